@@ -1,0 +1,27 @@
+cmake_minimum_required(VERSION 3.21)
+project(qcore VERSION 0.1.0 DESCRIPTION "Exact numerical queueing analysis" LANGUAGES CXX)
+
+option(QCORE_BUILD_PYTHON "Build the Python extension" OFF)
+option(QCORE_BUILD_TESTS "Build the C++ tests" OFF)
+option(QCORE_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/dependencies.cmake)
+include(cmake/options.cmake)
+
+add_subdirectory(cpp/src)
+
+if(QCORE_BUILD_PYTHON)
+  add_subdirectory(cpp/bindings)
+else()
+  include(cmake/install.cmake)
+endif()
+
+if(QCORE_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(cpp/tests)
+endif()

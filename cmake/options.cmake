@@ -1,0 +1,26 @@
+include(CheckCXXCompilerFlag)
+
+# Complex arithmetic inline, without the library calls that recover infinities from NaN.
+check_cxx_compiler_flag(-fcx-fortran-rules QCORE_HAS_FORTRAN_COMPLEX)
+
+# Compiles `target` as a part of qcore. No flag here may reassociate floating-point arithmetic.
+function(qcore_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_include_directories(${target} PRIVATE "${PROJECT_SOURCE_DIR}/cpp/src")
+  set_target_properties(${target} PROPERTIES
+    CXX_EXTENSIONS OFF
+    CXX_SCAN_FOR_MODULES OFF
+    CXX_VISIBILITY_PRESET hidden
+    POSITION_INDEPENDENT_CODE ON
+    VISIBILITY_INLINES_HIDDEN ON)
+  if(MSVC)
+    target_compile_options(${target} PRIVATE /W3 /utf-8 /bigobj)
+    target_compile_definitions(${target} PRIVATE _CRT_SECURE_NO_WARNINGS)
+  else()
+    # Contraction would let equal inputs round differently in different loops.
+    target_compile_options(${target} PRIVATE
+      -Wall -Wextra -Wpedantic -ffp-contract=off -fno-math-errno
+      $<$<BOOL:${QCORE_WERROR}>:-Werror>
+      $<$<BOOL:${QCORE_HAS_FORTRAN_COMPLEX}>:-fcx-fortran-rules>)
+  endif()
+endfunction()

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <string>
+
+namespace qcore {
+
+namespace detail {
+
+struct ErrorReport {
+  double error = 0;
+  double tolerance = 1;
+  const char* cause = "";
+};
+
+}  // namespace detail
+
+/// A computed value and an estimate of its absolute error.
+struct Estimate {
+  double value = 0;
+  double error = 0;
+};
+
+/// Collects the error estimates of all calls that this thread makes while the monitor lives.
+///
+/// With no monitor, a result that misses its promised accuracy prints a warning to stderr.
+///
+///     qcore::AccuracyMonitor monitor;
+///     const double tail = queue.waiting_time().sf(2.0);
+///     if (!monitor.promise_kept()) std::cerr << monitor.message();
+class AccuracyMonitor {
+ public:
+  AccuracyMonitor();
+  ~AccuracyMonitor();
+  AccuracyMonitor(const AccuracyMonitor&) = delete;
+  AccuracyMonitor& operator=(const AccuracyMonitor&) = delete;
+
+  /// Whether every estimate was within its tolerance.
+  [[nodiscard]] bool promise_kept() const { return worst_.error <= worst_.tolerance; }
+  /// The estimated absolute error that came nearest to its tolerance, or passed it furthest.
+  [[nodiscard]] double error() const { return worst_.error; }
+  /// The estimate, its tolerance and the cause. Empty if the promise was kept.
+  [[nodiscard]] std::string message() const;
+
+ private:
+  detail::ErrorReport worst_;
+  detail::ErrorReport* outer_;
+};
+
+}  // namespace qcore

@@ -1,0 +1,65 @@
+#pragma once
+
+#include "distributions/poisson_mixture.hpp"
+#include "numerics/filon.hpp"
+
+namespace qcore::detail {
+
+/// A continuous law whose transform and counts come from quadrature of its density.
+///
+/// Panels are as wide as the density's `steepness` and the Poisson terms allow, and stop at each of
+/// the `edges`. The mass left and right of them enters through partial moments.
+class DensityLaw : public InputLaw {
+ public:
+  ArrivalCounts counts(double rate, std::size_t size, std::size_t bias) const override;
+  std::vector<Complex> discounted_counts(double rate, Complex s, std::size_t size,
+                                         double floor) const override;
+  Transform transform(Complex s) const override;
+  Complex transform_remainder(Complex s) const override;
+  double integrated_sf(double x, Side side) const override;
+  double damped_cdf(double rate, double x) const override;
+  double density(double x) const override;
+  Wide central_moment(std::size_t order) const override;
+  Texture texture() const override;
+
+ protected:
+  DensityLaw(double mean, double median) : InputLaw(mean), median_(median) {}
+
+  /// Replaces each log x by x times the density at x. The size is padded.
+  virtual void weigh(std::span<const double> time, std::span<double> log_time) const = 0;
+  /// How fast the density changes with log x, from x on: a polynomial of degree 19 must match it
+  /// over a stretch of 7 / steepness. That is its logarithmic slope plus 3.5 over its width.
+  [[nodiscard]] virtual double steepness(double x) const = 0;
+  /// E[T^order] on one side of x, for order >= 0 and x within the support.
+  [[nodiscard]] virtual Wide partial_moment(std::size_t order, double x, Side side) const = 0;
+  /// Whether the tail falls at least exponentially.
+  [[nodiscard]] virtual bool is_light() const = 0;
+  /// The end of the smooth piece that starts at x, if the density is made of pieces that join
+  /// without an edge.
+  [[nodiscard]] virtual double piece_end(double /*x*/) const { return infinity; }
+  /// A time past which the law weighted by T^count has less than 1e-17 of its mass, or at which the
+  /// law itself vanishes. The default is the latter.
+  [[nodiscard]] virtual double count_horizon(double count) const;
+
+ private:
+  /// What the density is multiplied by: Poisson terms of this rate, up to this count.
+  struct Integrand {
+    double rate = 0;
+    double count = 0;
+  };
+
+  [[nodiscard]] std::vector<Interval> cover(Interval range, Integrand integrand,
+                                            double stretch) const;
+  [[nodiscard]] double panel_end(double x, Integrand integrand, double stretch) const;
+  [[nodiscard]] double left_end(double rate, double frequency) const;
+  [[nodiscard]] double right_end(double least_tail) const;
+  [[nodiscard]] Vector densities(const std::vector<Interval>& panels) const;
+  [[nodiscard]] Rule log_rule(const std::vector<Interval>& panels) const;
+  [[nodiscard]] std::pair<double, Wide> lump(double x, Side side, std::size_t bias) const;
+  [[nodiscard]] const PanelTransform& panel_transform() const;
+
+  double median_;
+  Lazy<PanelTransform> panel_transform_;
+};
+
+}  // namespace qcore::detail

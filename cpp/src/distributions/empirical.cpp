@@ -1,0 +1,267 @@
+#include <algorithm>
+#include <cmath>
+
+#include "distributions/sample_tree.hpp"
+#include "numerics/checks.hpp"
+#include "numerics/sum.hpp"
+
+namespace qcore {
+
+using namespace detail;
+
+namespace {
+
+template <class Term>
+double expect(const Samples& samples, const Term& term) {
+  Sum total;
+  for (std::size_t i = 0; i < samples.time.size(); ++i) {
+    total += samples.weight[i] * term(samples.time[i]);
+  }
+  return total.value();
+}
+
+/// The spacing of a grid that holds all the times, as when they were rounded. Zero if none does.
+double grid_spacing(const Vector& time) {
+  const double noise = 1e-9 * time.back();
+  double spacing = 0;
+  for (std::size_t i = 0; i < time.size(); ++i) {
+    // Euclid's algorithm on the gaps, which are small multiples of the spacing.
+    double gap = time[i] - (i == 0 ? 0 : time[i - 1]);
+    while (gap > noise) spacing = std::exchange(gap, std::abs(std::remainder(spacing, gap)));
+    if (i > 0 && spacing < 100 * noise) return 0;
+  }
+  return time.back() / std::round(time.back() / spacing);
+}
+
+class EmpiricalLaw final : public InputLaw {
+ public:
+  explicit EmpiricalLaw(Samples samples)
+      : InputLaw(expect(samples, [](double x) { return x; })),
+        samples_(std::move(samples)),
+        tree_(samples_) {}
+
+  Support support() const override { return {samples_.time.front(), largest()}; }
+
+  std::span<const double> edges() const override {
+    return std::span(samples_.time).subspan(samples_.time.front() > 0 ? 0 : 1);
+  }
+
+  Wide moment(std::size_t order) const override {
+    if (order == 1) return mean();
+    return moments_.get(order, [&] {
+      return expect(samples_, [&](double x) { return power(x / largest(), order); }) *
+             power(Wide(largest()), order);
+    });
+  }
+
+  Wide central_moment(std::size_t order) const override {
+    return expect(samples_, [&](double x) { return power((x - mean()) / largest(), order); }) *
+           power(Wide(largest()), order);
+  }
+
+  double probability(double x, Side side) const override {
+    return (side == Side::lower ? samples_.lower : samples_.upper)[count_up_to(x)];
+  }
+
+  double quantile(double p, Side side) const override {
+    // The slack lets a level such as 0.3 meet three tenths, however they round.
+    const std::span sums = std::span(side == Side::lower ? samples_.lower : samples_.upper);
+    const auto reached = std::ranges::partition_point(sums.subspan(1, sums.size() - 2), [&](double sum) {
+      return side == Side::lower ? sum < p * (1 - 4 * epsilon) : sum > p * (1 + 4 * epsilon);
+    });
+    return samples_.time[static_cast<std::size_t>(reached - sums.begin()) - 1];
+  }
+
+  double density(double /*x*/) const override { return 0; }
+
+  double integrated_sf(double x, Side side) const override {
+    const Areas& areas = areas_.get([&] { return areas_under_sf(); });
+    const std::size_t i = count_up_to(x);
+    const Vector& time = samples_.time;
+    if (side == Side::lower) return areas.lower[i] + (x - (i == 0 ? 0 : time[i - 1])) * samples_.upper[i];
+    return i == time.size() ? 0 : areas.upper[i] + (time[i] - x) * samples_.upper[i];
+  }
+
+  double damped_cdf(double rate, double x) const override {
+    Rule rule = tree_.rule_for({.frequency = rate, .horizon = x, .exact_horizon = true});
+    return decayed_sum(rule, rate).real();
+  }
+
+  Transform transform(Complex s) const override {
+    if (magnitude(s) * largest() <= 1) {
+      const Complex complement = s * mean() - transform_remainder(s);
+      return {1.0 - complement, complement};
+    }
+    if (-s.real() * largest() > 700) return divergent;
+    Rule rule = tree_.rule_for({.frequency = std::abs(s), .horizon = horizon(s)});
+    const Complex value = decayed_sum(rule, s);
+    return {value, 1.0 - value};
+  }
+
+  Complex transform_remainder(Complex s) const override {
+    if (magnitude(s) * largest() > 1) return s * mean() - transform(s).complement;
+    const Vector& terms = taylor_.get([&] {
+      const Rule rule = tree_.rule_for({.bias = GaussRule::size});
+      Vector made(GaussRule::size - 2);
+      for (std::size_t i = 0; i < rule.time.size(); ++i) {
+        double term = rule.weight[i] * (rule.time[i] / largest());
+        for (std::size_t k = 0; k < made.size(); ++k) {
+          made[k] += term *= rule.time[i] / largest() / static_cast<double>(k + 2);
+        }
+      }
+      return made;
+    });
+    const Complex z = -s * largest();
+    return z * z * polynomial_at(terms, z);
+  }
+
+  ArrivalCounts counts(double rate, std::size_t size, std::size_t bias) const override {
+    if (rate == 0) return {{1}};
+    Rule rule = tree_.rule_for({.rate = rate, .count = static_cast<double>(size), .bias = bias});
+    if (bias > 0) {
+      const double norm = (moment(bias) / power(Wide(largest()), bias)).value();
+      for (std::size_t i = 0; i < rule.time.size(); ++i) {
+        rule.weight[i] *= power(rule.time[i] / largest(), bias) / norm;
+      }
+    }
+    return mixed_counts(rule, rate, size);
+  }
+
+  std::vector<Complex> discounted_counts(double rate, Complex s, std::size_t size,
+                                         double floor) const override {
+    Rule rule = tree_.rule_for(
+        {.rate = rate, .count = static_cast<double>(size), .frequency = std::abs(s), .horizon = 2 * horizon(s)});
+    auto [real, imag] = decayed(rule, s);
+    for (std::size_t i = 0; i < rule.time.size(); ++i) {
+      real[i] *= rule.weight[i];
+      imag[i] *= rule.weight[i];
+    }
+    return mixed_counts(rule.time, real, imag, rate, size, floor);
+  }
+
+  Texture texture() const override {
+    return texture_.get([&] {
+      const auto count = static_cast<double>(samples_.time.size());
+      Texture made{empirical_tolerance, scan_periods(), 100 + 12 * std::min(count, 8000.0)};
+      if (const double spacing = grid_spacing(samples_.time); spacing > 0) {
+        made.periods.push_back(spacing);
+      }
+      return made;
+    });
+  }
+
+ private:
+  struct Areas {
+    Vector lower;  ///< up to the i-th time, counted from 1
+    Vector upper;  ///< from the next one on
+  };
+
+  double largest() const { return samples_.time.back(); }
+
+  std::size_t count_up_to(double x) const {
+    return static_cast<std::size_t>(std::ranges::upper_bound(samples_.time, x) -
+                                    samples_.time.begin());
+  }
+
+  /// Past this time exp(-sT) is lost beside that of the least sample.
+  double horizon(Complex s) const {
+    if (s.real() <= 0) return infinity;
+    return samples_.time.front() + (39 - std::log(samples_.weight.front())) / s.real();
+  }
+
+  /// exp(-sT) at the rule's times, which it pads with the last time and no weight.
+  static std::pair<Vector, Vector> decayed(Rule& rule, Complex s) {
+    const std::size_t size = padded(rule.time.size());
+    rule.time.resize(size, rule.time.empty() ? 0 : rule.time.back());
+    rule.weight.resize(size);
+    std::pair<Vector, Vector> parts(size, size);
+    kernels().decay(rule.time.data(), size, s.real(), s.imag(), parts.first.data(),
+                    parts.second.data());
+    return parts;
+  }
+
+  static Complex decayed_sum(Rule& rule, Complex s) {
+    const auto [real, imag] = decayed(rule, s);
+    return {kernels().dot(real.data(), rule.weight.data(), real.size()),
+            kernels().dot(imag.data(), rule.weight.data(), imag.size())};
+  }
+
+  Areas areas_under_sf() const {
+    const Vector& time = samples_.time;
+    const std::size_t size = time.size();
+    Areas areas{Vector(size + 1), Vector(size + 1)};
+    const auto strip = [&](std::size_t i) {
+      return (time[i] - (i == 0 ? 0 : time[i - 1])) * samples_.upper[i];
+    };
+    Sum lower;
+    Sum upper;
+    for (std::size_t i = 0; i < size; ++i) {
+      areas.lower[i + 1] = (lower += strip(i)).value();
+      areas.upper[size - 1 - i] = upper.value();
+      upper += strip(size - 1 - i);
+    }
+    return areas;
+  }
+
+  Samples samples_;
+  SampleTree tree_;
+  Cache<std::size_t, Wide> moments_;
+  Lazy<Vector> taylor_;  ///< the transform's terms from the second on, in units of the largest time
+  Lazy<Areas> areas_;
+  Lazy<Texture> texture_;
+};
+
+/// From sorted times with positive weights. Equal times are merged.
+template <class WeightAt>
+Distribution empirical(const Vector& time, const WeightAt& weight_at) {
+  if (time.front() == time.back()) return Deterministic(time.front());
+  Samples samples;
+  for (std::size_t i = 0; i < time.size(); ++i) {
+    if (i == 0 || time[i] > time[i - 1]) {
+      samples.time.push_back(time[i] + 0.0);
+      samples.weight.push_back(0);
+    }
+    samples.weight.back() += weight_at(i);
+  }
+  const std::size_t size = samples.time.size();
+  const double total = sum(samples.weight);
+  samples.lower.resize(size + 1);
+  samples.upper.resize(size + 1);
+  Sum lower;
+  Sum upper;
+  for (std::size_t i = 0; i < size; ++i) {
+    samples.lower[i + 1] = (lower += samples.weight[i]).value() / total;
+    samples.upper[size - 1 - i] = (upper += samples.weight[size - 1 - i]).value() / total;
+  }
+  for (double& weight : samples.weight) weight /= total;
+  return make<Distribution, EmpiricalLaw>(std::move(samples));
+}
+
+Distribution equally_weighted(Vector samples) {
+  check_nonnegative("samples", samples);
+  std::ranges::sort(samples);
+  return empirical(samples, [](std::size_t /*i*/) { return 1.0; });
+}
+
+Distribution weighted(const Vector& samples, const Vector& weights) {
+  check_nonnegative("samples", samples);
+  check_same_length("weights", weights.size(), "samples", samples.size());
+  check_weights("weights", weights);
+  std::vector<std::pair<double, double>> pairs;
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    if (weights[i] > 0) pairs.emplace_back(samples[i], weights[i]);
+  }
+  std::ranges::sort(pairs);
+  Vector time(pairs.size());
+  std::ranges::transform(pairs, time.begin(), &std::pair<double, double>::first);
+  return empirical(time, [&](std::size_t i) { return pairs[i].second; });
+}
+
+}  // namespace
+
+Empirical::Empirical(const std::vector<double>& samples) : Distribution(equally_weighted(samples)) {}
+
+Empirical::Empirical(const std::vector<double>& samples, const std::vector<double>& weights)
+    : Distribution(weighted(samples, weights)) {}
+
+}  // namespace qcore

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "numerics/inverter.hpp"
+#include "numerics/sequences.hpp"
+#include "qcore/distributions.hpp"
+#include "variables/law.hpp"
+
+namespace qcore::detail {
+
+/// The law of the number A of Poisson arrivals during a time, up to a size n.
+/// Every entry has a small relative error.
+struct ArrivalCounts {
+  Vector mass;        ///< P(A = k) for k < n; shorter if the rest vanish
+  double tail = 0;    ///< P(A >= n)
+  double excess = 0;  ///< E(A - n)^+
+};
+
+/// Counts with P(k) = P(k - 1) (a + b / k): Poisson or negative binomial.
+template <class Number>
+struct Panjer {
+  Number log_none;
+  Number a;
+  Number b;
+};
+
+/// A time that a model takes as input. It also tells how many arrivals it sees.
+class InputLaw : public TimeLaw {
+ public:
+  [[nodiscard]] double mean() const { return mean_; }
+
+  /// Arrivals at `rate`, for size >= 1. With a `bias` j, the time is first weighted by
+  /// T^j / E[T^j], which must be finite and not zero; `excess` is then not computed.
+  [[nodiscard]] virtual ArrivalCounts counts(double rate, std::size_t size,
+                                             std::size_t bias) const = 0;
+  /// omega_k(s) = E[exp(-sT); A = k] for k < size, each with an absolute error near rounding
+  /// level. It ends early once the rest are below `floor`.
+  [[nodiscard]] virtual std::vector<Complex> discounted_counts(double rate, Complex s,
+                                                               std::size_t size,
+                                                               double floor) const = 0;
+  /// The counts' recurrence, if they have one of this form.
+  [[nodiscard]] virtual std::optional<Panjer<double>> panjer(double /*rate*/) const { return {}; }
+
+  /// E[exp(-sT) - 1 + sT], with a small relative error even near s = 0. The mean must be finite.
+  [[nodiscard]] virtual Complex transform_remainder(Complex s) const = 0;
+  /// The integral of the survival function below x, E min(T, x), or above it, E(T - x)^+.
+  [[nodiscard]] virtual double integrated_sf(double x, Side side) const = 0;
+  /// E[exp(-rate T); T <= x].
+  [[nodiscard]] virtual double damped_cdf(double rate, double x) const = 0;
+
+  /// The times above zero at which the distribution function or the density jumps, ascending.
+  [[nodiscard]] virtual std::span<const double> edges() const { return {}; }
+  /// What inverting a result with this input must allow for. The default suits a law with one mode.
+  [[nodiscard]] virtual Texture texture() const;
+
+  /// The value, if there is only one.
+  [[nodiscard]] std::optional<double> constant() const;
+  /// E[exp(uT)] in powers of u.
+  [[nodiscard]] Series moment_series(std::size_t order) const;
+
+ protected:
+  explicit InputLaw(double mean) : mean_(mean) {}
+
+  /// The spacings at which sums of these times bunch, from a scan of the transform. For laws that
+  /// may have several modes.
+  [[nodiscard]] Vector scan_periods() const;
+
+ private:
+  double mean_;
+};
+
+[[nodiscard]] inline const InputLaw& law_of(const Distribution& distribution) {
+  return Access::law<InputLaw>(distribution);
+}
+
+/// What `transform` returns where it diverges.
+inline const Transform divergent{infinity, -infinity};
+
+}  // namespace qcore::detail

@@ -1,0 +1,93 @@
+#include <cmath>
+#include <numbers>
+
+#include "distributions/density_law.hpp"
+#include "numerics/checks.hpp"
+
+namespace qcore {
+
+using namespace detail;
+
+namespace {
+
+class LognormalLaw final : public DensityLaw {
+ public:
+  LognormalLaw(double mu, double sigma)
+      : DensityLaw(std::exp(mu + sigma * sigma / 2), std::exp(mu)), mu_(mu), sigma_(sigma) {}
+
+  double mu() const { return mu_; }
+  double sigma() const { return sigma_; }
+
+  Wide moment(std::size_t order) const override { return Wide::exp(log_moment(order)); }
+
+  Wide central_moment(std::size_t order) const override {
+    const Wide e = std::expm1(sigma_ * sigma_);  // cv^2
+    const Wide scale = power(Wide(mean()), order);
+    if (order == 2) return scale * e;
+    if (order == 3) return scale * e * e * (e + 3);
+    return scale * e * e * (3 + e * (16 + e * (15 + e * (6 + e))));
+  }
+
+  double probability(double x, Side side) const override {
+    return normal_sf(side == Side::upper ? score(x) : -score(x));
+  }
+
+  double quantile(double p, Side side) const override {
+    return std::exp(mu_ + (side == Side::upper ? sigma_ : -sigma_) * normal_isf(p));
+  }
+
+ private:
+  double score(double x) const { return (std::log(x) - mu_) / sigma_; }
+
+  double log_moment(std::size_t order) const {
+    const auto k = static_cast<double>(order);
+    return k * (mu_ + k * sigma_ * sigma_ / 2);
+  }
+
+  void weigh(std::span<const double> /*time*/, std::span<double> log_time) const override {
+    const double log_peak = -std::log(sigma_ * std::sqrt(2 * std::numbers::pi));
+    const double inverse = 1 / sigma_;
+    for (double& value : log_time) {
+      const double z = (value - mu_) * inverse;
+      value = log_peak - z * z / 2;
+    }
+    kernels().exp(log_time.data(), log_time.size());
+  }
+
+  double steepness(double x) const override { return (std::abs(score(x)) + 3.5) / sigma_ + 1; }
+  bool is_light() const override { return false; }
+
+  double count_horizon(double count) const override {
+    return std::exp(mu_ + sigma_ * std::min(count * sigma_ + 9, 38.5));
+  }
+
+  Wide partial_moment(std::size_t order, double x, Side side) const override {
+    const double z = score(x) - static_cast<double>(order) * sigma_;
+    return Wide::exp(log_moment(order) + log_normal_sf(side == Side::upper ? z : -z));
+  }
+
+  double mu_;
+  double sigma_;
+};
+
+std::shared_ptr<const Law> lognormal(double mu, double sigma) {
+  if (!(std::abs(mu) <= 500)) refuse("mu", "between -500 and 500", mu);
+  if (!(sigma >= 1e-6 && sigma <= 15)) refuse("sigma", "between 1e-6 and 15", sigma);
+  return std::make_shared<LognormalLaw>(mu, sigma);
+}
+
+}  // namespace
+
+Lognormal::Lognormal(double mu, double sigma) : Distribution(lognormal(mu, sigma)) {}
+
+Lognormal Lognormal::from_moments(double mean, double cv) {
+  check_positive("mean", mean);
+  if (!(cv >= 1e-5 && cv <= 1e40)) refuse("cv", "between 1e-5 and 1e40", cv);
+  const double variance = std::log1p(cv * cv);
+  return {std::log(mean) - variance / 2, std::sqrt(variance)};
+}
+
+double Lognormal::mu() const { return Access::law<LognormalLaw>(*this).mu(); }
+double Lognormal::sigma() const { return Access::law<LognormalLaw>(*this).sigma(); }
+
+}  // namespace qcore

@@ -1,0 +1,254 @@
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <stdexcept>
+
+#include <Eigen/Core>
+
+#include "distributions/input_law.hpp"
+#include "distributions/resolvent.hpp"
+#include "numerics/checks.hpp"
+#include "numerics/sum.hpp"
+
+namespace qcore {
+
+using namespace detail;
+
+namespace {
+
+template <class Result, class A, class B>
+Result inner(const std::vector<A>& a, const std::vector<B>& b) {
+  Result total{};
+  for (std::size_t i = 0; i < a.size(); ++i) total += a[i] * b[i];
+  return total;
+}
+
+/// exp(Q) for a matrix with no negative entry off its diagonal. A shift makes the whole matrix
+/// nonnegative, so its series and the squarings keep the relative accuracy of every entry.
+Eigen::MatrixXd exponential(const Eigen::MatrixXd& generator) {
+  const double pace = -generator.diagonal().minCoeff();
+  const int squarings = std::max(0, std::ilogb(pace) + 1);
+  const double step = std::ldexp(1.0, -squarings);
+  Eigen::MatrixXd shifted = generator * step;
+  shifted.diagonal().array() += pace * step;
+  Eigen::MatrixXd term = Eigen::MatrixXd::Identity(generator.rows(), generator.cols());
+  Eigen::MatrixXd result = term;
+  for (double k = 1; (term.array() > epsilon / 4 * result.array()).any(); ++k) {
+    term = term * shifted / k;
+    result += term;
+    check_interrupt();
+  }
+  result *= std::exp(-pace * step);
+  for (int k = 0; k < squarings; ++k) {
+    // A state that is never left must stay exactly so.
+    for (Eigen::Index i = 0; i < result.rows(); ++i) {
+      if (generator(i, i) == 0) result(i, i) = 1;
+    }
+    result = result * result;
+    check_interrupt();
+  }
+  return result;
+}
+
+class PhaseTypeLaw final : public InputLaw {
+ public:
+  PhaseTypeLaw(Vector initial, AbsorbingChain chain, Vector mean_times)
+      : InputLaw(inner<double>(initial, mean_times)),
+        initial_(std::move(initial)),
+        chain_(std::move(chain)),
+        mean_times_(std::move(mean_times)),
+        ones_(size(), 1) {
+    // What rounding leaves of a sum of 1 is no atom.
+    atom_ = 1 - sum(initial_) > 4 * epsilon ? 1 - sum(initial_) : 0;
+  }
+
+  Wide moment(std::size_t order) const override {
+    const Resolvent<double> green(chain_, 0);
+    std::vector<Wide> column(mean_times_.begin(), mean_times_.end());
+    for (std::size_t k = 1; k < order; ++k) green.apply(column);
+    return inner<Wide>(initial_, column) * factorial(order);
+  }
+
+  double probability(double x, Side side) const override {
+    const State state = state_at(x, 0);
+    return side == Side::lower ? atom_ + state.absorbed : sum(state.phases);
+  }
+
+  double density(double x) const override { return inner<double>(state_at(x, 0).phases, chain_.exits); }
+  double damped_cdf(double rate, double x) const override {
+    return atom_ + state_at(x, rate).absorbed;
+  }
+
+  double integrated_sf(double x, Side side) const override {
+    const State state = state_at(x, 0);
+    return side == Side::lower ? state.elapsed : inner<double>(state.phases, mean_times_);
+  }
+
+  Transform transform(Complex s) const override {
+    const std::vector<Complex> row = sojourns(s);
+    if (row.empty()) return divergent;
+    return {atom_ + inner<Complex>(row, chain_.exits), s * inner<Complex>(row, ones_)};
+  }
+
+  Complex transform_remainder(Complex s) const override {
+    const std::vector<Complex> row = sojourns(s);
+    return row.empty() ? infinity : s * s * inner<Complex>(row, mean_times_);
+  }
+
+  ArrivalCounts counts(double rate, std::size_t size, std::size_t bias) const override {
+    const Resolvent<double> resolvent(chain_, rate);
+    if (bias > 0) return biased_counts(resolvent, rate, size, bias);
+    ArrivalCounts counts;
+    Vector phases = initial_;  // at the k-th arrival, if the time lasts that long
+    do {
+      resolvent.apply_to_row(phases);
+      counts.mass.push_back(inner<double>(phases, chain_.exits));
+      for (double& phase : phases) phase *= rate;
+      counts.tail = inner<double>(phases, ones_);
+      if (counts.mass.size() % 1024 == 0) check_interrupt();
+    } while (counts.mass.size() < size && counts.tail > vanishing);
+    counts.mass[0] += atom_;
+    counts.excess = rate * inner<double>(phases, mean_times_);
+    if (counts.mass.size() < size) counts.tail = counts.excess = 0;
+    return counts;
+  }
+
+  std::vector<Complex> discounted_counts(double rate, Complex s, std::size_t size,
+                                         double floor) const override {
+    const Resolvent<Complex> resolvent(chain_, s + rate);
+    std::vector<Complex> counts;
+    std::vector<Complex> phases(initial_.begin(), initial_.end());
+    for (double left = infinity; counts.size() < size && left > floor;) {
+      resolvent.apply_to_row(phases);
+      counts.push_back(inner<Complex>(phases, chain_.exits));
+      left = 0;
+      for (Complex& phase : phases) left += magnitude(phase *= rate);
+    }
+    counts[0] += atom_;
+    return counts;
+  }
+
+  Texture texture() const override {
+    Texture texture = InputLaw::texture();
+    texture.cost += 4 * static_cast<double>(size() * size() * (size() / 3 + 2));
+    return texture;
+  }
+
+ private:
+  struct State {
+    Vector phases;
+    double absorbed;
+    double elapsed;  ///< expected time spent in the phases so far
+  };
+
+  std::size_t size() const { return initial_.size(); }
+
+  /// The chain at time x, if it is also killed at `rate`.
+  State state_at(double x, double rate) const {
+    x = std::min(x, 1e4 * std::ranges::max(mean_times_));  // by then nothing is left
+    const auto n = static_cast<Eigen::Index>(size());
+    const Eigen::Map<const Eigen::MatrixXd> moves(chain_.moves.data(), n, n);
+    const Eigen::Map<const Eigen::VectorXd> exits(chain_.exits.data(), n);
+    Eigen::MatrixXd generator = Eigen::MatrixXd::Zero(n + 2, n + 2);
+    generator.topLeftCorner(n, n) = moves.transpose() * x;
+    generator.col(n).head(n) = exits * x;
+    generator.diagonal().head(n) = -generator.topRows(n).rowwise().sum().eval().array() - rate * x;
+    generator.col(n + 1).head(n).setOnes();
+    const Eigen::RowVectorXd row = Eigen::Map<const Eigen::RowVectorXd>(initial_.data(), n) *
+                                   exponential(generator).topRows(n);
+    return {Vector(row.data(), row.data() + n), row(n), row(n + 1) * x};
+  }
+
+  /// The discounted time spent in each phase. Empty where that diverges.
+  std::vector<Complex> sojourns(Complex s) const {
+    const Resolvent<Complex> resolvent(chain_, s);
+    if (s.imag() == 0 && !resolvent.converges()) return {};
+    std::vector<Complex> row(initial_.begin(), initial_.end());
+    resolvent.apply_to_row(row);
+    return row;
+  }
+
+  /// With R the resolvent at `rate` and j the bias, E[T^j; A = k] / j! is C(k + j, j) times the
+  /// phases at the k-th arrival times R^(j + 1) exits. The tail splits T at the last arrival.
+  ArrivalCounts biased_counts(const Resolvent<double>& resolvent, double rate, std::size_t size,
+                              std::size_t bias) const {
+    const Resolvent<double> green(chain_, 0);
+    std::vector<Wide> ending(chain_.exits.begin(), chain_.exits.end());
+    resolvent.apply(ending);
+    std::vector<Wide> lasting(this->size(), 1);
+    std::vector<Wide> before = lasting;
+    Wide ways = 1;
+    for (std::size_t i = 1; i <= bias; ++i) {
+      resolvent.apply(ending);
+      resolvent.apply(before);
+      green.apply(lasting);
+      ways *= static_cast<double>(size + i - 1) / static_cast<double>(i);
+      for (std::size_t p = 0; p < before.size(); ++p) lasting[p] += ways * before[p];
+    }
+    const Wide norm = moment(bias) / factorial(bias);
+    ArrivalCounts counts;
+    Vector phases = initial_;
+    ways = 1 / norm;
+    while (counts.mass.size() < size) {
+      counts.mass.push_back((ways * inner<Wide>(phases, ending)).value());
+      resolvent.apply_to_row(phases);
+      for (double& phase : phases) phase *= rate;
+      if (sum(phases) <= vanishing) return counts;
+      const auto k = static_cast<double>(counts.mass.size());
+      ways *= (k + static_cast<double>(bias)) / k;
+    }
+    counts.tail = (inner<Wide>(phases, lasting) / norm).value();
+    return counts;
+  }
+
+  Vector initial_;
+  AbsorbingChain chain_;
+  Vector mean_times_;  ///< to absorption, from each phase
+  Vector ones_;
+  double atom_;
+};
+
+AbsorbingChain chain_of(const std::vector<std::vector<double>>& generator) {
+  const std::size_t size = generator.size();
+  AbsorbingChain chain{Vector(size * size), Vector(size)};
+  for (std::size_t i = 0; i < size; ++i) {
+    const std::string row = "row " + std::to_string(i) + " of generator";
+    check_same_length(row, generator[i].size(), "initial", size);
+    const double outflow = -generator[i][i];
+    if (!(outflow > 0 && outflow < infinity)) refuse(row, "negative on the diagonal", -outflow, i);
+    for (std::size_t j = 0; j < size; ++j) {
+      const double rate = j == i ? 0 : generator[i][j];
+      if (!(rate >= 0 && rate < infinity)) refuse(row, "nonnegative off the diagonal", rate, j);
+      chain.moves[i * size + j] = rate;
+    }
+    const double exit = -sum(generator[i]);
+    if (exit < -1e-12 * outflow) refuse(row, "of sum at most 0", -exit);
+    chain.exits[i] = exit > 4 * epsilon * outflow ? exit : 0;
+  }
+  return chain;
+}
+
+Distribution phase_type(Vector initial, const std::vector<std::vector<double>>& generator) {
+  const double total = check_weights("initial", initial);
+  if (total > 1 + 1e-6) refuse("initial", "of sum at most 1", total);
+  for (double& probability : initial) probability /= std::max(total, 1.0);
+  check_whole("the length of initial", initial.size(), 1, max_phases);
+  check_same_length("generator", generator.size(), "initial", initial.size());
+  AbsorbingChain chain = chain_of(generator);
+  const Resolvent<double> green(chain, 0);
+  if (!green.converges()) {
+    throw std::invalid_argument("generator must lead to absorption from every phase");
+  }
+  Vector mean_times(initial.size(), 1);
+  green.apply(mean_times);
+  return make<Distribution, PhaseTypeLaw>(std::move(initial), std::move(chain),
+                                          std::move(mean_times));
+}
+
+}  // namespace
+
+PhaseType::PhaseType(const std::vector<double>& initial,
+                     const std::vector<std::vector<double>>& generator)
+    : Distribution(phase_type(initial, generator)) {}
+
+}  // namespace qcore

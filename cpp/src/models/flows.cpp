@@ -1,0 +1,128 @@
+#include "models/flows.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace qcore::detail {
+namespace {
+
+/// Above this, cutting the kernel gains more than running models side by side.
+constexpr std::size_t most_in_lanes = 128;
+
+Flows flows_of(const Queue& queue, double accepted, double blocked, double switch_rate) {
+  const double throughput = queue.customer_rate() * accepted;
+  return {blocked, throughput, std::min(throughput * queue.service->mean(), 1.0), switch_rate};
+}
+
+Flows unbounded_flows(const Queue& queue) {
+  return {0, queue.customer_rate(), queue.load(),
+          queue.rate * queue.slack() / Idle::of(queue).length(queue)};
+}
+
+Flows bounded_flows(const Queue& queue) {
+  return flows_from(queue, Cycle(queue, Idle::of(queue), queue.capacity).balance(queue.capacity));
+}
+
+/// The level-crossing recursion for up to eight queues of one capacity.
+class LaneSolver {
+ public:
+  void solve(std::span<const Queue* const> queues, std::span<Flows> flows) {
+    size_ = queues[0]->capacity;
+    load_services(queues);
+    load_idle_periods(queues);
+    Lanes served{};
+    kernels().level_crossing(none_, exceed_.data(), size_, starts_.data(), served, lost_);
+    for (std::size_t i = 0; i < queues.size(); ++i) {
+      // The lanes do not rescale. What left their range, or came near to, is solved with care.
+      const bool sound = served.lane[i] < 1e290 && lost_.lane[i] < 1e300 &&
+                         lost_.lane[i] > 1e-280 * served.lane[i] && none_.lane[i] > 1e-290;
+      const Queue& queue = *queues[i];
+      const double share = 1 / (served.lane[i] + lost_.lane[i]);
+      flows[i] = sound ? flows_of(queue, served.lane[i] * share, lost_.lane[i] * share,
+                                  queue.customer_rate() * share)
+                       : bounded_flows(queue);
+    }
+  }
+
+ private:
+  void load_services(std::span<const Queue* const> queues) {
+    Lanes a{};
+    Lanes b{};
+    std::array<bool, lanes> recurrent{};
+    std::ranges::fill(none_.lane, 1);
+    for (std::size_t i = 0; i < queues.size(); ++i) {
+      const Queue& queue = *queues[i];
+      if (!queue.batch->is_single()) continue;
+      if (const auto law = queue.service->panjer(queue.rate)) {
+        recurrent[i] = true;
+        none_.lane[i] = std::exp(law->log_none);
+        a.lane[i] = law->a;
+        b.lane[i] = law->b;
+      }
+    }
+    kernels().panjer_tails(none_, a, b, size_, exceed_.data());
+    for (std::size_t i = 0; i < queues.size(); ++i) {
+      if (recurrent[i] && !std::isnan(exceed_[size_].lane[i])) continue;
+      const Climb service = climb_during(*queues[i], *queues[i]->service, size_);
+      for (std::size_t k = 0; k < size_; ++k) exceed_[k].lane[i] = term_at(service.exceed, k);
+      exceed_[size_].lane[i] = service.excess;
+      none_.lane[i] = service.none;
+    }
+  }
+
+  void load_idle_periods(std::span<const Queue* const> queues) {
+    std::fill_n(starts_.begin(), size_, Lanes{});
+    lost_ = {};
+    for (std::size_t i = 0; i < queues.size(); ++i) {
+      const Queue& queue = *queues[i];
+      starts_[0].lane[i] = 1;
+      if (queue.policy == Policy::none && queue.batch->is_single()) continue;
+      const Climb idle = Idle::of(queue).climb(queue, size_);
+      for (std::size_t n = 0; n < idle.exceed.size(); ++n) starts_[n].lane[i] = idle.exceed[n];
+      lost_.lane[i] = idle.excess;
+    }
+  }
+
+  std::size_t size_;
+  Lanes none_;
+  Lanes lost_;
+  std::array<Lanes, most_in_lanes + 1> exceed_;
+  std::array<Lanes, most_in_lanes> starts_;
+};
+
+}  // namespace
+
+Flows flows_from(const Queue& queue, Balance balance) {
+  const Wide offered = balance.served + balance.lost;
+  return flows_of(queue, (balance.served / offered).value(), (balance.lost / offered).value(),
+                  (queue.customer_rate() / offered).value());
+}
+
+void exhaustive_flows(std::span<const Queue* const> queues, std::span<Flows> flows) {
+  LaneSolver solver;  // NOLINT(cppcoreguidelines-pro-type-member-init): each solve fills it
+  for (std::size_t i = 0, count = 1; i < queues.size(); i += count) {
+    const Queue& queue = *queues[i];
+    count = 1;
+    if (queue.capacity > most_in_lanes) {
+      flows[i] = queue.is_finite() ? bounded_flows(queue) : unbounded_flows(queue);
+      continue;
+    }
+    while (count < lanes && i + count < queues.size() && queues[i + count]->capacity == queue.capacity) {
+      ++count;
+    }
+    solver.solve(queues.subspan(i, count), flows.subspan(i, count));
+  }
+}
+
+void exhaustive_flows(Queue queue, std::span<const std::size_t> capacities, std::span<Flows> flows) {
+  if (capacities.empty()) return;
+  queue.capacity = capacities.back();
+  Cycle cycle(queue, Idle::of(queue), queue.capacity);
+  for (std::size_t i = 0; i < capacities.size(); ++i) {
+    flows[i] = flows_from(queue, cycle.balance(capacities[i]));
+    if (i % 256 == 255) check_interrupt();
+  }
+}
+
+}  // namespace qcore::detail

@@ -1,0 +1,94 @@
+#include "models/queue.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstdio>
+#include <string>
+
+#include "numerics/checks.hpp"
+#include "qcore/errors.hpp"
+
+namespace qcore::detail {
+namespace {
+
+/// A vacation of no length, or a rate of zero, stands for a limit. This share of the other scales
+/// gives that limit to all digits.
+constexpr double infinitesimal = 1e-30;
+
+/// Customers who arrive during a vacation, on average.
+double vacation_load(const Queue& queue) { return queue.customer_rate() * queue.vacation->mean(); }
+
+bool has_finite_means(const Queue& queue) {
+  return queue.service->mean() < infinity && (!queue.vacation || queue.vacation->mean() < infinity);
+}
+
+std::string rounded(double value) {
+  std::array<char, 32> text{};
+  std::snprintf(text.data(), text.size(), "%.10g", value);
+  return text.data();
+}
+
+}  // namespace
+
+Texture Queue::texture() const {
+  Texture all = service->texture();
+  if (vacation) all.merge(vacation->texture());
+  return all;
+}
+
+double Queue::tail_index() const {
+  return std::min(service->tail_index(), vacation ? vacation->tail_index() : infinity);
+}
+
+Queue queue_of(const MG1Parameters& parameters) {
+  const auto size = [](Whole whole) {
+    return whole.value() == infinity ? no_bound : static_cast<std::size_t>(whole.value());
+  };
+  Queue queue{parameters.arrival_rate, Access::share<InputLaw>(parameters.service),
+              Access::share<BatchLaw>(parameters.batch), size(parameters.capacity)};
+  if (!parameters.vacation) return queue;
+  const Vacation& vacation = *parameters.vacation;
+  queue.threshold = size(vacation.rules().threshold);
+  queue.limit = size(vacation.rules().limit);
+  const double length = law_of(vacation.duration()).mean();
+  if (length == 0 && queue.threshold == 1 && !queue.is_limited()) return queue;
+  queue.policy = vacation.repeats() ? Policy::multiple : Policy::single;
+  queue.vacation = Access::share<InputLaw>(vacation.duration());
+  const double scale = std::max(length, queue.service->mean());
+  if (queue.rate == 0) queue.rate = infinitesimal / (scale > 0 && scale < infinity ? scale : 1);
+  if (length == 0) {
+    const double shortest = std::min(1 / queue.rate, scale > 0 ? scale : infinity);
+    queue.vacation = Access::share<InputLaw>(Deterministic(infinitesimal * shortest));
+  }
+  return queue;
+}
+
+bool is_stable(const Queue& queue) {
+  if (!has_finite_means(queue)) return false;
+  if (queue.is_finite()) return true;
+  // The product of the rounded inputs may fall just short of a load that is meant to be 1.
+  if (!(queue.load() < 1 && queue.slack() > 0)) return false;
+  // Babitsky's Theorem 1: a visit of `limit` services must clear what arrives in its cycle.
+  return !queue.is_limited() ||
+         vacation_load(queue) < static_cast<double>(queue.limit) * queue.slack() * (1 - 4 * epsilon);
+}
+
+void refuse_unstable(const Queue& queue) {
+  std::string text = "the queue is unstable: its load is " + rounded(queue.load());
+  if (!has_finite_means(queue)) {
+    throw UnstableQueueError(text + ", and a steady state needs services and vacations of a finite mean");
+  }
+  if (queue.load() >= 1 || queue.slack() <= 0) {
+    text += ", and without a finite capacity a steady state needs load < 1";
+    throw UnstableQueueError(queue.is_limited() ? text + "; no limit would be stable" : text);
+  }
+  const double least = std::floor(vacation_load(queue) / (queue.slack() * (1 - 4 * epsilon))) + 1;
+  text += ", and with limit " + std::to_string(queue.limit) +
+          " a steady state needs load + (arrivals per vacation) / limit < 1, which is " +
+          rounded(queue.load() + vacation_load(queue) / static_cast<double>(queue.limit)) +
+          "; the smallest stable limit is " + to_text(least);
+  if (least > max_limit) text += ", above the largest that is supported, " + std::to_string(max_limit);
+  throw UnstableQueueError(text);
+}
+
+}  // namespace qcore::detail

@@ -1,0 +1,73 @@
+#pragma once
+
+// What a running call knows of its caller: where error estimates go, and whether to stop.
+
+#include <atomic>
+#include <chrono>
+#include <exception>
+#include <utility>
+
+#include "qcore/accuracy.hpp"
+
+namespace qcore::detail {
+
+/// Unwinds a call that its caller has stopped.
+class Interrupted : public std::exception {
+ public:
+  [[nodiscard]] const char* what() const noexcept override { return "interrupted"; }
+};
+
+/// While it lives, long calls on this thread ask `should_stop` now and then, on this thread only.
+class InterruptScope {
+ public:
+  explicit InterruptScope(bool (*should_stop)());
+  ~InterruptScope();
+  InterruptScope(const InterruptScope&) = delete;
+  InterruptScope& operator=(const InterruptScope&) = delete;
+
+  /// Whether the call has been stopped. Only the thread that made the scope may set `ask`.
+  bool stopped(bool ask);
+
+ private:
+  InterruptScope* outer_;
+  bool (*should_stop_)();
+  std::chrono::steady_clock::time_point next_question_{};
+  std::atomic<bool> stopped_ = false;
+};
+
+/// The state that a worker thread takes over from the thread that started it.
+struct Context {
+  ErrorReport* worst = nullptr;
+  InterruptScope* interrupt = nullptr;
+  bool is_worker = false;
+  bool in_parallel = false;
+};
+
+[[nodiscard]] Context& current_context();
+
+/// Throws `Interrupted` if the caller wants to stop. It costs about 30 ns, so call it from outer
+/// loops, at least every tenth of a second.
+void check_interrupt();
+
+/// Records an estimate of a result's absolute error. Above `tolerance` it becomes a warning that
+/// gives `cause`, which must be a string literal.
+void report_error(double error, double tolerance, const char* cause);
+
+inline void report_error(const ErrorReport& report) {
+  report_error(report.error, report.tolerance, report.cause);
+}
+
+/// While it lives, this thread's error estimates go to `worst`, to be reported later or dropped.
+class ErrorCapture {
+ public:
+  explicit ErrorCapture(ErrorReport& worst)
+      : outer_(std::exchange(current_context().worst, &worst)) {}
+  ~ErrorCapture() { current_context().worst = outer_; }
+  ErrorCapture(const ErrorCapture&) = delete;
+  ErrorCapture& operator=(const ErrorCapture&) = delete;
+
+ private:
+  ErrorReport* outer_;
+};
+
+}  // namespace qcore::detail

@@ -1,0 +1,99 @@
+#include "numerics/inverter.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "qcore/threads.hpp"
+
+namespace qcore::detail {
+namespace {
+
+/// Multiply-adds for one octave, about a fifth of a second, before a rough function is given up.
+constexpr double work_budget = 3e8;
+constexpr std::size_t least_effort = 8 * first_terms;
+constexpr std::size_t most_effort = 2048 * first_terms;
+/// Values kept for one octave: 256 MB.
+constexpr std::size_t memory_budget = std::size_t{1} << 24;
+constexpr std::size_t nodes_per_task = 8;
+
+std::size_t affordable_terms(double cost, std::size_t components) {
+  std::size_t terms = least_effort;
+  while (terms < most_effort && 2 * static_cast<double>(terms) * cost <= work_budget &&
+         2 * terms * components <= memory_budget) {
+    terms *= 2;
+  }
+  return terms;
+}
+
+}  // namespace
+
+void Texture::merge(const Texture& other) {
+  tolerance = std::max(tolerance, other.tolerance);
+  periods.insert(periods.end(), other.periods.begin(), other.periods.end());
+  cost += other.cost;
+}
+
+Inverter::Inverter(Transforms transforms, std::size_t components, Texture texture, double damping)
+    : transforms_(std::move(transforms)),
+      components_(components),
+      texture_(std::move(texture)),
+      damping_(damping),
+      most_terms_(affordable_terms(texture_.cost, components)) {}
+
+const Inverter::Nodes& Inverter::nodes(const Key& key) const {
+  return nodes_.get(key, [&] {
+    Nodes made{BromwichLine::for_octave(key.octave, damping_, key.shift),
+               std::vector<Complex>(key.terms * components_), 0,
+               std::vector<Lazy<FourierSeries>>(components_)};
+    std::size_t known = 0;
+    if (key.terms > first_terms) {
+      known = key.terms / 2;
+      const Nodes& half = nodes({key.octave, key.shift, key.first, known});
+      std::ranges::copy(half.values, made.values.begin());
+      made.noise = half.noise;
+    }
+    Vector noise((key.terms - known) / nodes_per_task);
+    parallel_for(noise.size(), [&](std::size_t task) {
+      for (std::size_t i = 0; i < nodes_per_task; ++i) {
+        const std::size_t k = known + task * nodes_per_task + i;
+        const std::span<Complex> out(&made.values[k * components_], components_);
+        noise[task] = std::max(noise[task], transforms_(made.line.node(key.first + k), out));
+      }
+    });
+    made.noise = std::max(made.noise, std::ranges::max(noise));
+    return made;
+  });
+}
+
+double Inverter::unseen_oscillation(const Key& key, std::size_t component, double t) const {
+  double amplitude = 0;
+  for (const double period : texture_.periods) {
+    const double harmonic = BromwichLine::for_octave(key.octave).period / period;
+    // Below this the band-pass sees it; above, the spacing is lost in the rounding of t.
+    if (harmonic < 0.6 * static_cast<double>(key.terms) || harmonic > 1e13) continue;
+    const std::size_t from = static_cast<std::size_t>(harmonic) - first_terms / 2;
+    const Nodes& around = nodes({key.octave, key.shift, from, first_terms});
+    // A sawtooth is pi / 2 times as high as its first harmonic.
+    amplitude += 2 * oscillation_at(around.line, &around.values[component], components_, t);
+  }
+  return amplitude;
+}
+
+Estimate Inverter::at(double t, std::size_t component, const Tolerance& tolerance,
+                      double shift) const {
+  for (Key key{octave_of(t), shift, 0, first_terms};; key.terms *= 2) {
+    const Nodes& known = nodes(key);
+    const FourierSeries& series = known.series[component].get([&] {
+      return FourierSeries(known.line, &known.values[component], key.terms, components_,
+                           known.noise);
+    });
+    Estimate estimate = series.at(t);
+    estimate.error += unseen_oscillation(key, component, t);
+    if (estimate.error <= tolerance(estimate.value) || key.terms >= most_terms_ ||
+        !(estimate.error > 20 * series.rounding_error(t))) {
+      return estimate;
+    }
+  }
+}
+
+}  // namespace qcore::detail

@@ -1,0 +1,146 @@
+#include "numerics/renewal.hpp"
+
+#include <array>
+#include <cmath>
+#include <numbers>
+
+#include "numerics/limits.hpp"
+
+namespace qcore::detail {
+namespace {
+
+// The largest value stays near 2^200, so that values 1e-314 times smaller are still normal numbers
+// and a block may grow by 2^600 before it is scaled back.
+constexpr int resting_exponent = 200;
+constexpr int block_growth = 600;
+constexpr double ceiling = 0x1p330;
+/// Stands for a pivot that has underflowed. Any such pivot gives the same ratios of values, to
+/// 1e-300, and values too large for a double.
+const Wide underflowed_pivot(1, -3000);
+/// Kernels this short are not worth the search for a cut.
+constexpr std::size_t short_kernel = 96;
+
+/// The terms of the kernel that count.
+///
+/// The solution falls no faster than z^-n, where the sum of kernel[k] z^k is the pivot. So term k
+/// has the share kernel[k] z^k / pivot of each value, however small the term itself is.
+std::size_t useful_width(double pivot, std::span<const double> kernel) {
+  if (kernel.size() <= short_kernel) return kernel.size();
+  // The first terms alone give an upper bound on z, which errs on the safe side.
+  const auto overshoot = [&](double z) {
+    double value = 0;
+    for (std::size_t k = short_kernel; k > 0; --k) value = (value + kernel[k]) * z;
+    return value >= pivot;
+  };
+  double z = 1;
+  if (!overshoot(z)) {
+    double step = 2;
+    while (step < 1e100 && !overshoot(step)) step *= step;
+    for (; step > 1.02; step = std::sqrt(step)) {
+      if (!overshoot(z * step)) z *= step;
+    }
+    z *= step * step;
+  }
+  std::size_t width = 1;
+  double floor = negligible * std::max(pivot, kernel[1]);
+  for (std::size_t k = 1; k < kernel.size(); ++k) {
+    floor /= z;
+    if (kernel[k] > floor) width = k + 1;
+    if (floor < 1e-300) return kernel.size() > k + 1 && kernel[k + 1] > 0 ? kernel.size() : width;
+  }
+  return width;
+}
+
+/// How many values can be solved between two looks at their size.
+std::size_t safe_block(double pivot, std::span<const double> kernel) {
+  double mass = 1;
+  for (const double term : kernel) mass += term;
+  const int growth = std::ilogb(mass) - std::ilogb(std::max(pivot, 1e-300)) + 2;
+  return static_cast<std::size_t>(std::clamp<int>(block_growth / std::max(growth, 1), 1, slide_width));
+}
+
+}  // namespace
+
+Renewal::Renewal(double pivot, std::span<const double> kernel, Vector forcing)
+    : pivot_(pivot),
+      width_(std::max<std::size_t>(useful_width(pivot_, kernel), 1)),
+      kernel_(width_ + 2 * slide_width),
+      forcing_(std::move(forcing)),
+      block_(safe_block(pivot_, kernel.first(std::min(width_, kernel.size())))) {
+  for (std::size_t k = 1; k < width_; ++k) kernel_[slide_width + k] = kernel[k];
+  trim(forcing_, 0);
+  const double largest = forcing_.empty() ? 1 : *std::ranges::max_element(forcing_);
+  exponent_ = std::ilogb(largest) - resting_exponent;
+}
+
+double Renewal::scaled(double value) const { return Wide(value, -exponent_).value(); }
+
+void Renewal::extend(std::size_t size) {
+  while (solved_ < size && !died_out()) {
+    if (values_.size() < std::min(size, solved_ + block_)) {
+      values_.resize(std::min(size, 2 * solved_ + 1024));
+    }
+    solve_block(std::min(block_, size - solved_));
+    if (solved_ % 4096 < block_) check_interrupt();
+  }
+}
+
+void Renewal::solve_block(std::size_t count) {
+  const std::size_t n = solved_;
+  const double* kernel = &kernel_[slide_width];
+  const std::size_t from = std::max(first_alive_, n < width_ ? 0 : n + 1 - width_);
+  std::array<double, slide_width> sums{};
+  kernels().slide(values_.data() + from, n - from, kernel + (n - from), sums.data());
+  if (n < forcing_.size()) {
+    const double scale = scaled(1);
+    const bool plain = std::isnormal(scale);
+    for (std::size_t i = 0; i < std::min(count, forcing_.size() - n); ++i) {
+      sums[i] += plain ? forcing_[n + i] * scale : scaled(forcing_[n + i]);
+    }
+  }
+  if (block_ == 1) return append(sums[0] / (pivot_ > 0 ? pivot_ : underflowed_pivot));
+  // Only the nearest term waits for the value before it. The others are added in the meantime.
+  const double inverse = 1 / pivot_;
+  const double nearest = kernel[1] * inverse;
+  double previous = 0;
+  double total = 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    double sum = sums[i];
+    for (std::size_t j = 0; j + 1 < i; ++j) sum += kernel[i - j] * values_[n + j];
+    previous = i == 0 ? sum * inverse : sum * inverse + nearest * previous;
+    values_[n + i] = previous;
+    total += previous;
+  }
+  total_ += total;
+  solved_ += count;
+  if (total > ceiling) shrink(std::ilogb(total) - resting_exponent);
+}
+
+void Renewal::append(Wide value) {
+  if (value > ceiling) {
+    const int twos = static_cast<int>(value.log() / std::numbers::ln2) - resting_exponent;
+    shrink(twos);
+    value *= Wide(1, -twos);
+  }
+  values_[solved_++] = value.value();
+  total_ += value.value();
+}
+
+void Renewal::shrink(int twos) {
+  for (std::size_t n = first_alive_; n < solved_; ++n) {
+    values_[n] = std::ldexp(values_[n], -twos);
+    if (values_[n] < 1e-290) values_[n] = 0;
+  }
+  while (first_alive_ < solved_ && values_[first_alive_] == 0) ++first_alive_;
+  total_ = std::ldexp(total_, -twos);
+  exponent_ += twos;
+}
+
+bool Renewal::died_out() const {
+  if (solved_ < forcing_.size()) return false;
+  const double floor = total_ * 1e-300 * 1e-20;
+  const std::span<const double> window = values().last(std::min(solved_, width_));
+  return std::all_of(window.rbegin(), window.rend(), [&](double value) { return value <= floor; });
+}
+
+}  // namespace qcore::detail

@@ -1,0 +1,79 @@
+#pragma once
+
+// The inner loops, compiled once for each instruction set and chosen at run time.
+//
+// This header is shared with code built for wider instructions than the CPU may have, so it holds
+// no function bodies: the linker could pick such a body for the baseline.
+
+#include <cstddef>
+
+namespace qcore::detail {
+
+/// Arrays handed to a kernel are padded to a multiple of this many doubles, the widest vector.
+/// With no remainder loops, equal inputs give equal bits wherever they stand.
+inline constexpr std::size_t lanes = 8;
+/// Outputs of one call of `Kernels::slide`.
+inline constexpr std::size_t slide_width = 16;
+
+/// One double for each of `lanes` models.
+struct alignas(64) Lanes {
+  double lane[lanes];  // NOLINT(modernize-avoid-c-arrays): std::array has function bodies
+};
+
+/// The sums of a Fourier series under a filter, and under a band-pass that measures its error.
+struct FilteredSums {
+  double real;
+  double band_real;
+  double band_imag;
+};
+
+struct Kernels {
+  const char* name;
+
+  double (*dot)(const double* a, const double* b, std::size_t padded_size);
+  /// y += factor x. Any size.
+  void (*add_scaled)(double* y, double factor, const double* x, std::size_t size);
+  /// out[i] = sum of x[j] kernel[i - j] over j < terms, for i < slide_width.
+  void (*slide)(const double* x, std::size_t terms, const double* kernel, double* out);
+
+  /// x = exp(x).
+  void (*exp)(double* x, std::size_t padded_size);
+  /// real + i imag = exp(-s x).
+  void (*decay)(const double* x, std::size_t padded_size, double s_real, double s_imag,
+                double* real, double* imag);
+  /// Sums of P_j(x[i]) weight[i] for j < orders <= 32, with the Legendre polynomials P_j.
+  void (*legendre_moments)(const double* x, const double* weight, std::size_t padded_size,
+                           double* moments, std::size_t orders);
+  /// out[k] += sum over i of term[i] mean[i]^k / ((first + 1) ... (first + k)), for k < size.
+  /// It leaves in `term` the terms for k = size.
+  void (*poisson_terms)(const double* mean, double* term, std::size_t padded_size,
+                        std::size_t first, double* out, std::size_t size);
+  /// Sums of (real[k] + i imag[k]) turn^k times filter[k], and times band[k].
+  FilteredSums (*filtered_sums)(const double* real, const double* imag, const double* filter,
+                                const double* band, std::size_t padded_size, double turn_real,
+                                double turn_imag);
+
+  /// For counts with P(k) = P(k - 1) (a + b / k) and P(0) = `none`: P(A > k) in exceed[k], and
+  /// E(A - size)^+ in exceed[size], which is NaN in a lane whose terms fall too slowly to sum.
+  void (*panjer_tails)(const Lanes& none, const Lanes& a, const Lanes& b, std::size_t size,
+                       Lanes* exceed);
+  /// Solves the level-crossing recursion in place: x enters as the forcing, and exceed is as above.
+  /// Adds the sum of x to `served`, and the overflow to `lost`.
+  void (*level_crossing)(const Lanes& none, const Lanes* exceed, std::size_t size, Lanes* x,
+                         Lanes& served, Lanes& lost);
+};
+
+/// The widest kernels that the CPU has and QCORE_SIMD allows.
+[[nodiscard]] const Kernels& kernels();
+
+namespace baseline {
+extern const Kernels table;
+}
+namespace avx2 {
+extern const Kernels table;
+}
+namespace avx512 {
+extern const Kernels table;
+}
+
+}  // namespace qcore::detail

@@ -1,0 +1,125 @@
+#pragma once
+
+// One vector register of doubles, for the instruction set that this file is compiled for.
+// Everything has internal linkage, so that no copy leaks into code for another set.
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+
+#if defined(__FMA__)
+#include <immintrin.h>
+#endif
+
+namespace qcore::detail {
+namespace {  // NOLINT(misc-anonymous-namespace-in-header)
+
+#if defined(__AVX512F__)
+inline constexpr std::size_t width = 8;
+#elif defined(__AVX2__)
+inline constexpr std::size_t width = 4;
+#elif defined(__GNUC__) || defined(__clang__)
+inline constexpr std::size_t width = 2;
+#else
+inline constexpr std::size_t width = 1;
+#endif
+
+#if defined(__GNUC__) || defined(__clang__)
+using Pack = double __attribute__((vector_size(width * sizeof(double))));
+using Bits = std::uint64_t __attribute__((vector_size(width * sizeof(double))));
+#else
+using Pack = double;
+using Bits = std::uint64_t;
+#endif
+
+template <class To, class From>
+inline To reinterpret(From from) {
+  To to;
+  std::memcpy(&to, &from, sizeof to);
+  return to;
+}
+
+inline Pack load(const double* from) {
+  Pack pack;
+  std::memcpy(&pack, from, sizeof pack);
+  return pack;
+}
+
+inline void store(double* to, Pack pack) { std::memcpy(to, &pack, sizeof pack); }
+
+inline Pack splat(double value) { return value - Pack{}; }
+
+/// a b + c. Contraction is off in this build, so a product is fused here or nowhere.
+inline Pack fused(Pack a, Pack b, Pack c) {
+#if defined(__AVX512F__)
+  return _mm512_fmadd_pd(a, b, c);
+#elif defined(__AVX2__) && defined(__FMA__)
+  return _mm256_fmadd_pd(a, b, c);
+#else
+  return a * b + c;
+#endif
+}
+
+inline double total(Pack pack) {
+  double part[width];  // NOLINT(modernize-avoid-c-arrays)
+  store(part, pack);
+  for (std::size_t half = width / 2; half > 0; half /= 2) {
+    for (std::size_t i = 0; i < half; ++i) part[i] += part[i + half];
+  }
+  return part[0];
+}
+
+/// Adding this rounds a number below 2^51 to a whole one, which then stands in the low bits.
+inline constexpr double rounder = 0x1.8p52;
+
+inline Pack two_to_the(Pack whole) {
+  return reinterpret<Pack>(reinterpret<Bits>(whole + (rounder + 1023)) << 52);
+}
+
+/// x^first / first! + x^(first + step) / (first + step)! + ..., over x^first, with y = +-x^step.
+template <int first, int step, int last>
+inline Pack taylor(Pack y) {
+  constexpr double coefficient = [] {
+    double factorial = 1;
+    for (int k = 2; k <= first; ++k) factorial *= k;
+    return 1 / factorial;
+  }();
+  if constexpr (first >= last) {
+    return splat(coefficient);
+  } else {
+    return fused(taylor<first + step, step, last>(y), y, splat(coefficient));
+  }
+}
+
+inline Pack exp(Pack x) {
+  x = x < splat(-750) ? splat(-750) : x;
+  x = x > splat(710) ? splat(710) : x;
+  const Pack twos = fused(x, splat(1.4426950408889634), splat(rounder)) - rounder;
+  // Cody and Waite: ln 2 in two parts, of which the first multiplies exactly.
+  Pack rest = fused(twos, splat(-0x1.62e42fee00000p-1), x);
+  rest = fused(twos, splat(-0x1.a39ef35793c76p-33), rest);
+  // Two factors reach the subnormal numbers and infinity, which one cannot.
+  const Pack half = fused(twos, splat(0.5), splat(rounder)) - rounder;
+  return taylor<0, 1, 13>(rest) * two_to_the(half) * two_to_the(twos - half);
+}
+
+struct CosSin {
+  Pack cos;
+  Pack sin;
+};
+
+/// For large x the error is that of rounding x itself.
+inline CosSin cos_sin(Pack x) {
+  const Pack shifted = fused(x, splat(0.3183098861837907), splat(rounder));
+  const Pack turns = shifted - rounder;
+  Pack rest = fused(turns, splat(-0x1.921fb54400000p+1), x);
+  rest = fused(turns, splat(-0x1.0b4611a626331p-33), rest);
+  rest = rest * rest < splat(4) ? rest : Pack{};  // no digits are left of an x this large
+  const Pack square = -(rest * rest);
+  const Bits sign = reinterpret<Bits>(shifted) << 63;
+  return {reinterpret<Pack>(reinterpret<Bits>(taylor<0, 2, 20>(square)) ^ sign),
+          reinterpret<Pack>(reinterpret<Bits>(rest * taylor<1, 2, 21>(square)) ^ sign)};
+}
+
+}  // namespace
+}  // namespace qcore::detail

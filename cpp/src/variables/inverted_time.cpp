@@ -1,0 +1,132 @@
+#include "variables/inverted_time.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "numerics/special.hpp"
+
+namespace qcore::detail {
+namespace {
+
+/// A tail's line is moved to the saddle point of a nearby time on a grid. The grids have these
+/// many times in an octave: the first serves an exponential tail, the others steeper ones.
+constexpr std::array<double, 3> saddle_grids{1, 8, 128};
+
+/// Inversion stops here on either side, where its nodes would leave the range of a double.
+constexpr double least_time = 1e-290;
+constexpr double greatest_time = 1e300;
+
+}  // namespace
+
+Transform InvertedTime::remainder(Complex s) const {
+  const Transform whole = transform(s);
+  return {whole.value - setup().atom, whole.complement};
+}
+
+const InvertedTime::Setup& InvertedTime::setup() const {
+  return setup_.get([&] {
+    Texture own = texture();
+    const double tolerance = own.tolerance;
+    const auto transforms = [this](Complex s, std::span<Complex> out) {
+      const Transform rest = remainder(s);
+      const Complex inverse = 1.0 / s;
+      out[lower] = rest.value * inverse;
+      out[upper] = rest.complement * inverse;
+      out[slope] = rest.value;
+      return 0.0;
+    };
+    return Setup{atom(), tolerance, std::make_unique<Inverter>(transforms, components, own)};
+  });
+}
+
+/// The s <= 0 at which exp(sx) times the transform of the tail is least. On the line through it
+/// the terms of the series are no larger than their sum. Zero if the tail is heavy.
+double InvertedTime::saddle_point(double x) const {
+  return saddles_.get(x, [&] {
+    const auto exponent = [&](double depth) {  // at s = -depth / x
+      const double tail = -remainder(-depth / x).complement.real() / depth;
+      return tail > 0 && tail < 1e280 ? std::log(tail) - depth : infinity;
+    };
+    double low = 1;
+    double value = exponent(low);
+    if (value == infinity) return 0.0;
+    // The exponent is convex: stride on while it falls, in ever shorter strides.
+    for (double stride = 4; stride > 0.2 && low < 1e7;) {
+      const double next = exponent(low + stride);
+      if (next < value && exponent(low + stride + 0.5) < next) {
+        low += stride;
+        value = next;
+        stride *= 2;
+      } else {
+        stride /= 4;
+      }
+    }
+    return -low / x;
+  });
+}
+
+double InvertedTime::invert(double x, Component component, double known, double target) const {
+  x = std::clamp(x, least_time, greatest_time);
+  const Setup& own = setup();
+  // A density has a unit, so its tolerance is never below that share of its natural size.
+  const auto promised = [&](double rest) {
+    if (component != slope) return own.tolerance;
+    return own.tolerance * std::max({1.0, std::abs(known + rest), 1 / x});
+  };
+  const auto relative = [&](double rest) {
+    return std::max(tail_tolerance * std::abs(known + rest), 1e-305);
+  };
+  // In a search, a value far from the target needs only its side.
+  const auto leeway = [&](double rest) {
+    return std::isnan(target) ? 0 : std::abs(known + rest - target) / 4;
+  };
+  Estimate best = own.inverter->at(x, component, [&](double rest) {
+    return std::max(leeway(rest), promised(rest));
+  });
+  const auto settled = [&] {
+    return best.error <= std::max(leeway(best.value), relative(best.value));
+  };
+  const bool in_tail = component != lower && own.tolerance <= inversion_tolerance && !settled() &&
+                       continues_left() && (component == upper || x > 4 * typical_value());
+  bool light = false;
+  for (const double grid : saddle_grids) {
+    if (!in_tail || settled()) break;
+    const double shift = saddle_point(std::exp2((std::ceil(grid * std::log2(x)) - 0.5) / grid));
+    light = shift < 0;
+    if (!light) break;
+    const auto wanted = [&](double rest) {
+      return std::max(leeway(rest), std::min(promised(rest), relative(rest)));
+    };
+    const Estimate shifted = own.inverter->at(x, component, wanted, shift);
+    if (shifted.error < best.error) best = shifted;
+  }
+  if (best.error > leeway(best.value)) {
+    report_error(best.error, promised(best.value), rough_function);
+    if (light && component == upper) report_error(best.error, relative(best.value), rough_function);
+  }
+  return known + best.value;
+}
+
+double InvertedTime::probability_against(double x, Side side, double target) const {
+  const double atom = setup().atom;
+  if (x == 0) {
+    if (side == Side::lower) return atom;
+    // The complement at a huge s is P(T > 0), with the digits that 1 - atom would lose.
+    return atom < 0.5 ? 1 - atom : transform(1e30 / typical_value()).complement.real();
+  }
+  if (side == Side::upper) return invert(x, upper, known_probability(x, side), target);
+  return invert(x, lower, atom + known_probability(x, side), target);
+}
+
+double InvertedTime::probability(double x, Side side) const {
+  return probability_against(x, side, not_a_number);
+}
+
+double InvertedTime::density(double x) const {
+  if (x > 0) return invert(x, slope, known_density(x), not_a_number);
+  // The limit from the right. The density is read off the tail's transform: s (P(T > 0) - s tail).
+  const double near = invert(1e-4 * epsilon * typical_value(), slope, 0, not_a_number);
+  return near + known_density(0);
+}
+
+}  // namespace qcore::detail

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <memory>
+
+#include "numerics/inverter.hpp"
+#include "variables/law.hpp"
+
+namespace qcore::detail {
+
+/// A time that is known by its transform, and whose distribution comes from inverting it.
+class InvertedTime : public TimeLaw {
+ public:
+  double probability(double x, Side side) const override;
+  double density(double x) const override;
+
+  /// P(T = 0).
+  [[nodiscard]] virtual double atom() const { return 0; }
+  [[nodiscard]] virtual Texture texture() const = 0;
+  /// Whether the transform may be called left of the imaginary axis, which gives a light tail its
+  /// relative accuracy.
+  [[nodiscard]] virtual bool continues_left() const { return false; }
+
+ protected:
+  /// The transform of what is left to invert: all but the atom at zero and the known part.
+  /// Its `complement` is its total probability less its `value`.
+  [[nodiscard]] virtual Transform remainder(Complex s) const;
+  /// A rough part of the law, without any atom at zero, that is known in the time domain.
+  [[nodiscard]] virtual double known_probability(double /*x*/, Side /*side*/) const { return 0; }
+  [[nodiscard]] virtual double known_density(double /*x*/) const { return 0; }
+
+  double probability_against(double x, Side side, double target) const override;
+  double quantile_resolution() const override { return 1e-12; }
+
+ private:
+  enum Component : std::size_t { lower, upper, slope, components };
+
+  struct Setup {
+    double atom;
+    double tolerance;
+    std::unique_ptr<Inverter> inverter;
+  };
+
+  [[nodiscard]] const Setup& setup() const;
+  [[nodiscard]] double invert(double x, Component component, double known, double target) const;
+  [[nodiscard]] double saddle_point(double x) const;
+
+  Lazy<Setup> setup_;
+  Cache<double, double> saddles_;
+};
+
+}  // namespace qcore::detail

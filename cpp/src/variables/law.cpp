@@ -1,0 +1,169 @@
+#include "variables/law.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "numerics/special.hpp"
+
+namespace qcore::detail {
+namespace {
+
+template <class Kind>
+class Undefined : public Kind {
+ public:
+  Wide moment(std::size_t /*order*/) const override { return not_a_number; }
+  Wide central_moment(std::size_t /*order*/) const override { return not_a_number; }
+  Support support() const override { return {not_a_number, not_a_number}; }
+  double probability(double /*x*/, Side /*side*/) const override { return not_a_number; }
+  double quantile(double /*p*/, Side /*side*/) const override { return not_a_number; }
+};
+
+class UndefinedTime final : public Undefined<TimeLaw> {
+ public:
+  double density(double /*x*/) const override { return not_a_number; }
+  Transform transform(Complex /*s*/) const override { return {not_a_number, not_a_number}; }
+};
+
+class UndefinedCount final : public Undefined<CountLaw> {
+ public:
+  double mass(double /*n*/) const override { return not_a_number; }
+  Complex generating_function(Complex /*z*/) const override { return not_a_number; }
+};
+
+}  // namespace
+
+Wide Law::central_moment(std::size_t order) const {
+  const Wide top = moment(order);
+  if (!top.is_finite()) return top;
+  const Wide mean = moment(1);
+  Wide sum = top;
+  Wide size = top;
+  Wide factor = 1;  // C(order, k) (-mean)^k
+  for (std::size_t k = 1; k <= order; ++k) {
+    factor *= -mean * (static_cast<double>(order - k + 1) / static_cast<double>(k));
+    const Wide term = k == order ? factor : factor * moment(order - k);
+    sum += term;
+    size += abs(term);
+  }
+  if (order % 2 == 0 && sum < 0) sum = 0;
+  // A third moment may be near zero, so it is judged against the variance.
+  const Wide scale = order == 3 ? abs(sum) + power(sqrt(central_moment(2)), 3) : sum;
+  if (!size.is_zero()) {
+    report_error(epsilon / 2 * (size / scale).value(), recursion_tolerance,
+                 "this relative error arises as raw moments cancel in a narrow distribution");
+  }
+  return sum;
+}
+
+double Law::probability_anywhere(double x, Side side) const {
+  const Support range = support();
+  if (x < range.low) return side == Side::lower ? 0 : 1;
+  if (x >= range.high) return side == Side::lower ? 1 : 0;
+  return std::clamp(probability(x, side), 0.0, 1.0);
+}
+
+double TimeLaw::density_anywhere(double x) const {
+  const Support range = support();
+  if (x < range.low || x > range.high || x == infinity) return 0;
+  return std::max(density(x), 0.0);
+}
+
+double TimeLaw::typical_value() const {
+  const double mean = moment(1).value();
+  return mean > 0 && mean < infinity ? mean : 1;
+}
+
+double TimeLaw::quantile(double p, Side side) const {
+  if (p > 0.5) return quantile(1 - p, opposite(side));
+  const Support range = support();
+  // Positive left of the quantile. Tails are nearly straight lines in the logarithm.
+  const auto shortfall = [&](double x) {
+    const double value = x >= range.high ? probability_anywhere(x, side)
+                                         : std::clamp(probability_against(x, side, p), 0.0, 1.0);
+    const double ratio = std::log(std::max(value, 1e-3 * p * epsilon) / p);
+    return std::clamp(side == Side::upper ? ratio : -ratio, -1e3, 1e3);
+  };
+  if (shortfall(range.low) <= 0) return range.low;
+  double low = std::min(std::max(typical_value(), range.low), range.high);
+  double high = low;
+  double f_low = shortfall(low);
+  double f_high = f_low;
+  double factor = 2;
+  for (int step = 0; f_high > 0 || f_low <= 0; ++step) {
+    if (step > 8) factor *= factor;
+    if (f_high > 0) {
+      if (high > 1e307) return infinity;
+      low = std::exchange(high, std::min({high * factor, range.high, 1.1e307}));
+      f_low = std::exchange(f_high, shortfall(high));
+    } else {
+      high = std::exchange(low, std::max(low / factor, range.low));
+      f_high = std::exchange(f_low, shortfall(low));
+    }
+  }
+  while (high > 4 * low && high > 1e-300) {
+    const double middle = std::sqrt(std::max(low, 1e-305)) * std::sqrt(high);
+    const double f_middle = shortfall(middle);
+    (f_middle > 0 ? low : high) = middle;
+    (f_middle > 0 ? f_low : f_high) = f_middle;
+  }
+  return find_crossing(shortfall, low, high, f_low, f_high, quantile_resolution());
+}
+
+double CountLaw::quantile(double p, Side side) const {
+  const auto reached = [&](double n) {
+    // Near 1 the other side has the digits.
+    const bool direct = p <= 0.5;
+    const double value = probability_anywhere(n, direct ? side : opposite(side));
+    const double target = direct ? p : 1 - p;
+    // The slack lets ppf(cdf(n)) be n, though the two sides round differently.
+    const double slack = 4 * epsilon * p;
+    return (side == Side::lower) == direct ? value >= target - slack : value <= target + slack;
+  };
+  const Support range = support();
+  double low = range.low - 1;
+  double high = range.low;
+  for (double step = 1; !reached(high); step *= 2) {
+    if (high > 1e307) return infinity;
+    low = std::exchange(high, std::min(high + step, range.high));
+  }
+  while (true) {
+    const double middle = std::floor(low / 2 + high / 2);
+    if (middle <= low || middle >= high) return high;
+    (reached(middle) ? high : low) = middle;
+  }
+}
+
+Complex CountLaw::generating_function(Complex z) const {
+  if (z == 1.0) return 1;
+  const Support range = support();
+  const auto start = static_cast<std::size_t>(range.low);
+  Complex factor = power(z, start);
+  Complex sum = 0;
+  double rest = 1;
+  for (std::size_t n = start; n < start + max_table; ++n) {
+    const auto at = static_cast<double>(n);
+    sum += factor * mass(at);
+    factor *= z;
+    if (n % 16 == 15 || at >= range.high) {
+      rest = magnitude(factor) * probability_anywhere(at, Side::upper);
+      if (rest <= epsilon / 4 * magnitude(sum)) return sum;
+      check_interrupt();
+    }
+  }
+  report_error(rest, recursion_tolerance, "the generating function's sum has a long tail");
+  return sum;
+}
+
+Series power_moments(const Series& binomial_moments, std::size_t order) {
+  std::vector<Wide> exponential(order + 1, 1);
+  for (std::size_t k = 1; k <= order; ++k) {
+    exponential[k] = exponential[k - 1] / static_cast<double>(k);
+  }
+  return binomial_moments.compose(Series(std::move(exponential)));
+}
+
+Time undefined_time() { return make<Time, UndefinedTime>(); }
+Count undefined_count() { return make<Count, UndefinedCount>(); }
+
+}  // namespace qcore::detail

@@ -1,0 +1,139 @@
+#pragma once
+
+// The laws behind the public handles. Handles check arguments, so a law sees only valid ones.
+
+#include <cstddef>
+#include <memory>
+#include <utility>
+
+#include "numerics/cache.hpp"
+#include "numerics/complex.hpp"
+#include "numerics/limits.hpp"
+#include "numerics/series.hpp"
+#include "qcore/random_variable.hpp"
+
+namespace qcore::detail {
+
+/// `lower` is X <= x and `upper` is X > x. Each is computed on its own, never as a complement.
+enum class Side { lower, upper };
+
+[[nodiscard]] constexpr Side opposite(Side side) {
+  return side == Side::lower ? Side::upper : Side::lower;
+}
+
+/// Bounds on the values taken. They need not be tight, unless ppf(0) and ppf(1) are to be.
+struct Support {
+  double low = 0;
+  double high = infinity;
+};
+
+class Law {
+ public:
+  Law() = default;
+  Law(const Law&) = delete;
+  Law& operator=(const Law&) = delete;
+  virtual ~Law() = default;
+
+  /// E[X^order], for order >= 1.
+  [[nodiscard]] virtual Wide moment(std::size_t order) const = 0;
+  /// E[(X - EX)^order], for order 2, 3 or 4. By default from raw moments, with a warning if too
+  /// many digits cancel.
+  [[nodiscard]] virtual Wide central_moment(std::size_t order) const;
+  /// Moments of this order and above are infinite.
+  [[nodiscard]] virtual double tail_index() const { return infinity; }
+  [[nodiscard]] virtual Support support() const { return {}; }
+  /// For support().low <= x < support().high. A count rounds x down.
+  [[nodiscard]] virtual double probability(double x, Side side) const = 0;
+  /// The least x with P(X <= x) >= p, or with P(X > x) <= p. For 0 < p < 1.
+  [[nodiscard]] virtual double quantile(double p, Side side) const = 0;
+
+  /// `probability` for any x.
+  [[nodiscard]] double probability_anywhere(double x, Side side) const;
+};
+
+class TimeLaw : public Law {
+ public:
+  /// The density of the continuous part, for x within the support.
+  [[nodiscard]] virtual double density(double x) const = 0;
+  /// E[exp(-sT)]. Left of the imaginary axis it is called only where it converges, or at real s,
+  /// where an infinite value says that it does not.
+  [[nodiscard]] virtual Transform transform(Complex s) const = 0;
+  /// By default, a search on `probability`.
+  [[nodiscard]] double quantile(double p, Side side) const override;
+
+  /// `density` for any x.
+  [[nodiscard]] double density_anywhere(double x) const;
+
+ protected:
+  /// `probability`, which may be rough as long as it stays on the right side of `target`.
+  [[nodiscard]] virtual double probability_against(double x, Side side, double /*target*/) const {
+    return probability(x, side);
+  }
+  /// The relative width to which a quantile's bracket is narrowed.
+  [[nodiscard]] virtual double quantile_resolution() const { return 0; }
+  /// Where the search for a quantile starts.
+  [[nodiscard]] virtual double typical_value() const;
+};
+
+class CountLaw : public Law {
+ public:
+  /// For whole n within the support.
+  [[nodiscard]] virtual double mass(double n) const = 0;
+  /// E[z^N] for |z| <= 1. By default, a sum of masses.
+  [[nodiscard]] virtual Complex generating_function(Complex z) const;
+  /// By default, a search on `probability`.
+  [[nodiscard]] double quantile(double p, Side side) const override;
+};
+
+/// Raw moments that come from a series, which is expanded to a power of two and kept.
+class SeriesMoments {
+ public:
+  /// `expand(order)` gives the terms E[X^k] / k! up to that order, which is below `tail_index`.
+  template <class Expand>
+  [[nodiscard]] Wide get(std::size_t order, double tail_index, const Expand& expand) const {
+    if (static_cast<double>(order) >= tail_index) return infinity;
+    std::size_t length = 1;
+    while (length < order) length *= 2;
+    while (static_cast<double>(length) >= tail_index) --length;
+    return series_.get(length, [&] { return expand(length); })[order] * factorial(order);
+  }
+
+ private:
+  Cache<std::size_t, Series> series_;
+};
+
+/// The terms E[N^k] / k! of a count, from its terms E[C(N, k)].
+[[nodiscard]] Series power_moments(const Series& binomial_moments, std::size_t order);
+
+/// Makes handles and looks inside them.
+struct Access {
+  template <class Handle>
+  [[nodiscard]] static Handle wrap(std::shared_ptr<const Law> law) {
+    return Handle(std::move(law));
+  }
+  template <class Kind>
+  [[nodiscard]] static const Kind& law(const RandomVariable& handle) {
+    return static_cast<const Kind&>(*handle.law_);
+  }
+  template <class Kind>
+  [[nodiscard]] static std::shared_ptr<const Kind> share(const RandomVariable& handle) {
+    return std::static_pointer_cast<const Kind>(handle.law_);
+  }
+  /// A copy that does not own the law. Copying it touches no reference count, which threads would
+  /// fight over. The original must outlive it and all that is made from it.
+  template <class Handle>
+  [[nodiscard]] static Handle borrow(const Handle& handle) {
+    return wrap<Handle>({std::shared_ptr<const Law>(), handle.law_.get()});
+  }
+};
+
+template <class Handle, class Kind, class... Arguments>
+[[nodiscard]] Handle make(Arguments&&... arguments) {
+  return Access::wrap<Handle>(std::make_shared<const Kind>(std::forward<Arguments>(arguments)...));
+}
+
+/// Variables whose every statistic is NaN, for `OnUnstable::nan`.
+[[nodiscard]] Time undefined_time();
+[[nodiscard]] Count undefined_count();
+
+}  // namespace qcore::detail

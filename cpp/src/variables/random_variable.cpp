@@ -1,0 +1,101 @@
+#include "qcore/random_variable.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "numerics/checks.hpp"
+#include "variables/law.hpp"
+#include "variables/order_statistic.hpp"
+
+namespace qcore {
+
+using namespace detail;
+
+namespace {
+
+/// E[(X - EX)^order] / std^order. Infinite if that moment is, and NaN for a constant.
+double standardized(const Law& law, std::size_t order) {
+  const Wide central = law.central_moment(order);
+  if (!central.is_finite()) return central.value();
+  return (central / power(sqrt(law.central_moment(2)), order)).value();
+}
+
+double quantile(const Law& law, double q, Side side) {
+  check_probability("q", q);
+  if (q > 0 && q < 1) return law.quantile(q, side);
+  return (q == 0) == (side == Side::lower) ? law.support().low : law.support().high;
+}
+
+}  // namespace
+
+double RandomVariable::mean() const { return law_->moment(1).value(); }
+double RandomVariable::var() const { return law_->central_moment(2).value(); }
+double RandomVariable::std() const { return sqrt(law_->central_moment(2)).value(); }
+double RandomVariable::skewness() const { return standardized(*law_, 3); }
+double RandomVariable::kurtosis() const { return standardized(*law_, 4); }
+
+double RandomVariable::cv() const {
+  const Wide variance = law_->central_moment(2);
+  return variance.is_finite() ? (sqrt(variance) / law_->moment(1)).value() : variance.value();
+}
+
+double RandomVariable::moment(Whole order) const {
+  const std::size_t checked = check_whole("order", order, 0, max_order);
+  if (checked > 0) return law_->moment(checked).value();
+  return std::isnan(law_->support().low) ? not_a_number : 1;
+}
+
+double RandomVariable::ppf(double q) const { return quantile(*law_, q, Side::lower); }
+double RandomVariable::isf(double q) const { return quantile(*law_, q, Side::upper); }
+
+double RandomVariable::cdf(double x) const {
+  return law_->probability_anywhere(check_number("x", x), Side::lower);
+}
+
+double RandomVariable::sf(double x) const {
+  return law_->probability_anywhere(check_number("x", x), Side::upper);
+}
+
+double Time::pdf(double x) const {
+  return Access::law<TimeLaw>(*this).density_anywhere(check_number("x", x));
+}
+
+double Time::lst(double s) const {
+  if (s == infinity) return cdf(0);
+  return std::clamp(lst(Complex(s)).real(), 0.0, 1.0);
+}
+
+Complex Time::lst(Complex s) const {
+  check_nonnegative("the real part of s", s.real());
+  check_finite("the imaginary part of s", s.imag());
+  return Access::law<TimeLaw>(*this).transform(s).value;
+}
+
+double Count::pmf(double n) const {
+  const auto& law = Access::law<CountLaw>(*this);
+  const Support range = law.support();
+  check_number("n", n);
+  if (std::isnan(range.low)) return not_a_number;
+  if (n < range.low || n > range.high || n != std::floor(n) || n == infinity) return 0;
+  return std::clamp(law.mass(n), 0.0, 1.0);
+}
+
+double Count::pgf(double z) const { return std::clamp(pgf(Complex(z)).real(), -1.0, 1.0); }
+
+Complex Count::pgf(Complex z) const {
+  // Points of the unit circle may round to just outside it.
+  if (!(std::abs(z) <= 1 + 8 * epsilon)) refuse("|z|", "at most 1", std::abs(z));
+  return Access::law<CountLaw>(*this).generating_function(z);
+}
+
+Count Count::minimum(Whole size) const { return order_statistic(1, size); }
+Count Count::maximum(Whole size) const { return order_statistic(size, size); }
+
+Count Count::order_statistic(Whole rank, Whole size) const {
+  const std::size_t draws = check_whole("size", size, 1, max_sample_size);
+  const std::size_t place = check_whole("rank", rank, 1, draws);
+  if (draws == 1 || std::isnan(Access::law<Law>(*this).support().low)) return *this;
+  return order_statistic_of(Access::share<CountLaw>(*this), place, draws);
+}
+
+}  // namespace qcore
