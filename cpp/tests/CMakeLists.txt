@@ -1,0 +1,22 @@
+find_path(QCORE_DOCTEST_INCLUDE_DIR doctest/doctest.h)
+if(NOT QCORE_DOCTEST_INCLUDE_DIR)
+  message(FATAL_ERROR
+    "The C++ tests need doctest (Debian: doctest-dev). "
+    "Install it, or set QCORE_DOCTEST_INCLUDE_DIR.")
+endif()
+
+file(GLOB sources CONFIGURE_DEPENDS test_*.cpp)
+
+add_executable(qcore_tests main.cpp ${sources})
+qcore_configure(qcore_tests)
+target_include_directories(qcore_tests SYSTEM PRIVATE
+  "${QCORE_DOCTEST_INCLUDE_DIR}" "${QCORE_BOOST_INCLUDE_DIR}" "${QCORE_EIGEN_INCLUDE_DIR}")
+target_link_libraries(qcore_tests PRIVATE qcore::qcore Threads::Threads)
+
+# The whole suite runs once on each set of kernels. main.cpp skips those that the CPU lacks.
+foreach(level IN ITEMS baseline avx2 avx512)
+  add_test(NAME qcore.${level} COMMAND qcore_tests)
+  set_tests_properties(qcore.${level} PROPERTIES
+    ENVIRONMENT QCORE_SIMD=${level}
+    SKIP_REGULAR_EXPRESSION "kernels are not available")
+endforeach()
