@@ -4,12 +4,14 @@
 #include <functional>
 #include <string_view>
 
+#include "qcore/whole.hpp"
+
 namespace qcore {
 
 /// The most threads that one call uses. It starts as QCORE_NUM_THREADS, or else as the number of
 /// cores that the process may use, and never changes a result's bits.
 [[nodiscard]] int get_num_threads();
-void set_num_threads(int threads);
+void set_num_threads(Whole threads);
 
 /// The vector kernels in use: "avx512", "avx2" or "baseline". QCORE_SIMD caps the choice.
 [[nodiscard]] std::string_view simd_level();

@@ -122,7 +122,8 @@ Series BatchLaw::binomial_moments(std::size_t order) const {
 }
 
 Wide BatchLaw::moment(std::size_t order) const {
-  if (is_geometric()) return power_moments(binomial_moments(order), order)[order] * factorial(order);
+  if (is_geometric())
+    return power_moments(binomial_moments(order), order)[order] * factorial(order);
   return expect<Wide>(entries_, [&](double size) { return power(Wide(size), order); });
 }
 
@@ -146,8 +147,8 @@ double BatchLaw::mass(double n) const {
 
 double BatchLaw::probability(double x, Side side) const {
   if (!is_geometric()) {
-    return expect<double>(entries_,
-                          [&](double size) { return (size <= x) == (side == Side::lower) ? 1 : 0; });
+    return expect<double>(
+        entries_, [&](double size) { return (size <= x) == (side == Side::lower) ? 1 : 0; });
   }
   const double exponent = std::floor(x) * std::log1p(-1 / mean_);
   return side == Side::lower ? -std::expm1(exponent) : std::exp(exponent);
@@ -164,7 +165,8 @@ std::shared_ptr<const Law> tabulated(const std::vector<Batch::Entry>& given) {
   Vector probabilities;
   for (const auto& [size, probability] : given) {
     probabilities.push_back(probability);
-    if (probability > 0) entries.push_back({check_whole("a batch size", size, 1, max_batch), probability});
+    if (probability > 0)
+      entries.push_back({check_whole("a batch size", size, 1, max_batch), probability});
   }
   const double total = check_probabilities("batch probabilities", probabilities);
   std::ranges::sort(entries, {}, &BatchLaw::Entry::size);

@@ -108,7 +108,8 @@ Rule DensityLaw::log_rule(const std::vector<Interval>& panels) const {
   std::fill(rule.time.begin() + static_cast<std::ptrdiff_t>(count), rule.time.end(), median_);
   weigh(rule.time, rule.weight);
   for (std::size_t p = 0; p < panels.size(); ++p) {
-    for (std::size_t i = 0; i < nodes; ++i) rule.weight[p * nodes + i] *= halves[p] * gauss.weight[i];
+    for (std::size_t i = 0; i < nodes; ++i)
+      rule.weight[p * nodes + i] *= halves[p] * gauss.weight[i];
   }
   rule.time.resize(count);
   rule.weight.resize(count);
@@ -130,8 +131,7 @@ ArrivalCounts DensityLaw::counts(double rate, std::size_t size, std::size_t bias
     rule.weight[i] = (rule.weight[i] * power(Wide(rule.time[i]), bias) / total).value();
   }
   const auto [left_time, left_weight] = lump(low, Side::lower, bias);
-  const auto [right_time, right_weight] =
-      lump(high, Side::upper, bias);
+  const auto [right_time, right_weight] = lump(high, Side::upper, bias);
   rule.time.insert(rule.time.begin(), left_time);
   rule.weight.insert(rule.weight.begin(), (left_weight / total).value());
   if (right_weight > 0) rule.add(right_time, (right_weight / total).value());
@@ -179,10 +179,10 @@ const PanelTransform& DensityLaw::panel_transform() const {
         std::min(right_end(is_light() ? 1e-305 : 1e-45), median_ * transform_range)};
     const std::vector<Interval> panels = cover(range, {}, for_interpolation);
     const auto [left_time, left_weight] = lump(range.low, Side::lower, 0);
-    return PanelTransform(panels, densities(panels),
-                          {left_weight.value(), left_time,
-                           partial_moment(0, range.high, Side::upper).value(),
-                           partial_moment(1, range.high, Side::upper).value()});
+    return PanelTransform(
+        panels, densities(panels),
+        {left_weight.value(), left_time, partial_moment(0, range.high, Side::upper).value(),
+         partial_moment(1, range.high, Side::upper).value()});
   });
 }
 

@@ -66,9 +66,10 @@ class EmpiricalLaw final : public InputLaw {
   double quantile(double p, Side side) const override {
     // The slack lets a level such as 0.3 meet three tenths, however they round.
     const std::span sums = std::span(side == Side::lower ? samples_.lower : samples_.upper);
-    const auto reached = std::ranges::partition_point(sums.subspan(1, sums.size() - 2), [&](double sum) {
-      return side == Side::lower ? sum < p * (1 - 4 * epsilon) : sum > p * (1 + 4 * epsilon);
-    });
+    const auto reached =
+        std::ranges::partition_point(sums.subspan(1, sums.size() - 2), [&](double sum) {
+          return side == Side::lower ? sum < p * (1 - 4 * epsilon) : sum > p * (1 + 4 * epsilon);
+        });
     return samples_.time[static_cast<std::size_t>(reached - sums.begin()) - 1];
   }
 
@@ -78,7 +79,8 @@ class EmpiricalLaw final : public InputLaw {
     const Areas& areas = areas_.get([&] { return areas_under_sf(); });
     const std::size_t i = count_up_to(x);
     const Vector& time = samples_.time;
-    if (side == Side::lower) return areas.lower[i] + (x - (i == 0 ? 0 : time[i - 1])) * samples_.upper[i];
+    if (side == Side::lower)
+      return areas.lower[i] + (x - (i == 0 ? 0 : time[i - 1])) * samples_.upper[i];
     return i == time.size() ? 0 : areas.upper[i] + (time[i] - x) * samples_.upper[i];
   }
 
@@ -129,8 +131,10 @@ class EmpiricalLaw final : public InputLaw {
 
   std::vector<Complex> discounted_counts(double rate, Complex s, std::size_t size,
                                          double floor) const override {
-    Rule rule = tree_.rule_for(
-        {.rate = rate, .count = static_cast<double>(size), .frequency = std::abs(s), .horizon = 2 * horizon(s)});
+    Rule rule = tree_.rule_for({.rate = rate,
+                                .count = static_cast<double>(size),
+                                .frequency = std::abs(s),
+                                .horizon = 2 * horizon(s)});
     auto [real, imag] = decayed(rule, s);
     for (std::size_t i = 0; i < rule.time.size(); ++i) {
       real[i] *= rule.weight[i];
@@ -259,7 +263,8 @@ Distribution weighted(const Vector& samples, const Vector& weights) {
 
 }  // namespace
 
-Empirical::Empirical(const std::vector<double>& samples) : Distribution(equally_weighted(samples)) {}
+Empirical::Empirical(const std::vector<double>& samples)
+    : Distribution(equally_weighted(samples)) {}
 
 Empirical::Empirical(const std::vector<double>& samples, const std::vector<double>& weights)
     : Distribution(weighted(samples, weights)) {}

@@ -50,9 +50,8 @@ Vector InputLaw::scan_periods() const {
   for (int j = 2; j <= scan_points; ++j) {
     const Complex current = at(j * step);
     if (previous.imag() > 0 && current.imag() <= 0 && current.real() > least_echo) {
-      const double frequency =
-          find_crossing([&](double w) { return at(w).imag(); }, (j - 1) * step, j * step,
-                        previous.imag(), current.imag(), 1e-12);
+      const double frequency = find_crossing([&](double w) { return at(w).imag(); }, (j - 1) * step,
+                                             j * step, previous.imag(), current.imag(), 1e-12);
       // Of echoes that are equally strong, the first is the fundamental.
       echoes.emplace_back(at(frequency).real() - 1e-6 * j, 2 * std::numbers::pi / frequency);
     }

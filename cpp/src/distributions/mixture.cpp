@@ -71,7 +71,8 @@ class MixtureLaw final : public InputLaw {
   }
 
   double density(double x) const override {
-    return expect<double>(components_, [&](const InputLaw& law) { return law.density_anywhere(x); });
+    return expect<double>(components_,
+                          [&](const InputLaw& law) { return law.density_anywhere(x); });
   }
 
   double integrated_sf(double x, Side side) const override {

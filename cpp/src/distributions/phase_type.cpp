@@ -74,7 +74,9 @@ class PhaseTypeLaw final : public InputLaw {
     return side == Side::lower ? atom_ + state.absorbed : sum(state.phases);
   }
 
-  double density(double x) const override { return inner<double>(state_at(x, 0).phases, chain_.exits); }
+  double density(double x) const override {
+    return inner<double>(state_at(x, 0).phases, chain_.exits);
+  }
   double damped_cdf(double rate, double x) const override {
     return atom_ + state_at(x, rate).absorbed;
   }

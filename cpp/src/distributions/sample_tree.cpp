@@ -49,7 +49,8 @@ GaussRule::Row SampleTree::compress(const Part& part) const {
   }
   GaussRule::Row weights{};
   for (std::size_t j = 0; j < nodes; ++j) {
-    for (std::size_t i = 0; i < nodes; ++i) weights[i] += gauss_rule().to_legendre[j][i] * moments[j];
+    for (std::size_t i = 0; i < nodes; ++i)
+      weights[i] += gauss_rule().to_legendre[j][i] * moments[j];
   }
   return weights;
 }
@@ -58,8 +59,8 @@ bool SampleTree::is_resolved(const Part& part, const Integrand& integrand) {
   const double y = integrand.rate * part.range.low;
   // Near its peak a Poisson term has the width sqrt(y). Far from it, it is as steep as exp(-y) on
   // one side and as y^count on the other.
-  double slope = part.sheltered_left ? integrand.rate / std::max(1.0, std::sqrt(y) / 4)
-                                     : integrand.rate;
+  double slope =
+      part.sheltered_left ? integrand.rate / std::max(1.0, std::sqrt(y) / 4) : integrand.rate;
   if (y > poisson_horizon(integrand.count) + 450) slope = 0;
   auto degree = static_cast<double>(integrand.bias);
   if (slope > 0) {
@@ -82,7 +83,8 @@ void SampleTree::collect(const Part& part, const Integrand& integrand, Rule& rul
     for (std::size_t i = 0; i < nodes; ++i) rule.add(part.range.node(i), weights[i]);
   } else {
     const auto& halves = part.halves.get([&] {
-      const std::span inner = std::span(samples_.time).subspan(part.from + 1, part.to - part.from - 2);
+      const std::span inner =
+          std::span(samples_.time).subspan(part.from + 1, part.to - part.from - 2);
       const auto before = std::ranges::lower_bound(inner, part.range.low + part.range.half_width());
       const std::size_t middle = part.from + 1 + static_cast<std::size_t>(before - inner.begin());
       return std::array{part_of(part.from, middle), part_of(middle, part.to)};

@@ -17,7 +17,9 @@ class UniformLaw final : public DensityLaw {
       : DensityLaw(low / 2 + high / 2, low / 2 + high / 2), ends_{low, high}, width_(high - low) {}
 
   Support support() const override { return {low(), high()}; }
-  std::span<const double> edges() const override { return std::span(ends_).last(low() > 0 ? 2 : 1); }
+  std::span<const double> edges() const override {
+    return std::span(ends_).last(low() > 0 ? 2 : 1);
+  }
 
   Wide moment(std::size_t order) const override { return mean_power(low(), high(), order); }
 

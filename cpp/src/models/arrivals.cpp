@@ -15,7 +15,8 @@ Counts<Complex> arrivals(const Queue& queue, const InputLaw& time, std::size_t s
   const double floor = std::max(discounted_floor(s) * std::min(1.0, magnitude(damped)), vanishing);
   Counts<Complex> batches{time.discounted_counts(queue.rate, s, size, floor)};
   const Transform whole = time.transform(s);
-  batches.beyond = magnitude(damped) < 0.5 ? damped - whole.complement : whole.value - batches.head[0];
+  batches.beyond =
+      magnitude(damped) < 0.5 ? damped - whole.complement : whole.value - batches.head[0];
   for (std::size_t k = 1; k < batches.head.size(); ++k) batches.beyond -= batches.head[k];
   if (batches.head.size() < size) {
     // The terms ended early. What is left is either rounding or lies wholly past the size.

@@ -43,9 +43,9 @@ Balance Cycle::balance(std::size_t capacity) {
   // No service leaves a full buffer behind, so only an idle period leads to a start with one.
   const Wide full = term_at(idle_.exceed, capacity - 1);
   const double spilled = overflow(starts_.values(), service_excess_, capacity);
-  return {Wide(starts_.total(), starts_.exponent()) + full,
-          Wide(spilled, starts_.exponent()) + full * service_excess_[0] +
-              excess_at(idle_excess_, capacity)};
+  return {Wide(starts_.total(), starts_.exponent()) + full, Wide(spilled, starts_.exponent()) +
+                                                                full * service_excess_[0] +
+                                                                excess_at(idle_excess_, capacity)};
 }
 
 Vector Cycle::starts() {
@@ -83,7 +83,8 @@ Counts<double> Cycle::dwell(Counted counted) {
   const std::size_t shift = counted == Counted::in_system ? 1 : 0;
   Counts<double> total{Vector(std::max(serving.head.size() + shift, idle_.dwell.head.size()))};
   const double weight = idle_weight();
-  for (std::size_t n = 0; n < idle_.dwell.head.size(); ++n) total.head[n] = weight * idle_.dwell.head[n];
+  for (std::size_t n = 0; n < idle_.dwell.head.size(); ++n)
+    total.head[n] = weight * idle_.dwell.head[n];
   for (std::size_t n = 0; n < serving.head.size(); ++n) total.head[n + shift] += serving.head[n];
   total.beyond = weight * idle_.dwell.beyond;
   if (!finite) {

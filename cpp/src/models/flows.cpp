@@ -27,32 +27,32 @@ Flows bounded_flows(const Queue& queue) {
 /// The level-crossing recursion for up to eight queues of one capacity.
 class LaneSolver {
  public:
-  void solve(std::span<const Queue* const> queues, std::span<Flows> flows) {
-    size_ = queues[0]->capacity;
-    load_services(queues);
-    load_idle_periods(queues);
+  void solve(std::span<const FlowJob> jobs) {
+    size_ = jobs[0].queue->capacity;
+    load_services(jobs);
+    load_idle_periods(jobs);
     Lanes served{};
     kernels().level_crossing(none_, exceed_.data(), size_, starts_.data(), served, lost_);
-    for (std::size_t i = 0; i < queues.size(); ++i) {
+    for (std::size_t i = 0; i < jobs.size(); ++i) {
       // The lanes do not rescale. What left their range, or came near to, is solved with care.
       const bool sound = served.lane[i] < 1e290 && lost_.lane[i] < 1e300 &&
                          lost_.lane[i] > 1e-280 * served.lane[i] && none_.lane[i] > 1e-290;
-      const Queue& queue = *queues[i];
+      const Queue& queue = *jobs[i].queue;
       const double share = 1 / (served.lane[i] + lost_.lane[i]);
-      flows[i] = sound ? flows_of(queue, served.lane[i] * share, lost_.lane[i] * share,
-                                  queue.customer_rate() * share)
-                       : bounded_flows(queue);
+      *jobs[i].result = sound ? flows_of(queue, served.lane[i] * share, lost_.lane[i] * share,
+                                         queue.customer_rate() * share)
+                              : bounded_flows(queue);
     }
   }
 
  private:
-  void load_services(std::span<const Queue* const> queues) {
+  void load_services(std::span<const FlowJob> jobs) {
     Lanes a{};
     Lanes b{};
     std::array<bool, lanes> recurrent{};
     std::ranges::fill(none_.lane, 1);
-    for (std::size_t i = 0; i < queues.size(); ++i) {
-      const Queue& queue = *queues[i];
+    for (std::size_t i = 0; i < jobs.size(); ++i) {
+      const Queue& queue = *jobs[i].queue;
       if (!queue.batch->is_single()) continue;
       if (const auto law = queue.service->panjer(queue.rate)) {
         recurrent[i] = true;
@@ -62,20 +62,20 @@ class LaneSolver {
       }
     }
     kernels().panjer_tails(none_, a, b, size_, exceed_.data());
-    for (std::size_t i = 0; i < queues.size(); ++i) {
+    for (std::size_t i = 0; i < jobs.size(); ++i) {
       if (recurrent[i] && !std::isnan(exceed_[size_].lane[i])) continue;
-      const Climb service = climb_during(*queues[i], *queues[i]->service, size_);
+      const Climb service = climb_during(*jobs[i].queue, *jobs[i].queue->service, size_);
       for (std::size_t k = 0; k < size_; ++k) exceed_[k].lane[i] = term_at(service.exceed, k);
       exceed_[size_].lane[i] = service.excess;
       none_.lane[i] = service.none;
     }
   }
 
-  void load_idle_periods(std::span<const Queue* const> queues) {
+  void load_idle_periods(std::span<const FlowJob> jobs) {
     std::fill_n(starts_.begin(), size_, Lanes{});
     lost_ = {};
-    for (std::size_t i = 0; i < queues.size(); ++i) {
-      const Queue& queue = *queues[i];
+    for (std::size_t i = 0; i < jobs.size(); ++i) {
+      const Queue& queue = *jobs[i].queue;
       starts_[0].lane[i] = 1;
       if (queue.policy == Policy::none && queue.batch->is_single()) continue;
       const Climb idle = Idle::of(queue).climb(queue, size_);
@@ -99,23 +99,25 @@ Flows flows_from(const Queue& queue, Balance balance) {
                   (queue.customer_rate() / offered).value());
 }
 
-void exhaustive_flows(std::span<const Queue* const> queues, std::span<Flows> flows) {
+void exhaustive_flows(std::span<const FlowJob> jobs) {
   LaneSolver solver;  // NOLINT(cppcoreguidelines-pro-type-member-init): each solve fills it
-  for (std::size_t i = 0, count = 1; i < queues.size(); i += count) {
-    const Queue& queue = *queues[i];
+  for (std::size_t i = 0, count = 1; i < jobs.size(); i += count) {
+    const Queue& queue = *jobs[i].queue;
     count = 1;
     if (queue.capacity > most_in_lanes) {
-      flows[i] = queue.is_finite() ? bounded_flows(queue) : unbounded_flows(queue);
+      *jobs[i].result = queue.is_finite() ? bounded_flows(queue) : unbounded_flows(queue);
       continue;
     }
-    while (count < lanes && i + count < queues.size() && queues[i + count]->capacity == queue.capacity) {
+    while (count < lanes && i + count < jobs.size() &&
+           jobs[i + count].queue->capacity == queue.capacity) {
       ++count;
     }
-    solver.solve(queues.subspan(i, count), flows.subspan(i, count));
+    solver.solve(jobs.subspan(i, count));
   }
 }
 
-void exhaustive_flows(Queue queue, std::span<const std::size_t> capacities, std::span<Flows> flows) {
+void exhaustive_flows(Queue queue, std::span<const std::size_t> capacities,
+                      std::span<Flows> flows) {
   if (capacities.empty()) return;
   queue.capacity = capacities.back();
   Cycle cycle(queue, Idle::of(queue), queue.capacity);

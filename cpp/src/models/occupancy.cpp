@@ -18,7 +18,9 @@ class BoundedNumber final : public FiniteCount {
   }
 
  private:
-  CountTable tabulate() const override { return tabulate_number(queue_, counted_, queue_.capacity); }
+  CountTable tabulate() const override {
+    return tabulate_number(queue_, counted_, queue_.capacity);
+  }
 
   Queue queue_;
   Counted counted_;
@@ -33,7 +35,8 @@ class UnboundedNumber final : public TabulatedCount {
   Wide moment(std::size_t order) const override {
     if (order == 1 && queue_.policy == Policy::none && queue_.batch->is_single()) {
       // Pollaczek and Khinchine's mean, without the series.
-      const Wide waiting = queue_.service->moment(2) * queue_.rate * queue_.rate / (2 * queue_.slack());
+      const Wide waiting =
+          queue_.service->moment(2) * queue_.rate * queue_.rate / (2 * queue_.slack());
       return counted_ == Counted::waiting ? waiting : waiting + queue_.load();
     }
     return moments_.get(order, tail_index(), [&](std::size_t length) {
@@ -51,10 +54,12 @@ class UnboundedNumber final : public TabulatedCount {
       return theta == 0.0 ? time.mean() : time.transform(theta).complement / theta;
     };
     Complex away = idle.ready;
-    if (queue_.vacation) away += queue_.rate * polynomial_at(idle.vacations, z) * dwell(*queue_.vacation);
+    if (queue_.vacation)
+      away += queue_.rate * polynomial_at(idle.vacations, z) * dwell(*queue_.vacation);
     // The number waiting is the idle count plus that of the queue without vacations.
     const Complex busy = dwell(*queue_.service) * theta;
-    const Complex waiting = away / idle.length(queue_) * queue_.slack() / (1.0 - busy / point.complement);
+    const Complex waiting =
+        away / idle.length(queue_) * queue_.slack() / (1.0 - busy / point.complement);
     return counted_ == Counted::waiting ? waiting : waiting * (1.0 - busy);
   }
 
@@ -79,7 +84,8 @@ Series number_series(const Queue& queue, const Series& idle_dwell, Counted count
   // Fuhrmann and Cooper: the idle count times (1 - load) (z - 1) / (z - A(z)), and times A(z) if
   // the customer in service counts.
   const std::size_t order = idle_dwell.size() - 1;
-  const Series arrivals = queue.service->moment_series(order + 1).compose(queue.arrival_series(order + 1));
+  const Series arrivals =
+      queue.service->moment_series(order + 1).compose(queue.arrival_series(order + 1));
   const Series queued = idle_dwell.scaled(queue.slack() / idle_dwell[0]) /
                         (-arrivals.lowered()).with_constant(queue.slack());
   return counted == Counted::waiting ? queued : queued * arrivals.truncated(order);

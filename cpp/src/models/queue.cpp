@@ -69,14 +69,15 @@ bool is_stable(const Queue& queue) {
   // The product of the rounded inputs may fall just short of a load that is meant to be 1.
   if (!(queue.load() < 1 && queue.slack() > 0)) return false;
   // Babitsky's Theorem 1: a visit of `limit` services must clear what arrives in its cycle.
-  return !queue.is_limited() ||
-         vacation_load(queue) < static_cast<double>(queue.limit) * queue.slack() * (1 - 4 * epsilon);
+  return !queue.is_limited() || vacation_load(queue) < static_cast<double>(queue.limit) *
+                                                           queue.slack() * (1 - 4 * epsilon);
 }
 
 void refuse_unstable(const Queue& queue) {
   std::string text = "the queue is unstable: its load is " + rounded(queue.load());
   if (!has_finite_means(queue)) {
-    throw UnstableQueueError(text + ", and a steady state needs services and vacations of a finite mean");
+    throw UnstableQueueError(text +
+                             ", and a steady state needs services and vacations of a finite mean");
   }
   if (queue.load() >= 1 || queue.slack() <= 0) {
     text += ", and without a finite capacity a steady state needs load < 1";
@@ -87,7 +88,8 @@ void refuse_unstable(const Queue& queue) {
           " a steady state needs load + (arrivals per vacation) / limit < 1, which is " +
           rounded(queue.load() + vacation_load(queue) / static_cast<double>(queue.limit)) +
           "; the smallest stable limit is " + to_text(least);
-  if (least > max_limit) text += ", above the largest that is supported, " + std::to_string(max_limit);
+  if (least > max_limit)
+    text += ", above the largest that is supported, " + std::to_string(max_limit);
   throw UnstableQueueError(text);
 }
 

@@ -63,8 +63,8 @@ struct Transform {
 [[nodiscard]] inline Complex log1p(Complex z) {
   const double x = z.real();
   const double y = z.imag();
-  const double modulus = magnitude(z) < 0.5 ? 0.5 * std::log1p(x * (2 + x) + y * y)
-                                            : std::log(std::hypot(1 + x, y));
+  const double modulus =
+      magnitude(z) < 0.5 ? 0.5 * std::log1p(x * (2 + x) + y * y) : std::log(std::hypot(1 + x, y));
   return {modulus, std::atan2(y, 1 + x)};
 }
 

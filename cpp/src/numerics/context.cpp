@@ -13,8 +13,8 @@ namespace {
 
 std::string describe(double error, double tolerance, const char* cause) {
   std::array<char, 96> text{};
-  std::snprintf(text.data(), text.size(), "estimated error %.1e exceeds the tolerance %.1e: ",
-                error, tolerance);
+  std::snprintf(text.data(), text.size(),
+                "estimated error %.1e exceeds the tolerance %.1e: ", error, tolerance);
   return std::string(text.data()) + cause;
 }
 

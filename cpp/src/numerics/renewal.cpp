@@ -56,7 +56,8 @@ std::size_t safe_block(double pivot, std::span<const double> kernel) {
   double mass = 1;
   for (const double term : kernel) mass += term;
   const int growth = std::ilogb(mass) - std::ilogb(std::max(pivot, 1e-300)) + 2;
-  return static_cast<std::size_t>(std::clamp<int>(block_growth / std::max(growth, 1), 1, slide_width));
+  return static_cast<std::size_t>(
+      std::clamp<int>(block_growth / std::max(growth, 1), 1, slide_width));
 }
 
 }  // namespace

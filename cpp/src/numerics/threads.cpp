@@ -131,8 +131,9 @@ int get_num_threads() {
   return chosen > 0 ? chosen : default_threads();
 }
 
-void set_num_threads(int threads) {
-  chosen_threads = static_cast<int>(detail::check_whole("threads", threads, 1, detail::max_threads));
+void set_num_threads(Whole threads) {
+  chosen_threads =
+      static_cast<int>(detail::check_whole("threads", threads, 1, detail::max_threads));
 }
 
 void parallel_for(std::size_t count, const Task& task) {

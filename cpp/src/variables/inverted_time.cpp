@@ -80,9 +80,8 @@ double InvertedTime::invert(double x, Component component, double known, double 
   const auto leeway = [&](double rest) {
     return std::isnan(target) ? 0 : std::abs(known + rest - target) / 4;
   };
-  Estimate best = own.inverter->at(x, component, [&](double rest) {
-    return std::max(leeway(rest), promised(rest));
-  });
+  Estimate best = own.inverter->at(
+      x, component, [&](double rest) { return std::max(leeway(rest), promised(rest)); });
   const auto settled = [&] {
     return best.error <= std::max(leeway(best.value), relative(best.value));
   };

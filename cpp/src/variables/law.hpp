@@ -119,6 +119,11 @@ struct Access {
   [[nodiscard]] static std::shared_ptr<const Kind> share(const RandomVariable& handle) {
     return std::static_pointer_cast<const Kind>(handle.law_);
   }
+  /// The same law under another handle, whose kind of law it must be.
+  template <class Handle>
+  [[nodiscard]] static Handle recast(RandomVariable&& handle) {
+    return wrap<Handle>(std::move(handle).law_);
+  }
   /// A copy that does not own the law. Copying it touches no reference count, which threads would
   /// fight over. The original must outlive it and all that is made from it.
   template <class Handle>

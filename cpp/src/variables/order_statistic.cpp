@@ -89,8 +89,9 @@ class OrderStatistic final : public CountLaw {
         made.mass.push_back(mass(n));
         if (n != made.median) spread += made.mass.back();
         if (made.mass.size() % 16 == 0 || n >= support().high) {
-          made.complete = n > made.median - 1 && (n >= support().high ||
-                          probability(n, Side::upper) * std::pow(n + 1, 4) <= 1e-18 * spread);
+          made.complete = n > made.median - 1 &&
+                          (n >= support().high ||
+                           probability(n, Side::upper) * std::pow(n + 1, 4) <= 1e-18 * spread);
           check_interrupt();
         }
       }

@@ -256,9 +256,9 @@ void level_crossing(const Lanes& none, const Lanes* exceed, size_t size, Lanes* 
 
 }  // namespace
 
-const Kernels table = {QCORE_ISA_NAME, dot,           add_scaled,       slide,
-                       exp_in_place,   decay,         legendre_moments, poisson_terms,
-                       filtered_sums,  panjer_tails,  level_crossing};
+const Kernels table = {QCORE_ISA_NAME, dot,          add_scaled,       slide,
+                       exp_in_place,   decay,        legendre_moments, poisson_terms,
+                       filtered_sums,  panjer_tails, level_crossing};
 
 }  // namespace qcore::detail::QCORE_ISA
 

@@ -1,0 +1,80 @@
+#include "call.hpp"
+
+#include <limits>
+
+#include "qcore/errors.hpp"
+
+namespace qcore::python {
+namespace {
+
+/// Owned by the module, which is never unloaded.
+PyObject* accuracy_warning = nullptr;
+
+template <class T>
+Grid<T> grid_of_array(py::handle value) {
+  using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+  // Grids are copied without the GIL, so the last copy may have to take it.
+  const std::shared_ptr<const Array> owner(new Array(py::cast<Array>(value)),
+                                           [](const Array* array) {
+                                             const py::gil_scoped_acquire acquire;
+                                             std::default_delete<const Array>()(array);
+                                           });
+  const T* data = owner->data();
+  if (owner->ndim() == 0) return Grid<T>(*data);
+  return {Shape(owner->shape(), owner->shape() + owner->ndim()),
+          [owner, data](std::size_t i) { return data[i]; }};
+}
+
+void make_public(py::handle type, const char* doc) {
+  type.attr("__module__") = "qcore";
+  type.attr("__doc__") = doc;
+}
+
+}  // namespace
+
+Numbers numbers(py::handle value) {
+  if (PyFloat_Check(value.ptr())) return Numbers(PyFloat_AS_DOUBLE(value.ptr()));
+  if (!PyLong_Check(value.ptr())) return grid_of_array<double>(value);
+  const double number = PyLong_AsDouble(value.ptr());
+  if (number != -1 || PyErr_Occurred() == nullptr) return Numbers(number);
+  PyErr_Clear();  // too large for a double: the rule on this parameter will refuse it by name
+  return Numbers((value < py::int_(0) ? -1 : 1) * std::numeric_limits<double>::max());
+}
+
+Grid<std::complex<double>> complex_numbers(py::handle value) {
+  return grid_of_array<std::complex<double>>(value);
+}
+
+void bind_errors(py::module_& module) {
+  make_public(
+      py::register_exception<UnstableQueueError>(module, "UnstableQueueError", PyExc_ValueError),
+      "A steady-state result was asked of a queue that has no steady state.");
+  make_public(
+      py::register_exception<ConvergenceError>(module, "ConvergenceError", PyExc_RuntimeError),
+      "A method failed its own verification and has no answer to give.");
+  py::register_exception_translator([](std::exception_ptr thrown) {  // NOLINT: pybind11's signature
+    try {
+      std::rethrow_exception(std::move(thrown));
+    } catch (const NotImplementedError& error) {
+      PyErr_SetString(PyExc_NotImplementedError, error.what());
+    }
+  });
+  accuracy_warning = PyErr_NewExceptionWithDoc(
+      "qcore.AccuracyWarning",
+      "A result may miss its promised accuracy. The message gives the estimate and the cause.",
+      PyExc_RuntimeWarning, nullptr);
+  module.attr("AccuracyWarning") = py::handle(accuracy_warning);
+}
+
+void warn(const AccuracyMonitor& monitor) {
+  if (PyErr_WarnEx(accuracy_warning, monitor.message().c_str(), 2) != 0) {
+    throw py::error_already_set();
+  }
+}
+
+bool signal_raised() {
+  const py::gil_scoped_acquire acquire;
+  return PyErr_CheckSignals() != 0;
+}
+
+}  // namespace qcore::python

@@ -1,0 +1,112 @@
+#pragma once
+
+// The way between Python and the core: arguments in, the GIL, interrupts, warnings, arrays out.
+
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include "grid.hpp"
+#include "numerics/context.hpp"
+#include "qcore/accuracy.hpp"
+
+namespace qcore::python {
+
+namespace py = pybind11;
+
+/// A Python number, or a C-contiguous array that nothing will change (see `_values.real`).
+[[nodiscard]] Numbers numbers(py::handle value);
+[[nodiscard]] Grid<std::complex<double>> complex_numbers(py::handle value);
+
+/// Adds the library's exceptions and its warning to the module.
+void bind_errors(py::module_& module);
+/// Issues an `AccuracyWarning` at the caller of the Python function that called into the core.
+void warn(const AccuracyMonitor& monitor);
+/// Runs Python's signal handlers. True if one raised, as that of Ctrl-C does.
+bool signal_raised();
+
+/// Runs `work` without the GIL. Ctrl-C stops it, and a missed promise becomes one warning.
+template <class Work>
+void run(const Work& work) {
+  const AccuracyMonitor monitor;
+  try {
+    const py::gil_scoped_release release;
+    const detail::InterruptScope interrupt(signal_raised);
+    work();
+  } catch (const detail::Interrupted&) {
+    throw py::error_already_set();
+  }
+  if (!monitor.promise_kept()) warn(monitor);
+}
+
+/// `run` for work that has a result.
+template <class Work>
+[[nodiscard]] auto compute(const Work& work) {
+  std::optional<std::invoke_result_t<Work>> result;
+  run([&] { result.emplace(work()); });
+  return std::move(result).value();
+}
+
+/// `function(element)` for each element: a Python scalar, or an array of the grid's shape.
+template <class T, class Function>
+[[nodiscard]] py::object evaluate(const Grid<T>& grid, const Function& function) {
+  if (grid.scalar())
+    return py::cast(compute([&] { return std::invoke(function, *grid.scalar()); }));
+  py::array_t<std::invoke_result_t<Function, T>> result(grid.shape());
+  auto* const out = result.mutable_data();
+  run([&] {
+    for_each(grid.shape(), [&](std::size_t i) { out[i] = std::invoke(function, grid[i]); });
+  });
+  return result;
+}
+
+/// `function(element, point)`, with the points broadcast against the grid. Each element is made
+/// once and serves all its points.
+template <class T, class Point, class Function>
+[[nodiscard]] py::object evaluate(Named<T> elements, Named<Point> points,
+                                  const Function& function) {
+  const Grid<T>& grid = elements.grid;
+  if (const Point* point = points.grid.scalar()) {
+    return evaluate(grid, [&](const T& element) { return std::invoke(function, element, *point); });
+  }
+  const Shape& own = grid.shape();
+  const Shape& given = points.grid.shape();
+  const Shape shape =
+      broadcast(std::array{NamedShape{elements.name, &own}, NamedShape{points.name, &given}});
+  py::array_t<std::invoke_result_t<Function, T, Point>> result(shape);
+  if (size_of(shape) == 0) return result;
+  auto* const out = result.mutable_data();
+  const Indexer out_of_element(shape, shape, own, true);
+  const Indexer out_of_point(shape, shape, own, false);
+  const Indexer in_of_element(given, shape, own, true);
+  const Indexer in_of_point(given, shape, own, false);
+  const auto serve = [&](std::size_t i) {
+    const T element = grid[i];
+    for_ranges(size_of(shape) / size_of(own), 1, [&](std::size_t from, std::size_t to) {
+      for (std::size_t k = from; k < to; ++k) {
+        const std::size_t at = out_of_element(i) + out_of_point(k);
+        try {
+          out[at] = std::invoke(function, element, points.grid[in_of_element(i) + in_of_point(k)]);
+        } catch (...) {
+          rethrow_at(shape, at);
+        }
+      }
+    });
+  };
+  run([&] {
+    for_ranges(grid.size(), 1, [&](std::size_t from, std::size_t to) {
+      for (std::size_t i = from; i < to; ++i) serve(i);
+    });
+  });
+  return result;
+}
+
+/// `settle(map(...))`, with the GIL released unless all the inputs are scalars.
+template <class Function, class... T>
+[[nodiscard]] auto build(Function function, Named<T>... inputs) {
+  if ((inputs.grid.scalar() && ...)) return map(function, inputs...);
+  return compute([&] { return settle(map(function, inputs...)); });
+}
+
+}  // namespace qcore::python

@@ -1,0 +1,118 @@
+#include "subjects.hpp"
+#include "variables.hpp"
+
+namespace qcore::python {
+namespace {
+
+using Samples = py::array_t<double, py::array::c_style | py::array::forcecast>;
+
+std::vector<double> copy_of(const Samples& array) {
+  return {array.data(), array.data() + array.size()};
+}
+
+Grid<std::vector<double>> number_lists(const char* name, const std::vector<py::handle>& values) {
+  std::vector<Numbers> grids;
+  grids.reserve(values.size());
+  for (const py::handle value : values) grids.push_back(numbers(value));
+  return gather<double>(name, grids);
+}
+
+template <class Family>
+auto of_two_parameters(const char* first, const char* second) {
+  return [=](py::handle a, py::handle b) {
+    return distributions([](double x, double y) { return Family(x, y); }, Named{first, numbers(a)},
+                         Named{second, numbers(b)});
+  };
+}
+
+/// The family's own two parameters, for a mean and a cv.
+template <class Family>
+auto from_moments(double (Family::*first)() const, double (Family::*second)() const) {
+  return [=](py::handle mean, py::handle cv) {
+    const Grid<Family> fitted =
+        map(Family::from_moments, Named{"mean", numbers(mean)}, Named{"cv", numbers(cv)});
+    return py::make_tuple(evaluate(fitted, first), evaluate(fitted, second));
+  };
+}
+
+Distributions erlang(py::handle k, py::handle scale, bool is_mean) {
+  const auto construct = [is_mean](double phases, double value) {
+    return Erlang(phases, is_mean ? MeanOrRate{.mean = value} : MeanOrRate{.rate = value});
+  };
+  return distributions(construct, Named{"k", numbers(k)},
+                       Named{is_mean ? "mean" : "rate", numbers(scale)});
+}
+
+Distributions deterministic(py::handle value) {
+  return distributions([](double x) { return Deterministic(x); }, Named{"value", numbers(value)});
+}
+
+Distributions hyperexponential(const std::vector<py::handle>& probabilities,
+                               const std::vector<py::handle>& rates) {
+  return distributions([](const auto& p, const auto& r) { return HyperExponential(p, r); },
+                       Named{"probabilities", number_lists("probabilities", probabilities)},
+                       Named{"rates", number_lists("rates", rates)});
+}
+
+Distributions mixture(const std::vector<Distributions>& components,
+                      const std::vector<py::handle>& weights) {
+  const auto construct = [](const std::vector<Time>& times, const std::vector<double>& shares) {
+    std::vector<Distribution> parts;
+    parts.reserve(times.size());
+    for (const Time& time : times) parts.push_back(as_distribution(time));
+    return Mixture(parts, shares);
+  };
+  return distributions(construct, Named{"components", gather<Time>("a component", components)},
+                       Named{"weights", number_lists("a weight", weights)});
+}
+
+Distributions empirical(const Samples& samples, const std::optional<Samples>& weights) {
+  const std::vector<double> times = copy_of(samples);
+  const std::vector<double> shares = weights ? copy_of(*weights) : std::vector<double>();
+  return {Times(compute([&] { return weights ? Empirical(times, shares) : Empirical(times); }))};
+}
+
+Distributions phase_type(const std::vector<double>& initial,
+                         const std::vector<std::vector<double>>& generator) {
+  return {Times(PhaseType(initial, generator))};
+}
+
+Batches fixed_batch(py::handle size) {
+  return {build([](double x) -> Count { return Batch(x); }, Named{"batch", numbers(size)})};
+}
+
+Batches tabulated_batch(const Samples& sizes, const Samples& probabilities) {
+  std::vector<Batch::Entry> entries;
+  for (py::ssize_t i = 0; i < sizes.size(); ++i)
+    entries.emplace_back(sizes.at(i), probabilities.at(i));
+  return {Counts(Batch(entries))};
+}
+
+Batches geometric(py::handle mean) {
+  return {build([](double x) -> Count { return Geometric(x); }, Named{"mean", numbers(mean)})};
+}
+
+}  // namespace
+
+void bind_distributions(py::module_ module) {
+  module.def("erlang", erlang)
+      .def("deterministic", deterministic)
+      .def("uniform", of_two_parameters<Uniform>("low", "high"))
+      .def("gamma", of_two_parameters<Gamma>("shape", "scale"))
+      .def("weibull", of_two_parameters<Weibull>("shape", "scale"))
+      .def("lognormal", of_two_parameters<Lognormal>("mu", "sigma"))
+      .def("pareto", of_two_parameters<Pareto>("shape", "scale"))
+      .def("fit_gamma", from_moments(&Gamma::shape, &Gamma::scale))
+      .def("fit_weibull", from_moments(&Weibull::shape, &Weibull::scale))
+      .def("fit_lognormal", from_moments(&Lognormal::mu, &Lognormal::sigma))
+      .def("fit_pareto", from_moments(&Pareto::shape, &Pareto::scale))
+      .def("hyperexponential", hyperexponential)
+      .def("phase_type", phase_type)
+      .def("empirical", empirical)
+      .def("mixture", mixture)
+      .def("fixed_batch", fixed_batch)
+      .def("tabulated_batch", tabulated_batch)
+      .def("geometric", geometric);
+}
+
+}  // namespace qcore::python

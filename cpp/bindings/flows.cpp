@@ -1,0 +1,93 @@
+// Sweeps of the long-run rates, which share vector lanes or passes of the recursion.
+
+#include <numeric>
+
+#include "models/flow_batches.hpp"
+#include "numerics/simd/kernels.hpp"
+#include "queues.hpp"
+
+namespace qcore::python {
+namespace {
+
+/// Whether the capacity varies, and only along axes of its own.
+bool has_capacity_axes(const Queues& queues) {
+  const std::size_t capacities = queues.capacity.size();
+  return capacities > 1 && capacities * size_of(queues.other_shape) == queues.models.size();
+}
+
+/// Call from a handler: finds the element that failed, to name it.
+[[noreturn]] void rethrow_for(const Grid<MG1>& models, std::span<const std::size_t> positions) {
+  try {
+    throw;
+  } catch (const std::invalid_argument&) {
+    for (const std::size_t i : positions) {
+      try {
+        (void)models[i].throughput();
+      } catch (...) {
+        rethrow_at(models.shape(), i);
+      }
+    }
+    throw;
+  }
+}
+
+void sweep_models(const Grid<MG1>& models, double Flows::* flow, double* out) {
+  for_ranges(models.size(), detail::lanes, [&](std::size_t from, std::size_t to) {
+    std::vector<MG1> chunk;
+    chunk.reserve(to - from);
+    for (std::size_t i = from; i < to; ++i) chunk.push_back(models[i]);
+    std::vector<Flows> flows(chunk.size());
+    try {
+      detail::solve_flows(chunk, flows);
+    } catch (...) {
+      std::vector<std::size_t> positions(chunk.size());
+      std::iota(positions.begin(), positions.end(), from);
+      rethrow_for(models, positions);
+    }
+    for (std::size_t i = from; i < to; ++i) out[i] = flows[i - from].*flow;
+  });
+}
+
+void sweep_capacities(const Queues& queues, double Flows::* flow, double* out) {
+  const Shape& shape = queues.models.shape();
+  const Indexer of_capacity(shape, shape, queues.capacity.shape(), true);
+  const Indexer of_other(shape, shape, queues.capacity.shape(), false);
+  std::vector<std::size_t> order(queues.capacity.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](std::size_t k) { return queues.capacity[k]; });
+  std::vector<double> capacities(order.size());
+  std::ranges::transform(order, capacities.begin(),
+                         [&](std::size_t k) { return queues.capacity[k]; });
+  for_ranges(size_of(queues.other_shape), 1, [&](std::size_t from, std::size_t to) {
+    std::vector<Flows> flows(order.size());
+    std::vector<std::size_t> positions(order.size());
+    for (std::size_t i = from; i < to; ++i) {
+      for (std::size_t k = 0; k < order.size(); ++k)
+        positions[k] = of_other(i) + of_capacity(order[k]);
+      try {
+        detail::solve_flows(queues.models[positions[0]], capacities, flows);
+      } catch (...) {
+        rethrow_for(queues.models, positions);
+      }
+      for (std::size_t k = 0; k < order.size(); ++k) out[positions[k]] = flows[k].*flow;
+    }
+  });
+}
+
+}  // namespace
+
+py::object flow_of(const Queues& queues, double Flows::* flow) {
+  if (const MG1* model = queues.models.scalar()) {
+    return py::float_(compute([&] { return detail::solve_flows(*model); }).*flow);
+  }
+  py::array_t<double> result(queues.models.shape());
+  double* const out = result.mutable_data();
+  if (queues.models.size() == 0) return result;
+  run([&] {
+    has_capacity_axes(queues) ? sweep_capacities(queues, flow, out)
+                              : sweep_models(queues.models, flow, out);
+  });
+  return result;
+}
+
+}  // namespace qcore::python

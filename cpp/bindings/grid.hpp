@@ -1,0 +1,156 @@
+#pragma once
+
+// Arrays of numbers, distributions, models and results.
+//
+// A grid makes its elements on demand from the arrays it was given, so a sweep's memory is its
+// inputs and outputs. Nothing here touches Python, and elements may be made on any thread.
+
+#include <algorithm>
+#include <array>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <tuple>
+#include <type_traits>
+#include <vector>
+
+#include "qcore/threads.hpp"
+#include "shape.hpp"
+#include "variables/law.hpp"
+
+namespace qcore::python {
+
+template <class T>
+class Grid {
+ public:
+  using Element = T;
+
+  explicit Grid(T scalar) : scalar_(std::move(scalar)) {}
+  Grid(Shape shape, std::function<T(std::size_t)> element)
+      : shape_(std::move(shape)),
+        element_(std::make_shared<const std::function<T(std::size_t)>>(std::move(element))) {}
+
+  [[nodiscard]] const Shape& shape() const { return shape_; }
+  [[nodiscard]] std::size_t size() const { return size_of(shape_); }
+  /// The one element of a grid with no axes, or null.
+  [[nodiscard]] const T* scalar() const { return scalar_ ? &*scalar_ : nullptr; }
+  /// The element at a position in C order.
+  [[nodiscard]] T operator[](std::size_t i) const { return scalar_ ? *scalar_ : (*element_)(i); }
+
+ private:
+  Shape shape_;
+  std::optional<T> scalar_;
+  std::shared_ptr<const std::function<T(std::size_t)>> element_;
+};
+
+using Numbers = Grid<double>;
+
+/// A grid with the name that an error about its shape gives.
+template <class T>
+struct Named {
+  const char* name;
+  const Grid<T>& grid;
+};
+
+template <class T>
+Named(const char*, const Grid<T>&) -> Named<T>;
+
+/// A grid, read at the positions of a shape that it broadcasts to.
+template <class T>
+class Operand {
+ public:
+  Operand(const Grid<T>& grid, const Shape& target) : grid_(grid), index_(grid.shape(), target) {}
+
+  [[nodiscard]] T operator[](std::size_t i) const {
+    const T* scalar = grid_.scalar();
+    if (scalar == nullptr) return grid_[index_(i)];
+    if constexpr (std::is_base_of_v<RandomVariable, T>) {
+      return detail::Access::borrow(*scalar);  // all that is made from it keeps this grid alive
+    } else {
+      return *scalar;
+    }
+  }
+
+ private:
+  Grid<T> grid_;
+  Indexer index_;
+};
+
+/// The grid of `function(elements...)`, with the grids broadcast together. Nothing is computed
+/// yet, unless they are all scalars.
+template <class Function, class... T>
+[[nodiscard]] auto map(Function function, Named<T>... inputs) {
+  using Result = std::invoke_result_t<Function, T...>;
+  if ((inputs.grid.scalar() && ...)) return Grid<Result>(function(*inputs.grid.scalar()...));
+  const Shape shape = broadcast(std::array{NamedShape{inputs.name, &inputs.grid.shape()}...});
+  return Grid<Result>(shape, [function, operands = std::tuple(Operand<T>(inputs.grid, shape)...)](
+                                 std::size_t i) {
+    return std::apply([&](const auto&... operand) { return function(operand[i]...); }, operands);
+  });
+}
+
+/// One grid of vectors, from a vector of grids that are broadcast together.
+template <class T, class Source>
+[[nodiscard]] Grid<std::vector<T>> gather(const char* name, const std::vector<Source>& grids) {
+  std::vector<NamedShape> shapes;
+  shapes.reserve(grids.size());
+  for (const Grid<T>& grid : grids) shapes.push_back({name, &grid.shape()});
+  const Shape shape = broadcast(shapes);
+  const auto element = [shape,
+                        all = std::vector<Grid<T>>(grids.begin(), grids.end())](std::size_t i) {
+    std::vector<T> elements;
+    elements.reserve(all.size());
+    for (const Grid<T>& grid : all) elements.push_back(grid[Indexer(grid.shape(), shape)(i)]);
+    return elements;
+  };
+  return shape.empty() ? Grid(element(0)) : Grid<std::vector<T>>(shape, element);
+}
+
+/// Calls `task(from, to)` on threads, for ranges that cover `count` positions. The ranges depend
+/// on `count` alone, and start at multiples of `grain`.
+template <class Task>
+void for_ranges(std::size_t count, std::size_t grain, const Task& task) {
+  if (count <= grain) return task(0, count);
+  const std::size_t length = std::clamp<std::size_t>(count / (128 * grain), 1, 256 / grain) * grain;
+  parallel_for((count + length - 1) / length,
+               [&](std::size_t k) { task(k * length, std::min(count, (k + 1) * length)); });
+}
+
+/// Calls `task(i)` on threads for each position of `shape`. An error names the position.
+template <class Task>
+void for_each(const Shape& shape, const Task& task) {
+  for_ranges(size_of(shape), 1, [&](std::size_t from, std::size_t to) {
+    for (std::size_t i = from; i < to; ++i) {
+      try {
+        task(i);
+      } catch (...) {
+        rethrow_at(shape, i);
+      }
+    }
+  });
+}
+
+/// Applies a rule on input to each number.
+template <class Rule>
+void check_each(const Numbers& numbers, const Rule& rule) {
+  for_each(numbers.shape(), [&](std::size_t i) { rule(numbers[i]); });
+}
+
+/// Grids of up to this many distributions or results keep them, and so all that they have solved.
+inline constexpr std::size_t most_kept = 1024;
+
+/// Makes every element once, so that bad input is refused now. A small grid keeps them.
+template <class T>
+[[nodiscard]] Grid<T> settle(Grid<T> grid, std::size_t keep_up_to = most_kept) {
+  if (grid.scalar()) return grid;
+  if (grid.size() > keep_up_to) {
+    for_each(grid.shape(), [&](std::size_t i) { (void)grid[i]; });
+    return grid;
+  }
+  std::vector<std::optional<T>> kept(grid.size());
+  for_each(grid.shape(), [&](std::size_t i) { kept[i] = grid[i]; });
+  // The elements may borrow from the grid, so it stays too.
+  return {grid.shape(), [grid, kept = std::move(kept)](std::size_t i) { return kept[i].value(); }};
+}
+
+}  // namespace qcore::python

@@ -1,0 +1,20 @@
+#include "call.hpp"
+#include "subjects.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  using namespace qcore::python;
+
+  bind_errors(module);
+  bind_variables(module.def_submodule("variables"));
+  bind_distributions(module.def_submodule("distributions"));
+  bind_custom(module.def_submodule("custom"));
+  bind_mg1(module.def_submodule("mg1"));
+  bind_limited(module.def_submodule("limited"));
+  bind_mginf(module.def_submodule("mginf"));
+  bind_inversion(module.def_submodule("inversion"));
+
+  module.def("get_num_threads", qcore::get_num_threads);
+  module.def("set_num_threads",
+             [](py::handle threads) { qcore::set_num_threads(numbers(threads)[0]); });
+  module.def("simd_level", qcore::simd_level);
+}

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+namespace qcore::python {
+
+// Each fills the submodule of `_core` that has its name.
+void bind_variables(pybind11::module_ module);
+void bind_distributions(pybind11::module_ module);
+void bind_custom(pybind11::module_ module);
+void bind_mg1(pybind11::module_ module);
+void bind_limited(pybind11::module_ module);
+void bind_mginf(pybind11::module_ module);
+void bind_inversion(pybind11::module_ module);
+
+}  // namespace qcore::python

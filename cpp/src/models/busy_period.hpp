@@ -1,0 +1,15 @@
+#pragma once
+
+#include "models/queue.hpp"
+#include "models/visit_start.hpp"
+
+namespace qcore::detail {
+
+/// The length of an exhaustive visit, and the number of services in it.
+[[nodiscard]] Time busy_period(const Queue& queue, const VisitStart& start);
+[[nodiscard]] Count served_per_visit(const Queue& queue, const VisitStart& start);
+
+/// `count` times a positive `step`: a visit whose services all take that long.
+[[nodiscard]] Time lattice_time(const Count& count, double step);
+
+}  // namespace qcore::detail

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "models/queue.hpp"
+#include "variables/inverted_time.hpp"
+
+namespace qcore::detail {
+
+/// The wait of an accepted customer in a stable queue with exhaustive service.
+[[nodiscard]] std::shared_ptr<const InvertedTime> waiting_time(const Queue& queue);
+
+/// Any wait, followed by an independent service.
+[[nodiscard]] Time sojourn_time(std::shared_ptr<const InvertedTime> wait,
+                                std::shared_ptr<const InputLaw> service);
+
+}  // namespace qcore::detail

@@ -1,0 +1,230 @@
+"""The single-server queue."""
+
+import reprlib
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+from ._core import mg1 as _mg1
+from ._inputs import native_batch, native_distribution
+from ._summary import Summary, summary_from
+from ._vacations import MultipleVacations, SingleVacation, native_vacation
+from ._values import Result, Value, bound, parameter, real
+from ._variables import Count, Time
+
+__all__ = ["MG1", "min_capacity"]
+
+
+class MG1(Value):
+    """The M^X/G/1 queue, first come first served, with an optional buffer and vacations.
+
+    Every scalar parameter may be an array, those of the distributions too. They broadcast together.
+
+    Parameters
+    ----------
+    arrival_rate : array_like
+        Batches per unit time, in a Poisson stream.
+    service : distribution
+        One of qcore's or one of SciPy's.
+    capacity : array_like, optional
+        Room for this many customers, with the one in service, up to 10**7. None and `inf` mean no
+        bound. A batch that does not fit is accepted in part.
+    batch : array_like, mapping, Geometric or discrete SciPy distribution, default 1
+        The size of a batch. A mapping gives the probability of each size.
+    vacation : SingleVacation or MultipleVacations, optional
+    on_unstable : {"raise", "nan"}
+        What a steady-state result of an unstable queue is: an `UnstableQueueError`, or NaN.
+
+    Examples
+    --------
+    >>> import qcore as qc
+    >>> qc.MG1(0.5, qc.Exponential(mean=1), capacity=[1, 2, 3]).blocking_probability().round(4)
+    array([0.3333, 0.1429, 0.0667])
+    """
+
+    __slots__ = ("_arguments", "_native")
+    arrival_rate = parameter(0, "Batches per unit time.")
+    service = parameter(1, "The service time.")
+    capacity = parameter(2, "The room for customers, or None.")
+    batch = parameter(3, "The size of a batch.")
+    vacation = parameter(4, "The vacation policy, or None.")
+    on_unstable = parameter(5, "What a steady-state result of an unstable queue is.")
+
+    def __init__(
+        self,
+        arrival_rate: ArrayLike,
+        service: Any,
+        *,
+        capacity: ArrayLike | None = None,
+        batch: Any = 1,
+        vacation: SingleVacation | MultipleVacations | None = None,
+        on_unstable: Literal["raise", "nan"] = "raise",
+    ) -> None:
+        if not isinstance(on_unstable, str) or on_unstable not in ("raise", "nan"):
+            raise ValueError(
+                f"on_unstable must be 'raise' or 'nan', got {reprlib.repr(on_unstable)}"
+            )
+        rate, room = real("arrival_rate", arrival_rate), bound("capacity", capacity)
+        batch, sizes = (1, None) if type(batch) is int and batch == 1 else native_batch(batch)
+        self._native = _mg1.queues(
+            rate,
+            native_distribution("service", service),
+            room,
+            sizes,
+            None if vacation is None else native_vacation(vacation),
+            on_unstable == "nan",
+        )
+        given_room = None if capacity is None else room
+        self._arguments = (rate, service, given_room, batch, vacation, on_unstable)
+
+    def load(self) -> Result:
+        """Return the offered work per unit time."""
+        return self._native.load()
+
+    def is_stable(self) -> Result:
+        """Return whether a steady state exists."""
+        return self._native.is_stable()
+
+    def blocking_probability(self) -> Result:
+        """Return the share of customers who are lost."""
+        return self._native.blocking_probability()
+
+    def throughput(self) -> Result:
+        """Return the customers served per unit time."""
+        return self._native.throughput()
+
+    def utilization(self) -> Result:
+        """Return the share of time spent serving."""
+        return self._native.utilization()
+
+    def switch_rate(self) -> Result:
+        """Return the visits per unit time. A visit is a stretch of unbroken service."""
+        return self._native.switch_rate()
+
+    def summary(self) -> Summary:
+        """Return the usual means and probabilities by name."""
+        return summary_from(self._native.summary())
+
+    def number_in_system(
+        self, t: ArrayLike | None = None, initial: ArrayLike | Literal["batch"] = 0
+    ) -> Count:
+        """Return the number of customers present: the time average, or the number at time `t`.
+
+        Parameters
+        ----------
+        t : array_like, optional
+            Times. Results at a time exist at any load.
+        initial : array_like or "batch", default 0
+            The number present at time 0, when `t` is given. If it is positive a service starts
+            then; if 0 a vacation starts, if the model has them. With "batch", one batch arrives
+            and its service starts.
+
+        Raises
+        ------
+        NotImplementedError
+            If `t` is given and the vacations have a `limit`.
+        """
+        if t is None:
+            if type(initial) is not int or initial != 0:
+                _refuse_initial_without_t(initial)
+            return Count(self._native.number_in_system(), (self, "number_in_system", {}))
+        t = real("t", t)
+        if isinstance(initial, str):
+            if initial != "batch":
+                raise ValueError(f"initial must be a number or 'batch', got {initial!r}")
+            native = self._native.number_at(t, None)
+        else:
+            initial = real("initial", initial)
+            native = self._native.number_at(t, initial)
+        return Count(native, (self, "number_in_system", {"t": t, "initial": initial}))
+
+    def number_waiting(self) -> Count:
+        """Return the time-average number present, without the customer in service."""
+        return Count(self._native.number_waiting(), (self, "number_waiting", {}))
+
+    def served_per_visit(self) -> Count:
+        """Return the number of services in a typical visit."""
+        return Count(self._native.served_per_visit(), (self, "served_per_visit", {}))
+
+    def waiting_time(self) -> Time:
+        """Return the time from an accepted customer's arrival to the start of its service."""
+        return Time(self._native.waiting_time(), (self, "waiting_time", {}))
+
+    def sojourn_time(self) -> Time:
+        """Return the time from an accepted customer's arrival to the end of its service."""
+        return Time(self._native.sojourn_time(), (self, "sojourn_time", {}))
+
+    def busy_period(self, initial: ArrayLike | None = None) -> Time:
+        """Return the length of one visit.
+
+        Parameters
+        ----------
+        initial : array_like, optional
+            The customers present as the visit starts. This exists at any load; in an overloaded
+            queue with no buffer it may be infinite. By default, the visit is a typical one in the
+            steady state.
+        """
+        if initial is None:
+            return Time(self._native.busy_period(), (self, "busy_period", {}))
+        initial = real("initial", initial)
+        origin = (self, "busy_period", {"initial": initial})
+        return Time(self._native.busy_period_from(initial), origin)
+
+    def delay_busy_period(self, delay: Any = None) -> Time:
+        """Return one delay from an empty system, plus the busy period that its arrivals start.
+
+        Parameters
+        ----------
+        delay : distribution, optional
+            By default, the model's vacation.
+        """
+        if delay is None:
+            return Time(self._native.delay_busy_period(), (self, "delay_busy_period", {}))
+        native = self._native.busy_period_after(native_distribution("delay", delay))
+        return Time(native, (self, "delay_busy_period", {"delay": delay}))
+
+
+def _refuse_initial_without_t(initial: object) -> None:
+    if isinstance(initial, str) or not isinstance(n := real("initial", initial), float | int) or n:
+        raise ValueError(f"initial applies only with t, got initial={reprlib.repr(initial)} alone")
+
+
+def min_capacity(
+    arrival_rate: ArrayLike,
+    service: Any,
+    *,
+    blocking: ArrayLike,
+    batch: Any = 1,
+    vacation: SingleVacation | MultipleVacations | None = None,
+) -> Result:
+    """Return the smallest capacity whose blocking probability is at most `blocking`.
+
+    Parameters
+    ----------
+    arrival_rate, service, batch, vacation
+        As for `MG1`.
+    blocking : array_like
+        The greatest share of customers that may be lost.
+
+    Returns
+    -------
+    int or ndarray
+
+    Raises
+    ------
+    ValueError
+        If no buffer meets the target. The message gives the lowest loss that any reaches.
+
+    Examples
+    --------
+    >>> import qcore as qc
+    >>> qc.min_capacity(0.9, qc.Deterministic(1), blocking=1e-6)
+    57
+    """
+    return _mg1.min_capacity(
+        real("arrival_rate", arrival_rate),
+        native_distribution("service", service),
+        real("blocking", blocking),
+        native_batch(batch)[1],
+        None if vacation is None else native_vacation(vacation),
+    )

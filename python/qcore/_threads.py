@@ -1,0 +1,36 @@
+"""How the core uses the processor."""
+
+from . import _core
+from ._values import real
+
+__all__ = ["get_num_threads", "set_num_threads", "simd_level"]
+
+
+def get_num_threads() -> int:
+    """Return the most threads that one call uses.
+
+    It starts as ``QCORE_NUM_THREADS``, or else as the number of cores that the process may use.
+    """
+    return _core.get_num_threads()
+
+
+def set_num_threads(threads: int) -> None:
+    """Set the most threads that one call uses. This never changes a result's bits.
+
+    Parameters
+    ----------
+    threads : int
+        From 1 to 1024.
+    """
+    number = real("threads", threads)
+    if not isinstance(number, int | float):
+        raise TypeError(f"threads must be one number, got {threads!r}")
+    _core.set_num_threads(number)
+
+
+def simd_level() -> str:
+    """Return the vector kernels in use: ``"avx512"``, ``"avx2"`` or ``"baseline"``.
+
+    They are the widest that the processor has, unless ``QCORE_SIMD`` names a lower level.
+    """
+    return _core.simd_level()

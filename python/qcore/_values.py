@@ -1,0 +1,157 @@
+"""Arguments as the core takes them, and the base of all immutable values.
+
+Only types are checked here. The rules on values are in the core, so both languages share them.
+"""
+
+import functools
+import inspect
+import math
+import numbers
+import reprlib
+import sys
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from types import MappingProxyType
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Real: TypeAlias = float | Array
+"""A number, or a read-only array of its own."""
+Result: TypeAlias = Any
+"""A Python scalar if every input was a scalar, and otherwise an array."""
+
+
+def real(name: str, value: Any) -> Real:
+    """`value` as a Python number or as a read-only copy in double precision."""
+    if type(value) is float or type(value) is int:
+        return value
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(
+            f"{name} must be a rectangular array, got {reprlib.repr(value)}"
+        ) from error
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} must have no masked elements")
+    if array.dtype.kind == "O":
+        array = _from_objects(name, array)
+    elif array.dtype.kind not in "iuf":
+        raise TypeError(
+            f"{name} must be a real number or an array of them, got {reprlib.repr(value)}"
+        )
+    if array.ndim == 0:
+        return int(array) if array.dtype.kind in "iu" else float(array)
+    owned = np.array(array, dtype=np.float64, order="C")
+    owned.flags.writeable = False
+    # A view of a read-only array cannot be made writeable again.
+    return owned.view()
+
+
+def bound(name: str, value: Any) -> Real:
+    """As `real`, but None stands for infinity, in a list too."""
+    if value is None:
+        return math.inf
+    if isinstance(value, list | tuple) or getattr(value, "dtype", None) == np.object_:
+        items = np.array(value, dtype=object)
+        value = np.where(
+            np.vectorize(lambda item: item is None, otypes=[bool])(items), math.inf, items
+        )
+    return real(name, value)
+
+
+def array_of(name: str, value: Any, ndim: int) -> Array:
+    """As `real`, for an array with exactly `ndim` axes."""
+    array = real(name, value)
+    if not isinstance(array, np.ndarray) or array.ndim != ndim:
+        raise ValueError(f"{name} must be a {ndim}-dimensional array, got shape {np.shape(array)}")
+    return array
+
+
+def items_of(name: str, value: Any) -> tuple[Any, ...]:
+    """The items of a sequence that has one for each component of a distribution."""
+    if isinstance(value, str | Mapping) or not np.iterable(value):
+        raise TypeError(f"{name} must be a sequence, got {reprlib.repr(value)}")
+    return tuple(value)
+
+
+def _from_objects(name: str, array: NDArray[Any]) -> Array:
+    converted = np.empty(array.shape)
+    for index, item in np.ndenumerate(array):
+        if isinstance(item, bool) or not isinstance(item, numbers.Real | Decimal):
+            where = f" (at index {index[0] if len(index) == 1 else index})" if index else ""
+            raise TypeError(f"{name} must be a real number, got {reprlib.repr(item)}{where}")
+        try:
+            converted[index] = float(item)
+        except OverflowError:  # the core refuses it by name
+            converted[index] = -sys.float_info.max if item < 0 else sys.float_info.max
+    return converted
+
+
+def shown(value: object) -> str:
+    """An argument as it would be typed. Long arrays are abridged."""
+    if isinstance(value, np.ndarray):
+        if value.size <= 50:
+            return repr(value.tolist())
+        return np.array2string(value, separator=", ", threshold=0, max_line_width=sys.maxsize)
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(shown, value))}]"
+    return repr(value)
+
+
+def _same(a: object, b: object) -> bool:
+    if isinstance(a, tuple) and isinstance(b, tuple):
+        return len(a) == len(b) and all(map(_same, a, b))
+    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
+        return np.array_equal(np.asarray(a), np.asarray(b))
+    return bool(a == b)
+
+
+def parameter(position: int, doc: str) -> Any:
+    """A read-only attribute that gives one of a `Value`'s arguments."""
+
+    def get(self: "Value") -> object:
+        argument = self._arguments[position]
+        return MappingProxyType(argument) if isinstance(argument, dict) else argument
+
+    return property(get, doc=doc)
+
+
+class Value:
+    """An immutable object that is all in the arguments of its constructor.
+
+    A subclass stores them in `_arguments`, in the order of its signature. They give its repr, its
+    equality and its pickle.
+    """
+
+    __slots__ = ()
+    _arguments: tuple[Any, ...]
+
+    def _given(self) -> Iterator[tuple[str | None, Any]]:
+        """The arguments that differ from their defaults, with their names if they need them."""
+        declared = inspect.signature(type(self)).parameters.values()
+        for spec, argument in zip(declared, self._arguments, strict=True):
+            if spec.default is spec.empty:
+                yield (spec.name if spec.kind is spec.KEYWORD_ONLY else None), argument
+            elif not _same(argument, spec.default):
+                yield spec.name, argument
+
+    def __repr__(self) -> str:
+        parts = (f"{name}={shown(a)}" if name else shown(a) for name, a in self._given())
+        return f"{type(self).__name__}({', '.join(parts)})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        given = list(self._given())
+        keywords = {name: argument for name, argument in given if name}
+        constructor = functools.partial(type(self), **keywords) if keywords else type(self)
+        return constructor, tuple(argument for name, argument in given if not name)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and _same(self._arguments, other._arguments)
+
+    def __hash__(self) -> int:
+        return hash(
+            (type(self), *(a for a in self._arguments if isinstance(a, float | int | Value)))
+        )
