@@ -1,5 +1,6 @@
 file(GLOB sources CONFIGURE_DEPENDS
-  numerics/*.cpp variables/*.cpp distributions/*.cpp models/*.cpp models/*/*.cpp)
+  numerics/*.cpp numerics/inversion/*.cpp
+  variables/*.cpp distributions/*.cpp models/*.cpp models/*/*.cpp)
 
 add_library(qcore STATIC ${sources} numerics/simd/dispatch.cpp)
 add_library(qcore::qcore ALIAS qcore)

@@ -1,1 +1,71 @@
 #pragma once
+
+#include <complex>
+#include <concepts>
+#include <cstddef>
+#include <functional>
+#include <span>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "qcore/accuracy.hpp"
+#include "qcore/whole.hpp"
+
+namespace qcore {
+
+/// A Laplace transform or a generating function. It is called on the caller's thread only.
+class ComplexFunction {
+ public:
+  using Points = std::span<const std::complex<double>>;
+  using Values = std::span<std::complex<double>>;
+
+  /// From `function(point)`, which returns one value.
+  template <class Function>
+    requires std::is_invocable_r_v<std::complex<double>, Function&, std::complex<double>>
+  ComplexFunction(Function function)
+      : fill_([function = std::move(function)](Points points, Values values) mutable {
+          for (std::size_t i = 0; i < points.size(); ++i) values[i] = function(points[i]);
+        }) {}
+
+  /// From `function(points, values)`, which writes a whole array of them.
+  template <std::invocable<Points, Values> Function>
+    requires(!std::same_as<Function, ComplexFunction>)
+  ComplexFunction(Function function) : fill_(std::move(function)) {}
+
+  void operator()(Points points, Values values) const { fill_(points, values); }
+
+ private:
+  std::function<void(Points, Values)> fill_;
+};
+
+enum class InversionMethod {
+  euler,   ///< a filtered Fourier series, for any function
+  talbot,  ///< Talbot's contour, for smooth functions that oscillate little
+  dehoog,  ///< de Hoog, Knight and Stokes's continued fraction
+};
+
+struct InversionOptions {
+  InversionMethod method = InversionMethod::euler;
+  double tolerance = 1e-9;  ///< absolute, and relative for values above 1
+};
+
+/// The real function at `t` whose Laplace transform is given. At 0 it is the limit from the right.
+/// An error above the tolerance is also reported, as `AccuracyMonitor` describes.
+///
+///     const auto transform = [](std::complex<double> s) { return 1.0 / (s + 1.0); };
+///     const double value = qcore::invert_laplace(transform, 2.0).value;  // exp(-2)
+[[nodiscard]] Estimate invert_laplace(const ComplexFunction& transform, double t,
+                                      InversionOptions options = {});
+/// The same at many times, which share their work.
+[[nodiscard]] std::vector<Estimate> invert_laplace(const ComplexFunction& transform,
+                                                   std::span<const double> t,
+                                                   InversionOptions options = {});
+
+/// The coefficient of z^n in a generating function that converges for |z| < 1.
+[[nodiscard]] Estimate invert_pgf(const ComplexFunction& pgf, Whole n, double tolerance = 1e-9);
+/// The same for many whole numbers, at the cost of the largest.
+[[nodiscard]] std::vector<Estimate> invert_pgf(const ComplexFunction& pgf,
+                                               std::span<const double> n, double tolerance = 1e-9);
+
+}  // namespace qcore

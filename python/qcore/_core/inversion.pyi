@@ -1,0 +1,9 @@
+from collections.abc import Callable
+from typing import Any
+
+from .._values import Real
+
+def laplace(
+    transform: Callable[[Any], Any], t: Real, method: str, tolerance: float, /
+) -> tuple[Any, Any]: ...
+def pgf(pgf: Callable[[Any], Any], n: Real, tolerance: float, /) -> tuple[Any, Any]: ...
