@@ -1,11 +1,157 @@
 """Pictures of random variables."""
 
-from typing import Any
+from __future__ import annotations
+
+import inspect
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._core import AccuracyWarning
+from ._optional import require
+from ._values import Array, Value
+from ._variables import Count, RandomVariable, Time
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_CURVES = 1000
+_MOST_LABELS = 10  # the length of matplotlib's colour cycle
+_MOST_MARKERS = 60
+_MOST_BINS = 1000
+# The picture ends at the first of these shares of the tail that has a finite quantile.
+_TAILS = (2e-3, 0.05, 0.5)
 
 
-def plot_time(time: Any, ax: Any) -> Any:
-    raise NotImplementedError
+def plot_time(time: Time, ax: Axes | None) -> Axes:
+    """Draw the survival function, which shows atoms as drops and tails on a log scale."""
+    ax = _axes(time, ax)
+    with _to_the_eye():
+        # Quantiles are of the positive, finite part: most customers may not wait at all.
+        positive, endless = np.nan_to_num(time.sf(0)), np.nan_to_num(1 - time.lst(0))
+
+        def quantile(tail: float) -> Array:
+            x = np.ravel(time.isf(np.clip(endless + tail * (positive - endless), 0, 1)))
+            return np.array(x[np.isfinite(x) & (x > 0)])
+
+        end = next((x.max() for x in map(quantile, _TAILS) if x.size), 1.0)
+        typical = min(quantile(0.5), default=end)
+        x = np.linspace(0, 1.05 * end, 200)
+        if end > 200 * typical:
+            linear = 10.0 ** math.floor(math.log10(typical / 10))
+            ax.set_xscale("symlog", linthresh=linear)
+            x = np.union1d(np.linspace(0, linear, 20), np.geomspace(linear, 1.05 * end, 180))
+        x, tails = _refined(time, x)
+    # The curve starts from just left of zero, so that an atom there is a drop like any other.
+    start = np.where(np.isnan(tails[:1]), np.nan, 1)
+    _draw(ax, time, np.append(0, x), np.vstack([start, tails]))
+    ax.set(xlabel="time $x$", ylabel="$P(X > x)$")
+    return ax
 
 
-def plot_count(count: Any, ax: Any) -> Any:
-    raise NotImplementedError
+def plot_count(count: Count, ax: Axes | None) -> Axes:
+    """Draw the probabilities. Too many to tell apart are averaged over bins."""
+    ax = _axes(count, ax)
+    with _to_the_eye():
+        ends = np.ravel([count.ppf(_TAILS[0] / 2), *map(count.isf, _TAILS)])
+        ends = ends[np.isfinite(ends)] if np.isfinite(ends).any() else np.zeros(1)
+        low, high = int(ends.min()), int(ends.max())
+        low = 0 if 2 * low < high else low
+        width = math.ceil((high + 1 - low) / _MOST_BINS)
+        n = np.arange(low, high + width, width, dtype=float)
+        if width == 1:
+            heights = _table(count, count.pmf, n)
+        else:
+            heights = (
+                np.diff(_table(count, count.cdf, np.append(low, n + width) - 1), axis=0) / width
+            )
+    if len(n) > _MOST_MARKERS:
+        _draw(ax, count, n + (width - 1) / 2, heights, drawstyle="steps-mid")
+    elif heights.shape[1] > 1:
+        _draw(ax, count, n, heights, marker="o", markersize=3, linewidth=0.8)
+    else:
+        (line,) = _draw(ax, count, n, heights, marker="o", markersize=4, linestyle="none")
+        ax.vlines(n, 0, heights[:, 0], color=line.get_color(), linewidth=1)
+    if ax.get_xscale() == "linear":
+        ax.locator_params(axis="x", integer=True, min_n_ticks=1)
+    ax.set(xlabel="number $n$", ylabel="$P(X = n)$" + f", mean over bins of {width}" * (width > 1))
+    return ax
+
+
+def _axes(variable: RandomVariable, ax: Axes | None) -> Axes:
+    shape = variable._native.shape
+    if not 0 < math.prod(shape) <= _MOST_CURVES:
+        raise ValueError(f"plot draws from 1 to {_MOST_CURVES} variables, got shape {shape}")
+    chosen: Axes = require("matplotlib.pyplot").gca() if ax is None else ax
+    return chosen
+
+
+@contextmanager
+def _to_the_eye() -> Iterator[None]:
+    """Pass over estimated errors below 1e-3, which no picture shows."""
+    with warnings.catch_warnings():
+        small = r"estimated error \d\.\de-(0[4-9]|[1-9]\d)"
+        warnings.filterwarnings("ignore", small, AccuracyWarning)
+        yield
+
+
+def _table(variable: RandomVariable, method: Any, x: Array) -> Array:
+    """`method` with a row for each point and a column for each element of the variable."""
+    column = x.reshape(-1, *[1] * len(variable._native.shape))
+    return np.reshape(method(column), (len(x), -1))
+
+
+def _refined(time: Time, x: Array) -> tuple[Array, Array]:
+    """The survival function, with more points where it falls fast, until jumps look upright."""
+    tails = _table(time, time.sf, x)
+    for _ in range(3):
+        steep = np.flatnonzero((np.diff(tails, axis=0) < -0.02).any(axis=1))
+        if not 0 < len(steep) <= 200:
+            break
+        more = np.linspace(x[steep], x[steep + 1], 5)[1:-1].ravel()
+        x, first = np.unique(np.append(x, more), return_index=True)
+        tails = np.vstack([tails, _table(time, time.sf, more)])[first]
+    return x, tails
+
+
+def _draw(ax: Axes, variable: RandomVariable, x: Array, columns: Array, **style: Any) -> Any:
+    lines = ax.plot(x, columns, **style)
+    if len(lines) == 1:
+        return lines
+    labelled = range(len(lines))
+    if len(lines) > _MOST_LABELS:
+        shades = require("matplotlib").colormaps["viridis"](np.linspace(0, 0.9, len(lines)))
+        for line, shade in zip(lines, shades, strict=True):
+            line.set_color(shade)
+        labelled = range(0, len(lines), math.ceil(len(lines) / _MOST_LABELS))
+    shape = variable._native.shape
+    varying = [(name, np.broadcast_to(a, shape).ravel()) for name, a in _arrays("", variable)]
+    for i in labelled:
+        parts = (f"{name} = {values[i]:.4g}" for name, values in varying)
+        lines[i].set_label(", ".join(parts) or f"element {i}")
+    ax.legend()
+    return lines
+
+
+def _arrays(name: str, source: object) -> Iterator[tuple[str, Array]]:
+    """The parameters behind `source` that vary from element to element, by name."""
+    if isinstance(source, np.ndarray):
+        if source.size > 1:
+            yield name, source
+    elif isinstance(source, tuple):
+        for i, item in enumerate(source):
+            yield from _arrays(f"{name}[{i}]", item)
+    elif isinstance(source, RandomVariable) and not source._native.shape:
+        return  # any array in it is data, such as samples
+    elif isinstance(source, Value):
+        names = inspect.signature(type(source)).parameters
+        for own, argument in zip(names, source._arguments, strict=True):
+            yield from _arrays(own, argument)
+    elif isinstance(source, RandomVariable):
+        owner, _, keywords = source._origin
+        for own, argument in {"": owner, **keywords}.items():
+            yield from _arrays(own, argument)
