@@ -1,13 +1,197 @@
-"""SciPy's distributions as qcore's."""
+"""SciPy's distributions as qcore's. SciPy is never imported here: a caller with one has done so."""
 
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from . import _distributions as qc
+from ._core import custom as _custom
+from ._core import distributions as _families
 from ._core.variables import Batches, Distributions
+from ._custom import Custom
+from ._inputs import Distribution
+from ._values import Array
+
+# A discrete law is tabulated until its probabilities fall below the least that results resolve.
+_VANISHED = 1e-305
+_LONGEST_TABLE = 2**22
+# Past this many values, a discrete time is an `Empirical`, whose cost does not grow with them.
+_MOST_ATOMS = 1000
+
+# Families that are native when they are not shifted, by SciPy's names for them and their parameters.
+_NATIVE: dict[str, Callable[..., Distribution]] = {
+    "chi2": lambda df, scale: qc.Gamma(df / 2, 2 * scale),
+    "erlang": lambda a, scale: qc.Gamma(a, scale),
+    "expon": lambda scale: qc.Exponential(mean=scale),
+    "gamma": lambda a, scale: qc.Gamma(a, scale),
+    "gibrat": lambda scale: qc.Lognormal(np.log(scale), 1),
+    "lognorm": lambda s, scale: qc.Lognormal(np.log(scale), s),
+    "pareto": lambda b, scale: qc.Pareto(b, scale),
+    "rayleigh": lambda scale: qc.Weibull(2, np.sqrt(2) * scale),
+    "weibull_min": lambda c, scale: qc.Weibull(c, scale),
+}
+
+
+@dataclass
+class _Law:
+    """A SciPy distribution of either style, or an array of them."""
+
+    is_discrete: bool
+    support: tuple[Any, Any]
+    method: Callable[[str, tuple[int, ...]], Callable[[Any], Any]]
+    """Gives "pdf", "pmf", "cdf" or "sf" of the element at an index."""
+    family: str | None = None
+    """The name in `scipy.stats`, unless it is a user's own."""
+    parameters: dict[str, Any] = field(default_factory=dict)
+    listed: tuple[Array, Array] | None = None
+    """The values, before the shift, and the probabilities of a discrete law that lists them."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return np.shape(self.support[0])
+
+    def each(self, convert: Callable[[tuple[int, ...]], Any]) -> list[Any]:
+        return [convert(index) for index in np.ndindex(self.shape)]
+
+
+def _classic(name: str, stats: Any, generic: Any, args: Any, kwds: Any) -> _Law:
+    is_discrete = isinstance(generic, stats.rv_discrete)
+    shapes = (generic.shapes or "").replace(",", " ").split()
+    defaults = {"loc": 0} if is_discrete else {"loc": 0, "scale": 1}
+    given = defaults | dict(zip([*shapes, *defaults], args, strict=False)) | kwds
+    if missing := [shape for shape in shapes if shape not in given]:
+        raise TypeError(f"{name} must be frozen with its parameters, got none for {missing[0]}")
+    low, high = generic.support(**given)
+    parameters = {key: np.asarray(value) for key, value in given.items()}
+
+    def method(kind: str, index: tuple[int, ...]) -> Callable[[Any], Any]:
+        own = given
+        if index:
+            own = {key: np.broadcast_to(value, low.shape)[index] for key, value in given.items()}
+        return lambda x: getattr(generic, kind)(x, **own)
+
+    family = generic.name if type(generic) is type(getattr(stats, generic.name, None)) else None
+    listed = (generic.xk, generic.pk) if hasattr(generic, "xk") else None
+    return _Law(is_discrete, (low, high), method, family, parameters, listed)
+
+
+def _new_style(stats: Any, value: Any, kinds: set[str]) -> _Law:
+    low, high = np.broadcast_arrays(*value.support())
+
+    def method(kind: str, index: tuple[int, ...]) -> Callable[[Any], Any]:
+        # An element cannot be taken out, so all are evaluated.
+        function = getattr(value, "ccdf" if kind == "sf" else kind)
+        return lambda x: function(np.reshape(x, np.shape(x) + (1,) * low.ndim))[(..., *index)]
+
+    family = "uniform" if type(value) is stats.Uniform else None
+    return _Law("DiscreteDistribution" in kinds, (low, high), method, family)
+
+
+def _law_of(name: str, value: Any) -> _Law | None:
+    if (stats := sys.modules.get("scipy.stats")) is None:
+        return None
+    classic = (stats.rv_continuous, stats.rv_discrete)
+    # SciPy does not export the bases of its new distributions.
+    kinds = {kind.__name__ for kind in type(value).__mro__ if kind.__module__.startswith("scipy.")}
+    if isinstance(value, classic):
+        law = _classic(name, stats, value, (), {})
+    elif isinstance(getattr(value, "dist", None), classic):
+        law = _classic(name, stats, value.dist, value.args, value.kwds)
+    elif "_ProbabilityDistribution" in kinds:
+        law = _new_style(stats, value, kinds)
+    else:
+        return None
+    for index in np.argwhere(np.isnan(law.support[0])):
+        raise ValueError(f"{name} has parameters that SciPy rejects{_where(tuple(index))}")
+    return law
+
+
+def _where(index: tuple[int, ...]) -> str:
+    plain = tuple(map(int, index))
+    return f" (at index {plain[0] if len(plain) == 1 else plain})" if plain else ""
+
+
+def _check_nonnegative(name: str, law: _Law) -> None:
+    lows = np.asarray(law.support[0])
+    for index in map(tuple, np.argwhere(lows < 0)):
+        # A bound that was meant to be 0, as a truncated normal's, may round to just below it.
+        if np.isinf(lows[index]) or law.method("cdf", index)(-1e-300) > 1e-14:
+            raise ValueError(
+                f"{name} must not be negative, got a distribution whose support starts at "
+                f"{lows[index]}{_where(index)}"
+            )
+
+
+def _table(name: str, law: _Law, index: tuple[int, ...]) -> tuple[Array, Array]:
+    """The values of a discrete law that have a probability, and those probabilities."""
+    pmf = law.method("pmf", index)
+    low, high = (float(np.broadcast_to(end, law.shape)[index]) for end in law.support)
+    if law.listed is not None:
+        values, masses = law.listed
+        values = values + np.broadcast_to(law.parameters["loc"], law.shape)[index]
+        return values[masses > 0], masses[masses > 0]
+    length = 64
+    while length <= _LONGEST_TABLE:
+        values = low + np.arange(min(length, high - low + 1))
+        masses = pmf(values)
+        if values[-1] >= high or (masses[-16:].max() < _VANISHED and masses.sum() > 1 - 1e-9):
+            return values[masses > 0], masses[masses > 0]
+        length *= 4
+    raise ValueError(
+        f"{name} must have a tail that vanishes within {_LONGEST_TABLE} values, got probability "
+        f"{masses[-1]:.3g} at {values[-1]:.0f}{_where(index)}; truncate it"
+    )
+
+
+def _native(law: _Law) -> Distribution | None:
+    if law.family == "uniform":
+        return qc.Uniform(np.maximum(law.support[0], 0), law.support[1])
+    if law.family not in _NATIVE or np.any(law.parameters["loc"] != 0):
+        return None
+    parameters = {k: np.broadcast_to(v, law.shape) for k, v in law.parameters.items() if k != "loc"}
+    return _NATIVE[law.family](**parameters)
+
+
+def _sampled(name: str, law: _Law, index: tuple[int, ...]) -> Distribution:
+    if not law.is_discrete:
+        return Custom(pdf=law.method("pdf", index), sf=law.method("sf", index))
+    times, masses = _table(name, law, index)
+    if times.size > _MOST_ATOMS:
+        return qc.Empirical(times, masses)
+    return qc.Mixture([qc.Deterministic(time) for time in times], masses)
 
 
 def as_distribution(name: str, value: object) -> Distributions | None:
     """The native form of a SciPy distribution, or None if `value` is not one."""
-    return None
+    if (law := _law_of(name, value)) is None:
+        return None
+    _check_nonnegative(name, law)
+    if (native := _native(law)) is not None:
+        return native._native
+    elements = law.each(lambda index: _sampled(name, law, index)._native)
+    return _custom.stack_distributions(elements, law.shape)
 
 
 def as_batch(value: object) -> Batches | None:
     """The native form of a discrete SciPy distribution, or None if `value` is not one."""
-    return None
+    if (law := _law_of("batch", value)) is None:
+        return None
+    if not law.is_discrete:
+        raise TypeError("batch must be a discrete distribution, got a continuous one")
+    if law.family == "geom" and not np.any(law.parameters["loc"]):
+        return _families.geometric(1 / np.broadcast_to(law.parameters["p"], law.shape))
+    _check_nonnegative("batch", law)
+
+    def tabulated(index: tuple[int, ...]) -> Batches:
+        sizes, masses = _table("batch", law, index)
+        if sizes[0] == 0:
+            raise ValueError(
+                f"batch must be at least 1, got probability {masses[0]:.3g} of 0{_where(index)}; "
+                "shift it with loc=1"
+            )
+        return _families.tabulated_batch(sizes, masses)
+
+    return _custom.stack_batches(law.each(tabulated), law.shape)

@@ -1,0 +1,127 @@
+#include "distributions/tail.hpp"
+
+#include <cmath>
+
+#include "numerics/limits.hpp"
+
+namespace qcore::detail {
+namespace {
+
+/// A function that drops to zero from below this has underflowed or overflowed, and not ended.
+constexpr double underflowed = 1e-60;
+/// A power is read where neither probabilities nor densities are near underflow.
+constexpr double least_for_power = 1e-280;
+/// Noise is taken for the end of a tail only where less than this lies beyond it.
+constexpr double most_cut = 1e-7;
+
+class TailReader {
+ public:
+  explicit TailReader(const std::vector<Piece>& pieces) : pieces_(pieces), later_(pieces.size()) {
+    for (std::size_t i = 0; i < pieces.size(); ++i) later_[i] = pieces[i].mean();
+    accumulate_tails(later_, 0.0);
+    while (bulk_ + 1 < later_.size() && later_[bulk_ + 1] > later_[0] / 2) ++bulk_;
+  }
+
+  /// How many pieces come before noise passes this share of the tail.
+  std::size_t clean_pieces(double share) const {
+    for (std::size_t i = bulk_ + 1; i < pieces_.size(); ++i) {
+      const double noise = pieces_[i].noise;
+      if (noise > 0 && later_[i] < most_cut && noise > share * later_[i]) return i;
+    }
+    return pieces_.size();
+  }
+
+  /// The last of the first `count` pieces whose mass and density are above `floor`, plus one.
+  std::size_t pieces_above(std::size_t count, double floor) const {
+    const auto small = [&](const Piece& piece) {
+      return piece.mean() <= floor * std::max(1.0, piece.high() - piece.low());
+    };
+    while (count > bulk_ + 1 && small(pieces_[count - 1])) --count;
+    return count;
+  }
+
+  /// The tail past the first `count` pieces, if its slope in log x has settled by then.
+  Tail power_tail(std::size_t count) const {
+    const double end = middle(count - 1);
+    const double span = std::log2(end / pieces_[bulk_].high());
+    if (!(span >= 4)) return {};
+    const auto back = [&](double share) { return end * std::exp2(-share * span); };
+    const double earlier = slope(back(0.5), back(0.25));
+    const double last = slope(back(0.25), end);
+    // A lognormal's slope grows by 40% over this stretch.
+    if (!(last > 0 && std::abs(last - earlier) < 0.05 * last)) return {};
+    const double error = std::abs(last - earlier) + 4 * epsilon * last;
+    // At a whole number, a moment's existence hangs on the last digit.
+    const double whole = std::round(last);
+    const double index = whole > 0 && std::abs(last - whole) <= error + 1e-12 ? whole : last;
+    const double mass = weight(end) / index * std::pow(end / pieces_[count - 1].high(), index);
+    return {.light = false, .mass = mass, .slope = index, .is_power = true, .slope_error = error};
+  }
+
+  /// A tail that falls faster than any power.
+  Tail fading_tail(std::size_t count) const {
+    const double end = middle(std::max(bulk_, count - std::min<std::size_t>(count, 2)));
+    const double rate = slope(0.9 * end, end);
+    if (!(rate > 0 && rate < infinity)) return {};
+    // An exponential's slope doubles with x, and a heavier tail's grows less.
+    return {.light = !(rate < 1.9 * slope(0.45 * end, end / 2)),
+            .mass = weight(end) / rate * std::pow(end / pieces_[count - 1].high(), rate),
+            .slope = rate};
+  }
+
+ private:
+  double middle(std::size_t i) const {
+    return pieces_[i].low() + pieces_[i].interval().half_width();
+  }
+
+  /// x times the density.
+  double weight(double x) const {
+    const Piece& piece = pieces_[locate(pieces_, x)];
+    return piece(x) * (x / (piece.high() - piece.low()));
+  }
+
+  double slope(double from, double to) const {
+    return std::log(weight(from) / weight(to)) / std::log(to / from);
+  }
+
+  const std::vector<Piece>& pieces_;
+  Vector later_;  ///< the mass from each piece on
+  std::size_t bulk_ = 0;
+};
+
+/// The tail, and how many pieces come before it.
+std::pair<Tail, std::size_t> read_tail(const std::vector<Piece>& pieces) {
+  const TailReader reader(pieces);
+  const std::size_t clean = reader.clean_pieces(0.03);
+  const std::size_t count = reader.pieces_above(clean, 1e-318);
+  // The scan's last time is near 1e301, and a law that reaches it has not ended.
+  const bool ended = clean == pieces.size() && pieces[count - 1].high() < 1e300;
+  if (ended && pieces[count - 1].mean() > underflowed) return {{.bounded = true}, count};
+  const std::size_t sharp = reader.pieces_above(reader.clean_pieces(1e-7), least_for_power);
+  // The last piece may end where the function overflowed.
+  const std::size_t kept = std::max<std::size_t>(sharp, 2) - 1;
+  if (const Tail tail = reader.power_tail(kept); tail.is_power) return {tail, kept};
+  return {reader.fading_tail(count), count};
+}
+
+}  // namespace
+
+Tail cut_tail(Profile& profile) {
+  std::vector<Piece>& pieces = profile.pieces;
+  double mass = 0;
+  for (const Piece& piece : pieces) mass += piece.mean();
+  if (mass < 1e-14) {
+    pieces.clear();
+    return {};
+  }
+  const auto [tail, count] = read_tail(pieces);
+  pieces.erase(pieces.begin() + static_cast<std::ptrdiff_t>(count), pieces.end());
+  if (!tail.bounded) {
+    std::erase_if(profile.atoms, [&](const Atom& atom) {
+      return atom.time >= pieces.back().high() && atom.mass < 1e-14;
+    });
+  }
+  return tail;
+}
+
+}  // namespace qcore::detail

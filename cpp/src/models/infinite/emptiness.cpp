@@ -1,0 +1,197 @@
+#include "models/infinite/emptiness.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "numerics/sum.hpp"
+#include "qcore/custom.hpp"
+
+namespace qcore::detail {
+namespace {
+
+/// The table ends where p is within this share of its limit, and of its whole fall.
+constexpr double spent = 1e-17;
+constexpr double longest_time = 1e300;
+/// Up to this many edges h is fitted with a piece between each two.
+constexpr std::size_t few_edges = 512;
+constexpr std::size_t most_breakpoints = std::size_t{1} << 15;
+/// Errors in p that a rough service time is allowed, for quadrature and for inversion.
+constexpr double quadrature_allowance = 2e-11;
+constexpr double inversion_allowance = empirical_tolerance / 20;
+
+}  // namespace
+
+Emptiness::Emptiness(double rate, Distribution service)
+    : rate_(rate),
+      service_(std::move(service)),
+      load_(rate == 0 ? 0 : rate * law_of(service_).mean()),
+      idle_(std::exp(-load_)) {}
+
+double Emptiness::probability(double t) const {
+  return std::exp(-rate_ * service().integrated_sf(t, Side::lower));
+}
+
+double Emptiness::fall(double t) const {
+  const double tail = service().probability_anywhere(t, Side::upper);
+  return tail == 0 ? 0 : tail * probability(t);
+}
+
+double Emptiness::excess(double t) const {
+  if (load_ == infinity) return probability(t);
+  return probability(t) * -std::expm1(-rate_ * service().integrated_sf(t, Side::upper));
+}
+
+bool Emptiness::is_rough() const { return service().edges().size() > few_edges; }
+
+/// About the area under h.
+double Emptiness::time_scale() const { return std::min(service().mean(), 1 / rate_); }
+
+Vector Emptiness::breakpoints(std::size_t most_edges) const {
+  const double floor = std::max(spent * idle_ * std::min(load_, 1.0), 1e-300);
+  const double high = std::min(service().support().high, longest_time);
+  Vector cuts{0, std::exp2(std::floor(std::log2(std::min(time_scale(), high))))};
+  while (cuts.back() < high && excess(cuts.back()) > floor) cuts.push_back(2 * cuts.back());
+  cuts.back() = std::min(cuts.back(), high);
+  const double end = cuts.back();
+  const std::span<const double> edges = service().edges();
+  const std::size_t stride = most_edges == 0 ? edges.size() : 1 + edges.size() / (most_edges + 1);
+  for (std::size_t i = 0; i < edges.size() && edges[i] < end; i += stride) cuts.push_back(edges[i]);
+  // No piece but the first may span more than an octave.
+  for (double cut = cuts[1] / 2; !edges.empty() && cut > edges.front(); cut /= 2) {
+    cuts.push_back(cut);
+  }
+  std::ranges::sort(cuts);
+  cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
+  return cuts;
+}
+
+std::vector<Piece> Emptiness::fit_fall() const {
+  const double area = epsilon / 16 * time_scale();
+  // Far out, errors are judged against the limit of p, since moments magnify them by its inverse.
+  const auto negligible = [&](Interval interval) {
+    const double share = interval.low < time_scale() ? 1 : std::max(spent * idle_, 1e-290);
+    return share * area / (interval.high - interval.low);
+  };
+  return fit(TimeFunction([&](double t) { return fall(t); }), breakpoints(few_edges),
+             {negligible, [](Interval /*interval*/) { return 1e-14; }});
+}
+
+/// Where h has a jump at every turn, the slope of a fit of p keeps the area of each piece.
+std::vector<Piece> Emptiness::differentiate_excess(std::size_t most_edges, double tolerance) const {
+  const double allowed = tolerance * std::min(load_, 1.0);
+  std::vector<Piece> pieces =
+      fit(TimeFunction([&](double t) { return excess(t); }), breakpoints(most_edges),
+          {.negligible = [&](Interval /*interval*/) { return allowed / 4; }});
+  for (Piece& piece : pieces) piece = {piece.derivative(-1 / rate_), 0, piece.noise / rate_};
+  return pieces;
+}
+
+const Emptiness::Table& Emptiness::table() const {
+  return table_.get([&] {
+    Table made{
+        is_rough() ? differentiate_excess(most_breakpoints, quadrature_allowance) : fit_fall(),
+        Vector()};
+    made.excess.resize(made.fall.size());
+    Sum later = excess(made.fall.back().high());
+    double noise = 0;
+    for (std::size_t i = made.fall.size(); i-- > 0;) {
+      const Piece& piece = made.fall[i];
+      made.excess[i] = later.value();
+      later += rate_ * (piece.high() - piece.low()) * piece.mean();
+      noise += piece.noise * (is_rough() ? 1 : piece.high() - piece.low());
+    }
+    // The whole fall is known, which checks the fit.
+    const double whole = -std::expm1(-load_);
+    report_error(std::max(std::abs(later.value() - whole), rate_ * noise) / whole,
+                 recursion_tolerance, "the service time's distribution is too rough to integrate");
+    return made;
+  });
+}
+
+const std::vector<Piece>& Emptiness::fall_pieces() const {
+  if (!is_rough() || service().texture().tolerance < empirical_tolerance) return table().fall;
+  return smoothed_.get([&] { return differentiate_excess(0, inversion_allowance); });
+}
+
+/// Ferreira (2.1): R(t) = p(t) + lambda times the integral of p.
+std::vector<Chebyshev> Emptiness::integrate_renewals() const {
+  const Table& known = table();
+  std::vector<Chebyshev> renewals;
+  renewals.reserve(known.fall.size());
+  Sum earlier;
+  for (std::size_t i = 0; i < known.fall.size(); ++i) {
+    Chebyshev p = known.fall[i].integral().scaled(-rate_);
+    const double start = idle_ + known.excess[i] - p.at_high();
+    p.add_line(start, start);
+    Chebyshev count = p.integral().scaled(rate_);
+    const double gained = count.at_high();
+    count.add_line(earlier.value(), earlier.value());
+    count += p;
+    count.chop(epsilon / 8 * count.at_low());
+    renewals.push_back(count);
+    earlier += gained;
+  }
+  return renewals;
+}
+
+double Emptiness::renewal_function(double t) const {
+  if (t <= service().support().low && service().probability_anywhere(0, Side::lower) == 0) return 1;
+  const auto& renewals = renewals_.get([&] { return integrate_renewals(); });
+  const Chebyshev& piece = renewals[locate(renewals, t)];
+  if (t < piece.high()) return t == 0 ? 1 : std::max(piece(t), 1.0);
+  return piece.at_high() + (idle_ == 0 ? 0 : rate_ * idle_ * (t - piece.high()));
+}
+
+/// h is P(S > t) exp(-load), whose moments are the service time's, plus a part that has the factor
+/// 1 - exp(-load) / p. That factor is spent at the table's end, however heavy the tail is.
+Wide Emptiness::fall_moment(std::size_t order) const {
+  Wide total;
+  if (load_ < infinity) {
+    total = Wide::exp(-load_) * service().moment(order + 1) / static_cast<double>(order + 1);
+  }
+  const Table& known = table();
+  for (std::size_t i = 0; i < known.fall.size(); ++i) {
+    const Piece& piece = known.fall[i];
+    const Chebyshev fallen = piece.integral().scaled(rate_);
+    total += power_integral(piece.interval(), order, [&](Interval part) {
+      GaussRule::Row row = piece.at_gauss_nodes(part);
+      const GaussRule::Row gone = fallen.at_gauss_nodes(part);
+      const double start = known.excess[i] + fallen.at_high();
+      for (std::size_t j = 0; j < row.size() && idle_ > 0; ++j) {
+        const double rest = std::max(start - gone[j], 0.0);
+        row[j] *= rest / (rest + idle_);
+      }
+      return row;
+    });
+  }
+  // With an infinite load, p may fall too slowly to have this moment.
+  const Wide beyond = known.excess.back() / rate_ * power(Wide(known.fall.back().high()), order);
+  const bool endless = known.fall.back().high() >= longest_time && load_ == infinity;
+  return endless && beyond > 1e-10 * total ? infinity : total;
+}
+
+Transform Emptiness::fall_transform(Complex s) const {
+  const PanelTransform& transform = transform_.get([&] {
+    std::vector<Interval> intervals;
+    Vector values;
+    const auto add = [&](const Piece& piece, Interval part) {
+      intervals.push_back(part);
+      const GaussRule::Row row = piece.at_gauss_nodes(part);
+      values.insert(values.end(), row.begin(), row.end());
+    };
+    for (const Piece& piece : fall_pieces()) {
+      // The transform's panels have a lower degree than the pieces.
+      if (piece.size_from(GaussRule::size) <= 1e-13 * std::abs(piece.mean())) {
+        add(piece, piece.interval());
+        continue;
+      }
+      const double middle = piece.low() + piece.interval().half_width();
+      add(piece, {piece.low(), middle});
+      add(piece, {middle, piece.high()});
+    }
+    return PanelTransform(intervals, values, {.right_mass = excess(intervals.back().high) / rate_});
+  });
+  return transform.at(s);
+}
+
+}  // namespace qcore::detail
