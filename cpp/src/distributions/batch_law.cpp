@@ -21,6 +21,12 @@ Value expect(std::span<const BatchLaw::Entry> entries, const Term& term) {
   return total;
 }
 
+/// 1 + f + ... + f^(terms - 1).
+Complex geometric_sum(Transform f, double terms) {
+  if (f.complement == 0.0 || terms <= 1) return terms;
+  return repeated(f, static_cast<std::size_t>(terms)).complement / f.complement;
+}
+
 }  // namespace
 
 BatchLaw::BatchLaw(std::vector<Entry> entries)
@@ -103,6 +109,23 @@ Complex BatchLaw::remainder_at(Transform z) const {
       sum += term *= -c * ((size - k + 1) / k);
     }
     return sum;
+  });
+}
+
+Complex BatchLaw::later_places_at(Transform f) const {
+  if (is_geometric()) {
+    const Complex denominator = 1.0 + (mean_ - 1) * f.complement;
+    if (denominator.imag() == 0 && denominator.real() <= 0) return infinity;
+    return (mean_ - 1) * f.value / denominator;
+  }
+  return f.value *
+         expect<Complex>(entries_, [&](double size) { return geometric_sum(f, size - 1); });
+}
+
+Complex BatchLaw::split_at(Transform z, Transform f) const {
+  if (is_geometric()) return mean_ * at(z).value / (1.0 + (mean_ - 1) * (z * f).complement);
+  return expect<Complex>(entries_, [&](double size) {
+    return power(z.value, static_cast<std::size_t>(size)) * geometric_sum(f, size);
   });
 }
 

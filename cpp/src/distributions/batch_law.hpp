@@ -46,6 +46,10 @@ class BatchLaw final : public CountLaw {
   [[nodiscard]] Transform at(Transform z) const;
   /// p(z) - 1 + E[X] (1 - z), with a small relative error near z = 1.
   [[nodiscard]] Complex remainder_at(Transform z) const;
+  /// The sum of P(X > l) f^l over l >= 1: it generates the places in a batch after the first.
+  [[nodiscard]] Complex later_places_at(Transform f) const;
+  /// (p(z) - p(z f)) / (1 - f): each customer of a batch, with z for its size and f for each ahead.
+  [[nodiscard]] Complex split_at(Transform z, Transform f) const;
   /// p(1 + w) in powers of w.
   [[nodiscard]] Series binomial_moments(std::size_t order) const;
 

@@ -20,7 +20,7 @@ Counts<Complex> arrivals(const Queue& queue, const InputLaw& time, std::size_t s
   for (std::size_t k = 1; k < batches.head.size(); ++k) batches.beyond -= batches.head[k];
   if (batches.head.size() < size) {
     // The terms ended early. What is left is either rounding or lies wholly past the size.
-    if (magnitude(batches.beyond) < 64 * epsilon * std::min(1.0, magnitude(damped))) {
+    if (magnitude(batches.beyond) < 1e-13 * std::min(1.0, magnitude(damped))) {
       batches.beyond = 0;
     } else {
       batches.head.resize(size);
@@ -83,6 +83,7 @@ Counts<double> add_counts(std::span<const double> first, const Counts<double>& s
                           std::size_t size) {
   Counts<double> total{convolve(first, std::span(second.head), size)};
   double rest = second.beyond;  // the second count's weight from size - i on
+  for (std::size_t k = size; k < second.head.size(); ++k) rest += second.head[k];
   for (std::size_t i = 0; i < first.size(); ++i) {
     total.beyond += first[i] * rest;
     if (i < size) rest += term_at(second.head, size - i - 1);

@@ -9,7 +9,4 @@ namespace qcore::detail {
 [[nodiscard]] Time busy_period(const Queue& queue, const VisitStart& start);
 [[nodiscard]] Count served_per_visit(const Queue& queue, const VisitStart& start);
 
-/// `count` times a positive `step`: a visit whose services all take that long.
-[[nodiscard]] Time lattice_time(const Count& count, double step);
-
 }  // namespace qcore::detail

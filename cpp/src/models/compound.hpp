@@ -95,4 +95,23 @@ template <class Number, class Fold = double>
   return sum;
 }
 
+/// The counts as one sequence, with what lies beyond at [size].
+template <class Number>
+[[nodiscard]] std::vector<Number> lumped(Counts<Number> counts, std::size_t size) {
+  if (counts.beyond != Number()) {
+    counts.head.resize(size + 1);
+    counts.head[size] = counts.beyond;
+  }
+  return std::move(counts.head);
+}
+
+/// The law of one batch up to `size`, where greater sizes are lumped as `compound` lumps them.
+template <class Number>
+[[nodiscard]] std::vector<Number> batch_masses(const BatchLaw& batch, std::size_t size,
+                                               Number fold) {
+  const Vector masses = batch.masses(size);
+  const Number beyond = term_at(compounding::crossing_weights(batch, size, fold), size - 1);
+  return lumped<Number>({{masses.begin(), masses.end()}, beyond}, size);
+}
+
 }  // namespace qcore::detail

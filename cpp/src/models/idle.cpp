@@ -34,6 +34,25 @@ Climb Idle::climb(const Queue& queue, std::size_t size) const {
   return climb_from(std::move(dwell), *queue.batch, size);
 }
 
+Counts<double> Idle::start_counts(const Queue& queue, std::size_t size) const {
+  Counts<double> start;
+  if (!vacations.empty()) {
+    // Below the threshold no visit starts, so the counts are taken that far at least.
+    const std::size_t reach = std::max(size, queue.threshold);
+    start = add_counts(vacations, arrivals(queue, *queue.vacation, reach), reach);
+    start.head.resize(std::min(start.head.size(), size));
+    std::fill_n(start.head.begin(), std::min(queue.threshold, start.head.size()), 0);
+  }
+  if (ready > 0) {
+    const Vector batch = queue.batch->masses(size);
+    start.head.resize(std::max(start.head.size(), batch.size()));
+    for (std::size_t n = 0; n < batch.size(); ++n) start.head[n] += ready * batch[n];
+    start.beyond +=
+        ready * queue.batch->probability_anywhere(static_cast<double>(size - 1), Side::upper);
+  }
+  return start;
+}
+
 Series Idle::vacation_series(std::size_t order) const {
   std::vector<Wide> terms(order + 1);
   for (std::size_t j = vacations.size(); j-- > 0;) {  // Horner's rule in 1 + w

@@ -17,6 +17,8 @@ struct Idle {
   [[nodiscard]] double length(const Queue& queue) const;
   /// How the number present climbs. exceed[n] is the chance that the visit starts with more than n.
   [[nodiscard]] Climb climb(const Queue& queue, std::size_t size) const;
+  /// The number present as an exhaustive visit starts.
+  [[nodiscard]] Counts<double> start_counts(const Queue& queue, std::size_t size) const;
   /// The generating function of `vacations` at z = 1 + w, in powers of w.
   [[nodiscard]] Series vacation_series(std::size_t order) const;
   /// That of the time spent with each number present.

@@ -1,6 +1,7 @@
 #include "variables/inverted_time.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "numerics/special.hpp"
@@ -18,7 +19,7 @@ constexpr double greatest_time = 1e300;
 
 }  // namespace
 
-Transform InvertedTime::remainder(Complex s) const {
+Transform InvertedTime::beyond_atom(Complex s) const {
   const Transform whole = transform(s);
   return {whole.value - setup().atom, whole.complement};
 }
@@ -35,7 +36,8 @@ const InvertedTime::Setup& InvertedTime::setup() const {
       out[slope] = rest.value;
       return 0.0;
     };
-    return Setup{atom(), tolerance, std::make_unique<Inverter>(transforms, components, own)};
+    return Setup{atom(), typical_value(), tolerance,
+                 std::make_unique<Inverter>(transforms, components, own)};
   });
 }
 
@@ -71,7 +73,7 @@ double InvertedTime::invert(double x, Component component, double known, double 
   // A density has a unit, so its tolerance is never below that share of its natural size.
   const auto promised = [&](double rest) {
     if (component != slope) return own.tolerance;
-    return own.tolerance * std::max({1.0, std::abs(known + rest), 1 / x});
+    return own.tolerance * std::max({1.0, std::abs(known + rest), 1 / own.scale});
   };
   const auto relative = [&](double rest) {
     return std::max(tail_tolerance * std::abs(known + rest), 1e-305);
@@ -86,7 +88,7 @@ double InvertedTime::invert(double x, Component component, double known, double 
     return best.error <= std::max(leeway(best.value), relative(best.value));
   };
   const bool in_tail = component != lower && own.tolerance <= inversion_tolerance && !settled() &&
-                       continues_left() && (component == upper || x > 4 * typical_value());
+                       continues_left() && (component == upper || x > 4 * own.scale);
   bool light = false;
   for (const double grid : saddle_grids) {
     if (!in_tail || settled()) break;
@@ -111,7 +113,7 @@ double InvertedTime::probability_against(double x, Side side, double target) con
   if (x == 0) {
     if (side == Side::lower) return atom;
     // The complement at a huge s is P(T > 0), with the digits that 1 - atom would lose.
-    return atom < 0.5 ? 1 - atom : transform(1e30 / typical_value()).complement.real();
+    return atom < 0.5 ? 1 - atom : transform(1e30 / setup().scale).complement.real();
   }
   if (side == Side::upper) return invert(x, upper, known_probability(x, side), target);
   return invert(x, lower, atom + known_probability(x, side), target);
@@ -122,10 +124,17 @@ double InvertedTime::probability(double x, Side side) const {
 }
 
 double InvertedTime::density(double x) const {
-  if (x > 0) return invert(x, slope, known_density(x), not_a_number);
-  // The limit from the right. The density is read off the tail's transform: s (P(T > 0) - s tail).
-  const double near = invert(1e-4 * epsilon * typical_value(), slope, 0, not_a_number);
-  return near + known_density(0);
+  const auto at = [&](double t) { return invert(t, slope, known_density(t), not_a_number); };
+  const double atom = setup().atom;
+  // Zero stands for the limit from the right.
+  if (atom == 0 || remainder_is_direct()) return at(std::max(x, 1e-100 * setup().scale));
+  // The rounding of the atom acts like a pulse at zero, so the density is read some way from it.
+  const double t = std::max(x, 1e-6 * setup().scale);
+  const double value = at(t);
+  const double error = 500 * epsilon * atom / t + (t > x ? std::abs(at(2 * t) - value) : 0);
+  report_error(error, setup().tolerance * std::max({1.0, value, 1 / setup().scale}),
+               "the density so near the atom at zero is lost in rounding");
+  return value;
 }
 
 }  // namespace qcore::detail

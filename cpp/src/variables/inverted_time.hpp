@@ -15,6 +15,8 @@ class InvertedTime : public TimeLaw {
 
   /// P(T = 0).
   [[nodiscard]] virtual double atom() const { return 0; }
+  /// The transform without that atom. Its `complement` is unchanged.
+  [[nodiscard]] virtual Transform beyond_atom(Complex s) const;
   [[nodiscard]] virtual Texture texture() const = 0;
   /// Whether the transform may be called left of the imaginary axis, which gives a light tail its
   /// relative accuracy.
@@ -23,7 +25,9 @@ class InvertedTime : public TimeLaw {
  protected:
   /// The transform of what is left to invert: all but the atom at zero and the known part.
   /// Its `complement` is its total probability less its `value`.
-  [[nodiscard]] virtual Transform remainder(Complex s) const;
+  [[nodiscard]] virtual Transform remainder(Complex s) const { return beyond_atom(s); }
+  /// Whether `remainder` keeps its digits at large s, as it does not if it subtracts the atom.
+  [[nodiscard]] virtual bool remainder_is_direct() const { return false; }
   /// A rough part of the law, without any atom at zero, that is known in the time domain.
   [[nodiscard]] virtual double known_probability(double /*x*/, Side /*side*/) const { return 0; }
   [[nodiscard]] virtual double known_density(double /*x*/) const { return 0; }
@@ -36,6 +40,7 @@ class InvertedTime : public TimeLaw {
 
   struct Setup {
     double atom;
+    double scale;
     double tolerance;
     std::unique_ptr<Inverter> inverter;
   };

@@ -61,6 +61,9 @@ class TimeLaw : public Law {
   /// By default, a search on `probability`.
   [[nodiscard]] double quantile(double p, Side side) const override;
 
+  /// A positive time of the law's own scale, where the search for a quantile starts.
+  [[nodiscard]] virtual double typical_value() const;
+
   /// `density` for any x.
   [[nodiscard]] double density_anywhere(double x) const;
 
@@ -71,8 +74,6 @@ class TimeLaw : public Law {
   }
   /// The relative width to which a quantile's bracket is narrowed.
   [[nodiscard]] virtual double quantile_resolution() const { return 0; }
-  /// Where the search for a quantile starts.
-  [[nodiscard]] virtual double typical_value() const;
 };
 
 class CountLaw : public Law {

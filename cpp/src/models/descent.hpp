@@ -1,0 +1,41 @@
+#pragma once
+
+// The first passage of the number in system from n to n - 1, while the server works.
+
+#include "models/arrivals.hpp"
+
+namespace qcore::detail {
+
+/// What a passage is measured in.
+enum class Clock { time, services };
+
+/// With no buffer: the root zeta of z = f(s + theta(z)) in the unit disk (Kendall and Takacs).
+[[nodiscard]] Transform descent(const Queue& queue, Clock clock, Complex s);
+/// The same in powers of u = -s, for a load below 1.
+[[nodiscard]] Series descent_series(const Queue& queue, Clock clock, std::size_t order);
+
+/// The descents of a finite buffer, which differ from level to level.
+///
+/// That from n is the busy period of a buffer of K - n + 1 (Taremi and Salehirad, (3)).
+class Descents {
+ public:
+  /// `arrivals` are those of one service, discounted and lumped at capacity - 1 or above; `step` is
+  /// the transform of one service.
+  Descents(std::size_t capacity, const Counts<Complex>& arrivals, Transform step);
+
+  /// From a start of service with n customers, 1 <= n <= capacity.
+  [[nodiscard]] Transform operator[](std::size_t n) const { return by_room_[room(n)]; }
+  /// The discounted number of services that start with n customers in the course of that descent.
+  [[nodiscard]] Complex starts(std::size_t n) const { return starts_[room(n)]; }
+
+ private:
+  [[nodiscard]] std::size_t room(std::size_t n) const {
+    return std::min(capacity_ - n, by_room_.size() - 1);
+  }
+
+  std::size_t capacity_;
+  std::vector<Transform> by_room_;  ///< it ends where more room changes nothing
+  std::vector<Complex> starts_{1};
+};
+
+}  // namespace qcore::detail

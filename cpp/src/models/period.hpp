@@ -1,0 +1,35 @@
+#pragma once
+
+#include "models/arrivals.hpp"
+
+namespace qcore::detail {
+
+/// A service or a vacation, as the batches that arrive during it see it.
+class Period {
+ public:
+  /// For counts of batches below `size`. The queue and the time must outlive it.
+  Period(const Queue& queue, const InputLaw& time, std::size_t size)
+      : queue_(queue), time_(time), size_(size) {}
+
+  /// At [i], the expected discount exp(-sR) of the batch that arrives with i batches before it and
+  /// the time R left, or 0 if there is none. Shorter than the size if the rest are negligible.
+  [[nodiscard]] std::vector<Complex> residuals(Complex s) const;
+  /// The same in powers of u = -s, up to an order at which the time's moment is finite.
+  [[nodiscard]] std::vector<Series> residuals(std::size_t order) const;
+
+ private:
+  struct Masses {
+    std::vector<Complex> terms;  ///< P(A = k), in batches
+    std::size_t width;           ///< residuals that count, right of the imaginary axis
+  };
+
+  [[nodiscard]] const Masses& masses(bool extended) const;
+  [[nodiscard]] std::vector<Wide> residual_moments(std::size_t order, const Series& moments) const;
+
+  const Queue& queue_;
+  const InputLaw& time_;
+  std::size_t size_;
+  Cache<bool, Masses> masses_;
+};
+
+}  // namespace qcore::detail

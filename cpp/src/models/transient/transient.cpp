@@ -1,0 +1,211 @@
+#include "models/transient/transient.hpp"
+
+#include "models/rules.hpp"
+#include "models/transient/constant_service.hpp"
+#include "models/transient/solver.hpp"
+#include "qcore/errors.hpp"
+
+namespace qcore::detail {
+
+class Transient {
+ public:
+  Transient(const Queue& model, Initial start)
+      : queue(model),
+        initial(start),
+        solver_(model, start),
+        unbounded_solver_(without_buffer(model), start) {}
+
+  /// A number that N(t) and all before it exceed with a probability below 1e-25: Chernoff's bound
+  /// on the customers present at first and those who come by then.
+  double ceiling(double t) const {
+    const BatchLaw& batch = *queue.batch;
+    const double batches = queue.rate * t + (initial.is_batch ? 1 : 0);
+    const double largest =
+        batch.is_geometric() ? 2 * batch.mean() : static_cast<double>(batch.largest());
+    // With u = min(1, sqrt(58 / batches)) / largest, E[exp(uX)] <= 1 + u E[X] (1 + u largest).
+    const double tilt = std::min(1.0, std::sqrt(58 / batches));
+    return static_cast<double>(initial.customers) + batches * batch.mean() * (1 + tilt) +
+           58 * largest / tilt;
+  }
+
+  /// A buffer that cannot have filled by then is solved as none.
+  const TransientSolver& solver(double t) const {
+    return queue.is_finite() && ceiling(t) < static_cast<double>(queue.capacity) ? unbounded_solver_
+                                                                                 : solver_;
+  }
+
+  std::optional<CountTable> march(double t, double budget) const {
+    if (queue.vacation || !(queue.service->constant() > 0.0)) return {};
+    if (std::min(ceiling(t), static_cast<double>(queue.capacity)) >= max_table) return {};
+    return marcher_.get([&] { return std::make_unique<ConstantServiceTransient>(queue, initial); })
+        ->at(t, budget);
+  }
+
+  const Queue queue;
+  const Initial initial;
+
+ private:
+  static Queue without_buffer(Queue queue) {
+    queue.capacity = no_bound;
+    return queue;
+  }
+
+  TransientSolver solver_;
+  TransientSolver unbounded_solver_;
+  Lazy<std::unique_ptr<ConstantServiceTransient>> marcher_;
+};
+
+namespace {
+
+/// With constant service: the multiply-adds below which marching in time beats inversion, and those
+/// that it may take where inversion fails.
+constexpr double short_march = 2e8;
+constexpr double long_march = 6e9;
+/// Higher moments need a line so far right that rounding leaves no digits.
+constexpr std::size_t highest_order = 16;
+
+class NumberAtTime final : public CountLaw {
+ public:
+  NumberAtTime(std::shared_ptr<const Transient> transient, double t)
+      : transient_(std::move(transient)), t_(std::clamp(t, 1e-290, 1e300)) {}
+
+  Support support() const override {
+    const Queue& queue = transient_->queue;
+    return {0, queue.is_finite() ? static_cast<double>(queue.capacity) : infinity};
+  }
+
+  double mass(double n) const override {
+    return solve([&](const CountTable& table) { return table.mass(n); },
+                 [&] { return level(n, false); });
+  }
+
+  double probability(double x, Side side) const override {
+    return solve([&](const CountTable& table) { return table.probability(x, side); },
+                 [&] {
+                   const Estimate lower = level(x, true);
+                   return side == Side::lower ? lower : Estimate{1 - lower.value, lower.error};
+                 });
+  }
+
+  Wide moment(std::size_t order) const override {
+    if (order > highest_order)
+      refuse("order", "at most 16 for a number at a time", static_cast<double>(order));
+    const double value = solve([&](const CountTable& table) { return table.moment(order).value(); },
+                               [&] { return solver().moment(t_, order, 0, solver().tolerance()); });
+    return std::clamp(value, 0.0, power(support().high, order));
+  }
+
+  Wide central_moment(std::size_t order) const override {
+    const double value =
+        solve([&](const CountTable& table) { return table.central_moment(order).value(); },
+              [&] { return inverted_central_moment(order); });
+    return order == 3 ? value : std::max(value, 0.0);
+  }
+
+  Complex generating_function(Complex z) const override {
+    // The tails have an absolute error, so the sum ends where they are within it.
+    const auto last = static_cast<std::size_t>(quantile(1e-11, Side::upper));
+    Complex sum = 0;
+    for (std::size_t n = last + 1; n-- > 0;) sum = sum * z + mass(static_cast<double>(n));
+    return z == 1.0 ? 1 : sum;
+  }
+
+  double quantile(double p, Side side) const override {
+    const double n = CountLaw::quantile(p, side);
+    if (const double least = std::min(p, 1 - p);
+        least < 1e-11 && !transient_->march(t_, short_march)) {
+      report_error(1e-11, least, "the level is below the absolute error of a number at a time");
+    }
+    return n;
+  }
+
+ private:
+  const TransientSolver& solver() const { return transient_->solver(t_); }
+
+  template <class Read, class Invert>
+  double solve(const Read& read, const Invert& invert) const {
+    if (const auto& table = near_.get([&] { return transient_->march(t_, short_march); }))
+      return read(*table);
+    const Estimate estimate = invert();
+    const double tolerance = solver().tolerance() * std::max(1.0, std::abs(estimate.value));
+    if (!(estimate.error <= tolerance)) {
+      if (const auto& table = far_.get([&] { return transient_->march(t_, long_march); }))
+        return read(*table);
+    }
+    report_error(estimate.error, tolerance, rough_function);
+    return estimate.value;
+  }
+
+  Estimate level(double n, bool cumulative) const {
+    if (n > transient_->ceiling(t_)) return {cumulative ? 1.0 : 0.0, 0};
+    if (n >= max_table) refuse("n", "below " + std::to_string(max_table) + " at so late a time", n);
+    return solver().level(t_, static_cast<std::size_t>(n), cumulative);
+  }
+
+  /// From the moments about the empty system, the start or the full buffer, whichever is nearest.
+  Estimate inverted_central_moment(std::size_t order) const {
+    const double mean = solver().moment(t_, 1, 0, 1e-3).value;
+    std::size_t centre = 0;
+    for (const std::size_t other : {transient_->initial.customers, transient_->queue.capacity}) {
+      if (std::abs(static_cast<double>(other) - mean) <
+          std::abs(static_cast<double>(centre) - mean))
+        centre = other;
+    }
+    const auto about = [&](std::size_t k) {
+      return solver().moment(t_, k, centre, solver().tolerance() / 30);
+    };
+    const Estimate offset = about(1);
+    Estimate sum;
+    double factor = 1;  // C(order, k) (-offset)^k
+    for (std::size_t k = 0; k < order; ++k) {
+      const Estimate raw = about(order - k);
+      sum.value += factor * raw.value;
+      sum.error += std::abs(factor) * raw.error;
+      factor *= -offset.value * static_cast<double>(order - k) / static_cast<double>(k + 1);
+    }
+    return {sum.value + factor, sum.error};
+  }
+
+  std::shared_ptr<const Transient> transient_;
+  double t_;
+  Lazy<std::optional<CountTable>> near_;
+  Lazy<std::optional<CountTable>> far_;
+};
+
+/// One batch, as far as a finite buffer holds it.
+class AcceptedBatch final : public FiniteCount {
+ public:
+  explicit AcceptedBatch(Queue queue) : queue_(std::move(queue)) {}
+
+  Support support() const override { return {1, static_cast<double>(queue_.capacity)}; }
+
+ private:
+  CountTable tabulate() const override {
+    return {batch_masses(*queue_.batch, queue_.capacity, 1.0), 0};
+  }
+
+  Queue queue_;
+};
+
+}  // namespace
+
+std::shared_ptr<const Transient> transient_of(const MG1& model, std::optional<Whole> initial) {
+  const Queue queue = queue_of(model.parameters());
+  if (queue.is_limited()) throw NotImplementedError("t cannot be combined with a limit on visits");
+  const Initial start =
+      initial ? Initial{check_initial(*initial, 0, queue.capacity)} : Initial{0, true};
+  return std::make_shared<const Transient>(queue, start);
+}
+
+Count number_at(std::shared_ptr<const Transient> transient, double t) {
+  const Queue& queue = transient->queue;
+  if (check_time(t) > 0) {
+    if (!queue.vacation && queue.service->mean() == 0) return constant_count(0);
+    return make<Count, NumberAtTime>(std::move(transient), t);
+  }
+  if (!transient->initial.is_batch)
+    return constant_count(static_cast<double>(transient->initial.customers));
+  return queue.is_finite() ? make<Count, AcceptedBatch>(queue) : Access::wrap<Count>(queue.batch);
+}
+
+}  // namespace qcore::detail

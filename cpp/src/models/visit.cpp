@@ -1,0 +1,153 @@
+#include "models/visit.hpp"
+
+#include "models/passage_moments.hpp"
+
+namespace qcore::detail {
+namespace {
+
+/// Below this size of root, this many powers of it cover a generating function.
+constexpr double small_root = 0.25;
+constexpr std::size_t small_root_terms = 32;
+
+/// The sum over n of (the weight of n customers) times the descent from n to none.
+template <class Number>
+Transform descend(const Counts<Number>& start, const Descents& descents, std::size_t capacity) {
+  Transform total{start.head.empty() ? Number() : start.head[0], 0};
+  Transform down{1, 0};
+  const std::size_t last = start.beyond == Number() ? start.head.size() - 1 : capacity;
+  for (std::size_t n = 1; n <= last; ++n) {
+    down = down * descents[n];
+    const Number weight = n == capacity ? start.beyond : term_at(start.head, n);
+    total.value += weight * down.value;
+    total.complement += weight * down.complement;
+  }
+  return total;
+}
+
+}  // namespace
+
+const Idle& Visit::idle() const {
+  return idle_.get([&] { return Idle::of(queue_); });
+}
+
+Counts<double> Visit::start_counts(std::size_t size) const {
+  if (start_.is_typical()) return idle().start_counts(queue_, size);
+  if (start_.customers >= size) return {{}, 1};
+  Counts<double> counts{Vector(start_.customers + 1)};
+  counts.head.back() = 1;
+  return counts;
+}
+
+std::optional<VisitStart> Visit::single_descent() const {
+  if (queue_.is_finite() || start_.customers < 2) return {};
+  return VisitStart{.customers = 1};
+}
+
+Texture Visit::texture() const {
+  Texture texture = queue_.service->texture();
+  texture.cost *= 6;
+  if (start_.delay) texture.merge(start_.delay->texture());
+  if (start_.is_typical() && queue_.vacation) texture.cost += queue_.vacation->texture().cost;
+  if (queue_.is_finite()) {
+    const auto capacity = static_cast<double>(queue_.capacity);
+    texture.cost += 20 * capacity * std::min(capacity, 60.0);
+  }
+  return texture;
+}
+
+Transform Visit::transform(Complex s) const {
+  return queue_.is_finite() ? bounded_transform(s) : unbounded_transform(s);
+}
+
+Transform Visit::unbounded_transform(Complex s) const {
+  const Transform root = descent(queue_, clock_, s);
+  if (start_.customers > 0) return repeated(root, start_.customers);
+  if (start_.delay) return start_.delay->transform(s + queue_.theta(root));
+  const Transform batch = queue_.batch->at(root);
+  if (!queue_.vacation) return batch;
+  const Complex complement =
+      idle().ready * batch.complement +
+      polynomial_at(idle().vacations, root.value) *
+          queue_.vacation->transform(queue_.rate * batch.complement).complement;
+  if (magnitude(root.value) > small_root) return {1.0 - complement, complement};
+  const Counts<double>& counts = start_counts_.get([&] { return start_counts(small_root_terms); });
+  return {polynomial_at(counts.head, root.value), complement};
+}
+
+Transform Visit::bounded_transform(Complex s) const {
+  if (s == 0.0) return {1, 0};
+  const std::size_t capacity = queue_.capacity;
+  const bool timed = clock_ == Clock::time;
+  const Transform step = timed ? queue_.service->transform(s) : decay(s);
+  Counts<Complex> service =
+      arrivals(queue_, *queue_.service, std::max<std::size_t>(capacity - 1, 1), timed ? s : 0.0);
+  if (!timed) {
+    for (Complex& term : service.head) term *= step.value;
+    service.beyond *= step.value;
+  }
+  const Descents descents(capacity, service, step);
+  if (!start_.delay) {
+    return descend(start_counts_.get([&] { return start_counts(capacity); }), descents, capacity);
+  }
+  // Taremi and Salehirad, Theorem 1.
+  Transform total = descend(arrivals(queue_, *start_.delay, capacity, s), descents, capacity);
+  total.complement += start_.delay->transform(s).complement;
+  return total;
+}
+
+double Visit::tail_index() const {
+  const double delay = start_.delay ? start_.delay->tail_index() : infinity;
+  if (queue_.is_finite()) {
+    return clock_ == Clock::time ? std::min(delay, queue_.service->tail_index()) : infinity;
+  }
+  if (!(queue_.load() < 1 && queue_.slack() > 0)) return queue_.load() == 1 ? 0.5 : 0;
+  return std::min(delay, start_.is_typical() ? queue_.tail_index() : queue_.service->tail_index());
+}
+
+Wide Visit::moment(std::size_t order) const {
+  return moments_.get(order, tail_index(), [&](std::size_t length) {
+    return queue_.is_finite() ? bounded_series(length) : unbounded_series(length);
+  });
+}
+
+Series Visit::unbounded_series(std::size_t order) const {
+  const Series root = descent_series(queue_, clock_, order);
+  if (start_.customers > 0) return power(root, start_.customers);
+  if (start_.delay) {
+    return start_.delay->moment_series(order).compose(queue_.arrival_series(order).compose(root) +
+                                                      Series::line(0, 1, order));
+  }
+  const Series batch = queue_.batch->binomial_moments(order).with_constant(0);
+  const Series dwell = idle().dwell_series(queue_, order - 1).truncated(order);
+  return (batch * dwell + 1).compose(root);
+}
+
+Series Visit::bounded_series(std::size_t order) const {
+  const std::size_t capacity = queue_.capacity;
+  const Series delay = start_.delay ? start_.delay->moment_series(order) : 1;
+  std::vector<Vector> exceed;  // by the power of the delay
+  for (std::size_t j = 0; j < (start_.delay ? order : 1); ++j) {
+    exceed.push_back(exceedances(
+        start_.delay ? arrivals(queue_, *start_.delay, capacity, j) : start_counts(capacity),
+        capacity));
+  }
+  const PassageMoments passage(queue_, clock_, order);
+  std::vector<Wide> terms(order + 1);
+  for (std::size_t m = 0; m <= order; ++m) {
+    terms[m] = delay[m];
+    for (std::size_t j = 0; j < std::min(m, exceed.size()); ++j) {
+      terms[m] += delay[j] * passage.expect(m - j, exceed[j]);
+    }
+  }
+  return Series(std::move(terms));
+}
+
+Wide central_moment_of_sum(const Law& one, std::size_t copies, std::size_t order) {
+  const auto n = static_cast<double>(copies);
+  const Wide own = n * one.central_moment(order);
+  if (order < 4) return own;
+  const Wide variance = one.central_moment(2);
+  return own + 3 * n * (n - 1) * variance * variance;
+}
+
+}  // namespace qcore::detail

@@ -1,0 +1,260 @@
+#include "models/waiting_time.hpp"
+
+#include "models/threshold_delay.hpp"
+#include "numerics/sum.hpp"
+
+namespace qcore::detail {
+namespace {
+
+/// Above this load, 1 - load cancels enough digits to be worth avoiding.
+constexpr double heavy_traffic = 0.98;
+
+/// The sum of weight[j] f^j times the customers of one period who fit into room - j places, each
+/// weighted by exp(-sR) f^(those ahead who came in that period).
+template <class Number>
+Number accepted(const Vector& weight, std::vector<Number> residuals, const Number& service,
+                const BatchLaw& batch, const Vector& places, std::size_t room) {
+  if (room == 0 || residuals.empty()) return {};
+  residuals.resize(std::min(residuals.size(), room));
+  std::vector<Number> fitting = compound<Number>({std::move(residuals)}, batch, room).head;
+  if (!batch.is_single()) fitting = convolve(fitting, places, room);
+  Number served = 1.0;
+  for (std::size_t c = 1; c < fitting.size(); ++c) {
+    fitting[c] = fitting[c - 1] + fitting[c] * (served *= service);
+  }
+  const std::size_t count = std::min(weight.size(), room);
+  const auto least = static_cast<std::size_t>(
+      std::ranges::find_if(weight, [](double w) { return w > 0; }) - weight.begin());
+  Number sum{};
+  for (std::size_t j = count; j-- > least;) {
+    sum = sum * service + fitting[std::min(room - j, fitting.size()) - 1] * weight[j];
+    if (j % 16384 == 16383) check_interrupt();
+  }
+  return sum * power(service, least);
+}
+
+}  // namespace
+
+const WaitingTime::Weights& WaitingTime::weights() const {
+  return weights_.get([&] {
+    const InputLaw& service = *queue_.service;
+    Weights made{Idle::of(queue_), 0, {}, {}, service.probability_anywhere(0, Side::lower), 0, 0};
+    if (queue_.is_finite()) {
+      Cycle cycle(queue_, made.idle, queue_.capacity);
+      made.starts = cycle.starts();
+      const double served = sum(made.starts);
+      for (double& start : made.starts) start /= served;
+      trim(made.starts, 0);
+      made.unit = cycle.idle_weight() / served;
+      made.places = queue_.batch->tails(queue_.capacity);
+      made.service = std::make_unique<Period>(queue_, service, queue_.capacity);
+      if (queue_.vacation)
+        made.vacation = std::make_unique<Period>(queue_, *queue_.vacation, queue_.capacity);
+    } else {
+      made.unit = queue_.slack() / (made.idle.length(queue_) * queue_.batch->mean());
+    }
+    if (service.edges().empty()) return made;
+    if (queue_.capacity > 1) {
+      made.second =
+          made.unit * made.idle.ready * queue_.batch->probability_anywhere(1, Side::upper);
+    }
+    if (!queue_.is_finite() && queue_.batch->is_single()) {
+      made.residual = made.unit * made.idle.ready * queue_.rate;  // the first term of Benes' series
+    }
+    return made;
+  });
+}
+
+double WaitingTime::tail_index() const {
+  // In a finite buffer, nobody is accepted late in a long period.
+  if (!queue_.is_finite())
+    return queue_.rate == 0 ? queue_.service->tail_index() : queue_.tail_index() - 1;
+  if (queue_.capacity > 1) return queue_.tail_index();
+  return queue_.vacation ? queue_.vacation->tail_index() : infinity;
+}
+
+Support WaitingTime::support() const {
+  const bool meets_nobody = queue_.rate == 0 && queue_.batch->is_single();
+  const double longest = meets_nobody ? 0 : queue_.service->support().high;
+  const double ahead = queue_.is_finite() ? static_cast<double>(queue_.capacity - 1) : infinity;
+  const double serving = ahead == 0 || longest == 0 ? 0 : ahead * longest;
+  if (queue_.threshold > queue_.batch->smallest()) return {0, infinity};
+  return {0, serving + (queue_.vacation ? queue_.vacation->support().high : 0)};
+}
+
+double WaitingTime::typical_value() const {
+  const double scale = queue_.service->mean() + (queue_.vacation ? queue_.vacation->mean() : 0);
+  if (queue_.threshold > 1)
+    return scale + static_cast<double>(queue_.threshold - 1) / queue_.customer_rate() / 2;
+  if (queue_.is_finite() && queue_.load() > 1) return scale * static_cast<double>(queue_.capacity);
+  return scale > 0 ? scale / (queue_.is_finite() ? 1 : queue_.slack()) : 1;
+}
+
+Texture WaitingTime::texture() const {
+  Texture texture = queue_.texture();
+  if (queue_.is_finite()) texture.cost += 40 * static_cast<double>(queue_.capacity);
+  if (queue_.threshold > 1) texture.cost *= 40 * static_cast<double>(queue_.threshold);
+  return texture;
+}
+
+/// The sum of P(X > l) f^l over the places l >= 1 of a batch that finds the system empty, less its
+/// atom. The complement is that sum at f = 1, less its value.
+Transform WaitingTime::later_places(Transform service) const {
+  if (queue_.batch->is_single()) return {0, 0};
+  const Weights& own = weights();
+  const BatchLaw& batch = *queue_.batch;
+  const auto sum_at = [&](Transform f) -> Complex {
+    if (!queue_.is_finite()) return batch.later_places_at(f);
+    Complex sum = 0;
+    for (std::size_t l = own.places.size(); l-- > 1;) sum = (sum + own.places[l]) * f.value;
+    return sum;
+  };
+  const Complex value = sum_at(service);
+  return {own.instant > 0 ? value - sum_at({own.instant, 1 - own.instant}) : value,
+          sum_at({1, 0}) - value};
+}
+
+double WaitingTime::atom() const {
+  const Weights& own = weights();
+  const double instant_places = later_places({0, 1}).value.real();  // minus their atom
+  return std::min(own.unit * own.idle.ready * (1 - instant_places), 1.0);
+}
+
+Transform WaitingTime::transform(Complex s) const {
+  if (s == 0.0) return {1, 0};
+  const Transform rest = beyond_atom(s);
+  return {rest.value + atom(), rest.complement};
+}
+
+Transform WaitingTime::beyond_atom(Complex s) const {
+  const Transform result = queue_.is_finite() ? bounded_transform(s) : unbounded_transform(s);
+  return s.real() < 0 && !is_finite(result.value) ? divergent : result;
+}
+
+/// With theta = theta(f), the customers of a cycle sum to
+///     X(f) (ready s + rate r(f) (1 - h(s))) / (s - theta),
+/// where X generates the places in a batch and r the vacations. A threshold adds its delay.
+Transform WaitingTime::unbounded_transform(Complex s) const {
+  const Weights& own = weights();
+  const InputLaw& service = *queue_.service;
+  const Transform f = service.transform(s);
+  const Complex theta = queue_.theta(f);
+  const Complex inverse = 1.0 / (s - theta);
+  Complex excess = queue_.load() * s - theta;  // s - theta - (1 - load) s
+  Complex scaled = s * inverse;
+  if (queue_.load() > heavy_traffic) {
+    excess = queue_.customer_rate() * service.transform_remainder(s) +
+             queue_.rate * queue_.batch->remainder_at(f);
+    scaled = s / (queue_.slack() * s + excess);
+  }
+  if (s.real() < 0 && s.imag() == 0 && !(scaled.real() > 0)) return divergent;
+  // Pollaczek and Khinchine's factor, which is 1 - load plus `queued`.
+  const Complex per_s = queue_.load() > heavy_traffic ? scaled / s : inverse;
+  const Transform queued{queue_.slack() * theta * per_s, excess * per_s};
+  if (!queue_.vacation && queue_.batch->is_single()) return queued;
+
+  const Transform places = later_places(f);
+  const double unit = own.unit / queue_.slack();
+  const double ready = unit * own.idle.ready;
+  const double instant = atom() / queue_.slack();
+  Complex away = 0;
+  Complex delay = 0;
+  if (queue_.vacation) {
+    away = unit * queue_.rate * polynomial_at(own.idle.vacations, f.value) *
+           queue_.vacation->transform(s).complement / s;
+    delay = own.unit * threshold_delay(queue_, own.idle, s);
+  }
+  const Complex all_places = queue_.batch->mean() - places.complement;
+  const Complex idle = ready * places.value + away * all_places;  // less its atom
+  const Complex idle_complement =
+      queue_.vacation ? 1.0 - instant - idle : ready * places.complement;
+  const Complex factor = queue_.slack() + queued.value;
+  return {queued.value * instant + factor * idle + delay,
+          queued.complement + factor * idle_complement - delay};
+}
+
+/// The customers of a cycle who arrive during a service or a vacation.
+template <class Number, class Point>
+Number WaitingTime::bounded_sum(Point point, const Number& service) const {
+  const Weights& own = weights();
+  const std::size_t capacity = queue_.capacity;
+  Number sum = accepted(own.starts, own.service->residuals(point), service, *queue_.batch,
+                        own.places, capacity - 1);
+  if (!queue_.vacation || own.unit == 0) return sum;
+  const Number away = accepted(own.idle.vacations, own.vacation->residuals(point), service,
+                               *queue_.batch, own.places, capacity);
+  return sum + (away + threshold_delay(queue_, own.idle, point)) * own.unit;
+}
+
+Transform WaitingTime::bounded_transform(Complex s) const {
+  const Weights& own = weights();
+  const Transform f = queue_.capacity > 1 ? queue_.service->transform(s) : Transform{1, 0};
+  if (!is_finite(f.value) || (queue_.vacation && !is_finite(queue_.vacation->transform(s).value)))
+    return divergent;
+  const Complex value = bounded_sum(s, f.value);
+  const double total = delayed_.get([&] { return bounded_sum(Complex(), Complex(1)).real(); });
+  const Transform places = later_places(f);
+  const double ready = own.unit * own.idle.ready;
+  return {value + ready * places.value, total - value + ready * places.complement};
+}
+
+Series WaitingTime::unbounded_series(std::size_t order) const {
+  const Weights& own = weights();
+  const Series longer =
+      queue_.service->moment_series(queue_.rate == 0 ? order : order + 1).truncated(order + 1);
+  const Series service = longer.truncated(order);
+  const Series places = queue_.batch->binomial_moments(order + 1).lowered().compose(service);
+  const Series work = queue_.arrival_series(order + 1).compose(longer).lowered();  // theta / s
+  Series idle = own.idle.ready;
+  if (queue_.vacation) {
+    idle += own.idle.vacation_series(order).compose(service) *
+            queue_.vacation->moment_series(order + 1).lowered() * queue_.rate;
+  }
+  return (places * idle / (-work).with_constant(queue_.slack()) +
+          threshold_delay(queue_, own.idle, order)) *
+         own.unit;
+}
+
+Wide WaitingTime::moment(std::size_t order) const {
+  if (order == 1 && !queue_.is_finite() && !queue_.vacation && queue_.batch->is_single()) {
+    return queue_.service->moment(2) * queue_.rate / (2 * queue_.slack());  // without the series
+  }
+  return moments_.get(order, tail_index(), [&](std::size_t length) {
+    if (!queue_.is_finite()) return unbounded_series(length);
+    const Weights& own = weights();
+    const Series service =
+        queue_.capacity > 1 ? queue_.service->moment_series(length) : Series(1).truncated(length);
+    return bounded_sum(length, service) +
+           polynomial_at(own.places, service) * (own.unit * own.idle.ready);
+  });
+}
+
+Transform WaitingTime::remainder(Complex s) const {
+  Transform rest = beyond_atom(s);
+  const Weights& own = weights();
+  if (own.second == 0 && own.residual == 0) return rest;
+  const Transform f = queue_.service->transform(s);
+  rest.value -= own.second * (f.value - own.instant) + own.residual * f.complement / s;
+  rest.complement -=
+      own.second * f.complement + own.residual * (queue_.service->mean() - f.complement / s);
+  return rest;
+}
+
+double WaitingTime::known_probability(double x, Side side) const {
+  const Weights& own = weights();
+  if (own.second == 0 && own.residual == 0) return 0;
+  const InputLaw& service = *queue_.service;
+  return own.second *
+             (service.probability_anywhere(x, side) - (side == Side::lower ? own.instant : 0)) +
+         own.residual * service.integrated_sf(x, side);
+}
+
+double WaitingTime::known_density(double x) const {
+  const Weights& own = weights();
+  if (own.second == 0 && own.residual == 0) return 0;
+  const InputLaw& service = *queue_.service;
+  return own.second * service.density_anywhere(x) +
+         own.residual * service.probability_anywhere(x, Side::upper);
+}
+
+}  // namespace qcore::detail

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "models/cycle.hpp"
+#include "models/period.hpp"
+#include "variables/inverted_time.hpp"
+
+namespace qcore::detail {
+
+/// The wait of an accepted customer under exhaustive service: the rest of the service or vacation
+/// that it arrives in, any further vacations, and the services of those ahead.
+class WaitingTime : public InvertedTime {
+ public:
+  explicit WaitingTime(Queue queue) : queue_(std::move(queue)) {}
+
+  Wide moment(std::size_t order) const override;
+  double tail_index() const override;
+  Support support() const override;
+  Transform transform(Complex s) const override;
+  double typical_value() const override;
+  double atom() const override;
+  Texture texture() const override;
+  bool continues_left() const override { return true; }
+  Transform beyond_atom(Complex s) const override;
+
+ protected:
+  [[nodiscard]] const Queue& queue() const { return queue_; }
+
+ private:
+  /// One cycle, scaled to one accepted customer.
+  struct Weights {
+    Idle idle;
+    double unit;      ///< the weight of the idle period
+    Vector starts;    ///< with a finite buffer: of the services that start with n + 1 customers
+    Vector places;    ///< P(X > l), for the places l in a batch that the buffer has room for
+    double instant;   ///< P(S = 0)
+    double second;    ///< the chance of waiting for exactly one whole service, if that is rough
+    double residual;  ///< the weight of a term that is the rest of one service, if that is rough
+    std::unique_ptr<Period> service{};
+    std::unique_ptr<Period> vacation{};
+  };
+
+  [[nodiscard]] const Weights& weights() const;
+  [[nodiscard]] Transform unbounded_transform(Complex s) const;
+  [[nodiscard]] Transform bounded_transform(Complex s) const;
+  [[nodiscard]] Series unbounded_series(std::size_t order) const;
+  template <class Number, class Point>
+  [[nodiscard]] Number bounded_sum(Point point, const Number& service) const;
+  [[nodiscard]] Transform later_places(Transform service) const;
+
+  Transform remainder(Complex s) const override;
+  bool remainder_is_direct() const override { return true; }
+  double known_probability(double x, Side side) const override;
+  double known_density(double x) const override;
+
+  Queue queue_;
+  Lazy<Weights> weights_;
+  Lazy<double> delayed_;  ///< with a finite buffer: the share who arrive in a service or vacation
+  SeriesMoments moments_;
+};
+
+}  // namespace qcore::detail
