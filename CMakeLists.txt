@@ -3,6 +3,7 @@ project(qcore VERSION 0.1.0 DESCRIPTION "Exact numerical queueing analysis" LANG
 
 option(QCORE_BUILD_PYTHON "Build the Python extension" OFF)
 option(QCORE_BUILD_TESTS "Build the C++ tests" OFF)
+option(QCORE_INSTALL "Install the C++ library and its CMake package" ${PROJECT_IS_TOP_LEVEL})
 option(QCORE_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -17,7 +18,7 @@ add_subdirectory(cpp/src)
 
 if(QCORE_BUILD_PYTHON)
   add_subdirectory(cpp/bindings)
-else()
+elseif(QCORE_INSTALL)
   include(cmake/install.cmake)
 endif()
 

@@ -11,6 +11,7 @@ add_executable(qcore_tests main.cpp ${sources})
 qcore_configure(qcore_tests)
 target_include_directories(qcore_tests SYSTEM PRIVATE
   "${QCORE_DOCTEST_INCLUDE_DIR}" "${QCORE_BOOST_INCLUDE_DIR}" "${QCORE_EIGEN_INCLUDE_DIR}")
+target_compile_definitions(qcore_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_link_libraries(qcore_tests PRIVATE qcore::qcore Threads::Threads)
 
 # The whole suite runs once on each set of kernels. main.cpp skips those that the CPU lacks.

@@ -17,9 +17,9 @@ constexpr std::size_t steps = 230;
 
 /// s F(s), for as long as the formula holds.
 Vector approach(const ComplexFunction& transform, double tolerance) {
-  std::vector<Complex> points;
+  std::vector<Complex> points(steps);
   for (std::size_t k = 0; k < steps; ++k) {
-    points.emplace_back(std::exp(step * static_cast<double>(k)));
+    points[k] = std::exp(step * static_cast<double>(k));
   }
   const std::vector<Complex> values = sample(transform, points);
   Vector terms;

@@ -1,0 +1,16 @@
+cmake_minimum_required(VERSION 3.21)
+project(qcore_examples LANGUAGES CXX)
+
+set(QCORE_SOURCE "" CACHE PATH "A checkout of qcore to build, in place of an installed copy")
+if(QCORE_SOURCE)
+  add_subdirectory("${QCORE_SOURCE}" qcore)
+else()
+  find_package(qcore 0.1 REQUIRED)
+endif()
+
+enable_testing()
+foreach(name IN ITEMS queue own_distribution own_transform many_queues)
+  add_executable(${name} ${name}.cpp)
+  target_link_libraries(${name} PRIVATE qcore::qcore)
+  add_test(NAME example.${name} COMMAND ${name})
+endforeach()
