@@ -1,0 +1,131 @@
+// The roots lie on the curves Re phase = 0, wherever Im phase is a multiple of 2 pi. This file
+// follows the curve through z = 1 in the variable x = log z, which needs no choice of branch.
+
+#include <algorithm>
+#include <numbers>
+
+#include "models/limited/roots.hpp"
+
+namespace qcore::detail::limited {
+namespace {
+
+constexpr double turn = 2 * std::numbers::pi;
+/// A point whose error is above this is lost in the noise of the transforms.
+constexpr double worst_error = 1e-10;
+
+struct CurvePoint {
+  Complex x;
+  Complex slope;  ///< dx / d phase
+  double error = infinity;
+};
+
+/// Solves phase = i angle (mod 2 pi i) by the secant method, within `reach` of the guess.
+CurvePoint correct(const Queue& queue, CurvePoint point, double angle, double reach) {
+  const auto inside = [](Complex x) { return Complex(std::min(x.real(), 0.0), x.imag()); };
+  const auto residual = [&](Complex x) {
+    const Complex value = phase(queue, x);
+    const double rest = value.imag() - angle;
+    return Complex(value.real(), rest - turn * std::rint(rest / turn));
+  };
+  const Complex guess = point.x;
+  point.x = inside(guess);
+  Complex value = residual(point.x);
+  double last = infinity;
+  for (int iteration = 0; iteration < 16; ++iteration) {
+    const Complex step = -value * point.slope;
+    const double size = magnitude(step);
+    const Complex next = inside(point.x + step);
+    if (!(magnitude(next - guess) <= reach)) break;
+    const bool stalled = size > last / 2 && size < std::min(worst_error, 1e-3 * reach);
+    if (size <= 4 * epsilon * magnitude(next) || stalled) return {next, point.slope, size};
+    const Complex next_value = residual(next);
+    // Shorter steps would measure the rounding and not the slope.
+    if (size > 1e-7 * reach && next != point.x) {
+      point.slope = (next - point.x) / (next_value - value);
+    }
+    point.x = next;
+    value = next_value;
+    last = size;
+  }
+  return {};
+}
+
+/// The roots on the curve from z = 1, which is left out, up to the argument `end`.
+std::vector<CurvePoint> trace(const Queue& queue, double end) {
+  std::vector<CurvePoint> roots;
+  CurvePoint point{0, 1 / drift(queue)};
+  Complex bend = 0;  // d slope / d angle
+  double angle = 0;  // since the last root
+  double stride = std::min(turn, drift(queue));
+  for (std::size_t steps = 0; steps < 64 * queue.limit + 1024; ++steps) {
+    if (steps % 16 == 15) check_interrupt();
+    const double next_angle = angle + stride > 0.99 * turn ? turn : angle + stride;
+    const double advance = next_angle - angle;
+    const Complex move = Complex(0, advance) * (point.slope + bend * (advance / 2));
+    const CurvePoint next = correct(queue, {point.x + move, point.slope + bend * advance},
+                                    next_angle, 0.3 * magnitude(move));
+    // A step is trusted only if the curve turned little on the way.
+    if (next.error == infinity || magnitude(next.slope / point.slope - 1.0) > 0.6) {
+      stride = advance / 3;
+      if (!(magnitude(move) > 1e-13 * magnitude(point.x) && stride > 1e-40)) break;
+      continue;
+    }
+    bend = (next.slope - point.slope) / advance;
+    point = next;
+    stride = std::min(2 * stride, turn);
+    angle = next_angle == turn ? 0 : next_angle;
+    if (point.x.imag() > end + root_resolution / 2) break;
+    if (angle == 0) roots.push_back(point);
+    if (point.x.imag() > end - root_resolution / 2) break;
+  }
+  return roots;
+}
+
+void add_if_new(Root root, std::vector<Root>& roots) {
+  const auto same = [&](const Root& other) {
+    return magnitude(other.z - root.z) < root_resolution;
+  };
+  if (std::ranges::none_of(roots, same)) roots.push_back(root);
+}
+
+}  // namespace
+
+std::vector<Root> outer_roots(const Queue& queue) {
+  // The equation is real, and unchanged if z turns by one sector.
+  const std::size_t sectors = period(queue);
+  const double sector = turn / static_cast<double>(sectors);
+  std::vector<Root> roots{{1, 0}};
+  if (sectors < queue.limit) {
+    for (const CurvePoint& point : trace(queue, sector / 2)) {
+      add_if_new({std::exp(point.x), point.error}, roots);
+      add_if_new({std::exp(std::conj(point.x) + Complex(0, sector)), point.error}, roots);
+    }
+  }
+  const std::size_t count = roots.size();
+  for (std::size_t k = 1; k < sectors; ++k) {
+    const Complex rotation = std::polar(1.0, sector * static_cast<double>(k));
+    for (std::size_t i = 0; i < count; ++i)
+      roots.push_back({roots[i].z * rotation, roots[i].error});
+  }
+  return roots;
+}
+
+void add_shallow_roots(const Queue& queue, double depth, std::vector<Root>& roots) {
+  const auto limit = static_cast<double>(queue.limit);
+  for (std::size_t k = 1; k <= 4 * queue.limit; ++k) {
+    check_interrupt();
+    for (const double level : {0.1, 0.4, 0.8}) {
+      const Complex x = Complex(-level * depth, turn / 8 * static_cast<double>(k)) / limit;
+      const Complex value = phase(queue, x);
+      if (!(std::abs(value.real()) < depth)) continue;
+      const double nudge = 1e-4 / limit;
+      const Complex slope = nudge / (1.0 - std::exp(phase(queue, x - nudge) - value));
+      const CurvePoint point = correct(queue, {x, slope}, 0, depth / limit);
+      if (point.error == infinity) continue;
+      add_if_new({std::exp(point.x), point.error}, roots);
+      add_if_new({std::exp(std::conj(point.x)), point.error}, roots);
+    }
+  }
+}
+
+}  // namespace qcore::detail::limited

@@ -1,0 +1,67 @@
+#include "models/limited/visit.hpp"
+
+#include "numerics/sum.hpp"
+
+namespace qcore::detail::limited {
+namespace {
+
+/// `count(size)` at the least of a few sizes that leaves nothing above the floor.
+template <class Count>
+Counts<double> cut(const Count& count, std::size_t size, double floor) {
+  for (std::size_t trial = 128;; trial *= 4) {
+    Counts<double> counts = count(std::min(trial, size));
+    const double least =
+        floor * std::min(1.0, sum(std::span(counts.head).subspan(1)) + counts.beyond);
+    if (counts.beyond <= least) {
+      counts.beyond = 0;
+      trim(counts.head, least);
+      return counts;
+    }
+    if (trial >= size) {
+      counts.head.resize(size);
+      return counts;
+    }
+  }
+}
+
+Vector lumped(Counts<double> counts) {
+  if (counts.beyond > 0) counts.head.push_back(counts.beyond);
+  return std::move(counts.head);
+}
+
+}  // namespace
+
+Counts<double> cut_arrivals(const Queue& queue, const InputLaw& time, std::size_t size,
+                            double floor) {
+  return cut([&](std::size_t trial) { return arrivals(queue, time, trial); }, size, floor);
+}
+
+Vector lumped_arrivals(const Queue& queue, const InputLaw& time, std::size_t top, double floor) {
+  return lumped(cut_arrivals(queue, time, top, floor));
+}
+
+Vector lumped_dwell(const Queue& queue, const InputLaw& time, std::size_t top, double floor) {
+  const auto dwell = [&](std::size_t trial) { return climb_during(queue, time, trial).dwell; };
+  return lumped(cut(dwell, top, floor));
+}
+
+Vector add_up_to(std::span<const double> x, std::span<const double> y, std::size_t top) {
+  Vector total = convolve(x, y, top);
+  if (x.empty() || y.empty() || x.size() + y.size() < top + 2) return total;
+  const std::size_t from = y.size() > top ? 0 : top + 1 - y.size();
+  double tail = y.size() > top ? sum(y.subspan(top + 1)) : 0;  // of y, from top - i on
+  double lump = 0;
+  for (std::size_t i = from; i < x.size(); ++i) {
+    if (i <= top) tail += y[top - i];
+    lump += x[i] * tail;
+  }
+  total.push_back(lump);
+  return total;
+}
+
+void add_to(Vector& y, std::span<const double> x, double factor) {
+  if (y.size() < x.size()) y.resize(x.size());
+  kernels().add_scaled(y.data(), factor, x.data(), x.size());
+}
+
+}  // namespace qcore::detail::limited

@@ -1,0 +1,48 @@
+#pragma once
+
+// What the services of one visit do to the number present.
+
+#include "models/arrivals.hpp"
+
+namespace qcore::detail::limited {
+
+/// Where counts are cut, as a share of the chance of any arrival: for rates and means, and for
+/// distributions, whose tails should keep their relative accuracy for a long way.
+inline constexpr double coarse_floor = 1e-20;
+inline constexpr double fine_floor = 1e-50;
+
+/// `arrivals` without the tail that lies below the floor. It costs no more than its length.
+[[nodiscard]] Counts<double> cut_arrivals(const Queue& queue, const InputLaw& time,
+                                          std::size_t size, double floor);
+/// The same with all counts from `top` on lumped there.
+[[nodiscard]] Vector lumped_arrivals(const Queue& queue, const InputLaw& time, std::size_t top,
+                                     double floor);
+/// The time spent with each count, in units of 1 / rate, likewise.
+[[nodiscard]] Vector lumped_dwell(const Queue& queue, const InputLaw& time, std::size_t top,
+                                  double floor);
+
+/// The law of min(X + Y, top) for independent counts.
+[[nodiscard]] Vector add_up_to(std::span<const double> x, std::span<const double> y,
+                               std::size_t top);
+
+/// y += factor x, with y grown to fit.
+void add_to(Vector& y, std::span<const double> x, double factor = 1);
+
+/// Runs the services of a visit. `present` weighs the numbers that it starts with, from 1 on.
+///
+/// `serve(waiting)` takes the weights of the numbers who wait at the start of a service to those of
+/// the numbers that it leaves. Returns the weights of the numbers that the visit leaves.
+template <class Serve>
+[[nodiscard]] Vector run_visit(Vector present, std::size_t limit, const Serve& serve) {
+  double emptied = 0;
+  for (std::size_t served = 0; served < limit && present.size() > 1; ++served) {
+    check_interrupt();
+    present = serve(std::span<const double>(present).subspan(1));
+    if (!present.empty()) emptied += present[0];
+  }
+  if (present.empty()) return {emptied};
+  present[0] = emptied;
+  return present;
+}
+
+}  // namespace qcore::detail::limited
