@@ -42,7 +42,7 @@ def plot_time(time: Time, ax: Axes | None) -> Axes:
         typical = min(quantile(0.5), default=end)
         x = np.linspace(0, 1.05 * end, 200)
         if end > 200 * typical:
-            linear = 10.0 ** math.floor(math.log10(typical / 10))
+            linear = 10.0 ** math.floor(math.log10(typical / 30))
             ax.set_xscale("symlog", linthresh=linear)
             x = np.union1d(np.linspace(0, linear, 20), np.geomspace(linear, 1.05 * end, 180))
         x, tails = _refined(time, x)

@@ -1,43 +1,17 @@
 #pragma once
 
 #include <complex>
-#include <concepts>
-#include <cstddef>
-#include <functional>
 #include <span>
-#include <type_traits>
-#include <utility>
 #include <vector>
 
 #include "qcore/accuracy.hpp"
+#include "qcore/array_function.hpp"
 #include "qcore/whole.hpp"
 
 namespace qcore {
 
-/// A Laplace transform or a generating function. It is called on the caller's thread only.
-class ComplexFunction {
- public:
-  using Points = std::span<const std::complex<double>>;
-  using Values = std::span<std::complex<double>>;
-
-  /// From `function(point)`, which returns one value.
-  template <class Function>
-    requires std::is_invocable_r_v<std::complex<double>, Function&, std::complex<double>>
-  ComplexFunction(Function function)
-      : fill_([function = std::move(function)](Points points, Values values) mutable {
-          for (std::size_t i = 0; i < points.size(); ++i) values[i] = function(points[i]);
-        }) {}
-
-  /// From `function(points, values)`, which writes a whole array of them.
-  template <std::invocable<Points, Values> Function>
-    requires(!std::same_as<Function, ComplexFunction>)
-  ComplexFunction(Function function) : fill_(std::move(function)) {}
-
-  void operator()(Points points, Values values) const { fill_(points, values); }
-
- private:
-  std::function<void(Points, Values)> fill_;
-};
+/// A Laplace transform or a generating function.
+using ComplexFunction = ArrayFunction<std::complex<double>>;
 
 enum class InversionMethod {
   euler,   ///< a filtered Fourier series, for any function
