@@ -33,6 +33,7 @@ class DeterministicLaw final : public InputLaw {
   }
 
   Transform transform(Complex s) const override { return decay(s * value_); }
+  Complex log_transform(Complex s) const override { return -s * value_; }
   Complex transform_remainder(Complex s) const override { return decay_remainder(s * value_); }
 
   std::optional<Panjer<double>> panjer(double rate) const override { return poisson(rate); }

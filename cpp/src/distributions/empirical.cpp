@@ -100,6 +100,14 @@ class EmpiricalLaw final : public InputLaw {
     return {value, 1.0 - value};
   }
 
+  Complex log_transform(Complex s) const override {
+    const double delay = samples_.time.front();
+    if (s.real() * delay < 1) return InputLaw::log_transform(s);
+    Rule rule = tree_.rule_for({.frequency = std::abs(s), .horizon = horizon(s)});
+    for (double& time : rule.time) time -= delay;
+    return std::log(decayed_sum(rule, s)) - s * delay;
+  }
+
   Complex transform_remainder(Complex s) const override {
     if (magnitude(s) * largest() > 1) return s * mean() - transform(s).complement;
     const Vector& terms = taylor_.get([&] {

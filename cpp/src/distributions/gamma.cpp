@@ -72,6 +72,8 @@ class GammaLaw final : public InputLaw {
     return repeated({phase, z * phase}, static_cast<std::size_t>(shape_));
   }
 
+  Complex log_transform(Complex s) const override { return -shape_ * log1p(s * scale_); }
+
   Complex transform_remainder(Complex s) const override {
     const Complex z = s * scale_;
     if (magnitude(z) * std::max(shape_, 1.0) > 0.25) return s * mean() - transform(s).complement;

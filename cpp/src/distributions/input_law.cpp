@@ -24,6 +24,11 @@ std::optional<double> InputLaw::constant() const {
   return {};
 }
 
+Complex InputLaw::log_transform(Complex s) const {
+  const Transform plain = transform(s);
+  return magnitude(plain.complement) < 0.5 ? log1p(-plain.complement) : std::log(plain.value);
+}
+
 Series InputLaw::moment_series(std::size_t order) const {
   std::vector<Wide> terms(order + 1, 1);
   Wide divisor = 1;

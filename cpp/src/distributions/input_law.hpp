@@ -43,6 +43,9 @@ class InputLaw : public TimeLaw {
   /// The counts' recurrence, if they have one of this form.
   [[nodiscard]] virtual std::optional<Panjer<double>> panjer(double /*rate*/) const { return {}; }
 
+  /// A logarithm of the transform, for Re s >= 0. Laws with a delay keep it where the value
+  /// underflows.
+  [[nodiscard]] virtual Complex log_transform(Complex s) const;
   /// E[exp(-sT) - 1 + sT], with a small relative error even near s = 0. The mean must be finite.
   [[nodiscard]] virtual Complex transform_remainder(Complex s) const = 0;
   /// The integral of the survival function below x, E min(T, x), or above it, E(T - x)^+.

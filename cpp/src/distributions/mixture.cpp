@@ -95,6 +95,17 @@ class MixtureLaw final : public InputLaw {
     return total;
   }
 
+  Complex log_transform(Complex s) const override {
+    const Complex plain = InputLaw::log_transform(s);
+    if (plain.real() > -500) return plain;
+    double largest = -infinity;
+    for (const Component& component : components_)
+      largest = std::max(largest, component->log_transform(s).real());
+    return largest + std::log(expect<Complex>(components_, [&](const InputLaw& law) {
+             return std::exp(law.log_transform(s) - largest);
+           }));
+  }
+
   Complex transform_remainder(Complex s) const override {
     return expect<Complex>(components_,
                            [&](const InputLaw& law) { return law.transform_remainder(s); });

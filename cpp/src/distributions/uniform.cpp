@@ -54,6 +54,11 @@ class UniformLaw final : public DensityLaw {
     return decay(s * low()) * Transform{1.0 - complement, complement};
   }
 
+  Complex log_transform(Complex s) const override {
+    return low() == 0 ? InputLaw::log_transform(s)
+                      : UniformLaw(0, width_).log_transform(s) - s * low();
+  }
+
   Complex transform_remainder(Complex s) const override {
     const Complex z = s * width_;
     if (magnitude(z) > 0.5) return s * mean() - transform(s).complement;

@@ -54,12 +54,10 @@ Climb climb_from(Counts<double> dwell, const BatchLaw& batch, std::size_t size) 
   Climb climb{std::move(dwell), {}, 0, 0};
   const Vector& time = climb.dwell.head;
   climb.excess = batch.mean() * climb.dwell.beyond;
-  if (batch.is_single()) {
-    climb.exceed = time;
-    return climb;
-  }
+  climb.exceed = with_places(time, batch, size);
+  if (batch.is_single()) return climb;
   const Vector tails = batch.tails(size);
-  climb.exceed = convolve(time, tails, size);
+
   double overflow = batch.excess(size);  // E(X - (size - i))^+
   for (std::size_t i = 0; i < time.size(); ++i) {
     climb.excess += time[i] * overflow;

@@ -95,6 +95,18 @@ template <class Number, class Fold = double>
   return sum;
 }
 
+/// From the customers who came before a batch to those ahead of each of its members: the
+/// convolution with P(X > l), up to `size` terms.
+template <class Number>
+[[nodiscard]] std::vector<Number> with_places(std::vector<Number> before, const BatchLaw& batch,
+                                              std::size_t size) {
+  if (batch.is_single() || before.empty()) return before;
+  if (!batch.is_geometric()) return convolve(before, batch.tails(size), size);
+  before.resize(std::min(size, before.size() + batch.reach(1)));
+  for (std::size_t n = 1; n < before.size(); ++n) before[n] += before[n - 1] * batch.ratio();
+  return before;
+}
+
 /// The counts as one sequence, with what lies beyond at [size].
 template <class Number>
 [[nodiscard]] std::vector<Number> lumped(Counts<Number> counts, std::size_t size) {

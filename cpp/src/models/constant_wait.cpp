@@ -24,7 +24,7 @@ class ConstantServiceWait final : public WaitingTime {
     const auto services = static_cast<std::size_t>(at.whole);
     if (services + 1 >= queue().capacity) return 0;
     const Counts<double> before = arrivals(queue(), *elapsed(at.rest), services + 1);
-    const Vector ahead = convolve(before.head, queue().batch->tails(services + 1), services + 1);
+    const Vector ahead = with_places(before.head, *queue().batch, services + 1);
     return queue().rate * finding(services, ahead);
   }
 

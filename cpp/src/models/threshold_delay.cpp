@@ -8,10 +8,10 @@
 namespace qcore::detail {
 namespace {
 
-/// The sum, given by total[t] the customers of a vacation that sees t arrive, each weighted by
+/// The sum, where total[t] holds the customers of a vacation that sees t arrive, each weighted by
 /// exp(-sR) f^ahead. `leaves` is 1 - omega_0, and `lost` is 1 - h.
 template <class Number>
-Number further_vacations(const Idle& idle, std::size_t threshold, const Number& service,
+Number further_vacations(const Vector& vacations, std::size_t threshold, const Number& service,
                          const std::vector<Number>& total, const std::vector<Number>& arrivals,
                          const Number& leaves, const Number& lost) {
   std::vector<Number> extra(threshold);  // Theta_n - 1
@@ -26,16 +26,16 @@ Number further_vacations(const Idle& idle, std::size_t threshold, const Number& 
     for (std::size_t t = 1; t < std::min(total.size(), threshold - n); ++t) {
       own += total[t] * extra[n + t];
     }
-    sum = sum * service + own * term_at(idle.vacations, n);
+    sum = sum * service + own * term_at(vacations, n);
     if (n % 64 == 0) check_interrupt();
   }
   return sum;
 }
 
-/// total[t] for t < width, from its generating function in z. Those ahead of the customer carry z f
-/// and those behind z, which makes it a divided difference of the vacation's transform.
-std::vector<Complex> vacation_totals(const Queue& queue, Complex s, Transform service,
-                                     std::size_t width) {
+/// total[t] for t < width, from values of its generating function on a circle. Those ahead of the
+/// customer carry z f and those behind z, which makes it a divided difference of h.
+std::vector<Complex> totals_from_circle(const Queue& queue, Complex s, Transform service,
+                                        std::size_t width) {
   // Aliasing is radius^points = 1e-16, and rounding grows by radius^-width, at most 10.
   const std::size_t points = std::bit_ceil(16 * width);
   const double depth =
@@ -58,19 +58,20 @@ std::vector<Complex> vacation_totals(const Queue& queue, Complex s, Transform se
 }
 
 /// By size x of a batch: its probability times the sum of f^l over its places l < x.
-std::vector<Series> own_batch(const Vector& masses, const Series& service) {
-  std::vector<Series> terms(masses.size());
-  Series places;
+template <class Number>
+std::vector<Number> own_batch(const Vector& masses, const Number& service) {
+  std::vector<Number> terms(masses.size());
+  Number places{};
   for (std::size_t x = 1; x < masses.size(); ++x) {
-    places = places * service + 1;
+    places = places * service + 1.0;
     terms[x] = places * masses[x];
   }
   return terms;
 }
 
-/// The same as a series. With i batches before the customer's and k after it, the term of order m
+/// total[t] as a series. With i batches before the customer's and k after it, the term of order m
 /// is C(k + m, m) P(A = i + k + 1 + m) / rate^m, which is a count of the size-biased vacation.
-std::vector<Series> vacation_totals(const Queue& queue, const Series& service, std::size_t size) {
+std::vector<Series> total_moments(const Queue& queue, const Series& service, std::size_t size) {
   const std::size_t order = service.size() - 1;
   const Series moments = queue.vacation->moment_series(order);
   std::vector<Vector> biased;
@@ -107,29 +108,60 @@ std::vector<Series> vacation_totals(const Queue& queue, const Series& service, s
 
 }  // namespace
 
-Complex threshold_delay(const Queue& queue, const Idle& idle, Complex s) {
-  if (queue.threshold <= queue.batch->smallest() || s == 0.0) return 0;
-  const InputLaw& vacation = *queue.vacation;
-  const Complex leaves = vacation.transform(s + queue.rate).complement;
-  if (s.imag() == 0 && !(leaves.real() > 0)) return infinity;
-  Vector reach = exceedances(arrivals(queue, vacation, queue.threshold), queue.threshold);
-  trim(reach, discounted_floor(s) * reach[0]);
-  const Transform service = queue.service->transform(s);
-  return further_vacations(
-      idle, queue.threshold, service.value,
-      vacation_totals(queue, s, service, std::min(reach.size() + 1, queue.threshold)),
-      arrivals(queue, vacation, queue.threshold, s).head, leaves, vacation.transform(s).complement);
+ThresholdDelay::ThresholdDelay(const Queue& queue, const Vector& vacations) : queue_(queue) {
+  if (queue.threshold <= queue.batch->smallest()) return;
+  vacations_ = vacations;
+  counts_ = arrivals(queue, *queue.vacation, queue.threshold).head;
+  leaves_ = queue.vacation->transform(queue.rate).complement.real();
 }
 
-Series threshold_delay(const Queue& queue, const Idle& idle, std::size_t order) {
-  if (queue.threshold <= queue.batch->smallest()) return 0;
-  const InputLaw& vacation = *queue.vacation;
-  const Series service = queue.service->moment_series(order);
-  const std::vector<Series> counts = arrival_moments(queue, vacation, queue.threshold, order).head;
-  return further_vacations(
-      idle, queue.threshold, service, vacation_totals(queue, service, queue.threshold), counts,
-      (-counts[0]).with_constant(vacation.transform(queue.rate).complement.real()),
-      (-vacation.moment_series(order)).with_constant(0));
+std::vector<Complex> ThresholdDelay::totals(Complex s, Transform service,
+                                            const std::vector<Complex>& discounted,
+                                            Complex leaves) const {
+  std::size_t width = counts_.size();
+  while (width > 2 && counts_[width - 1] <= discounted_floor(s) * leaves_) --width;
+  width = std::min(std::max(width, discounted.size()) + 1, queue_.threshold);
+  const std::vector<Complex> batch = own_batch(queue_.batch->masses(width), service.value);
+  // Dividing the two series term by term is quick, and stable unless the queue is overloaded.
+  const Complex feedback = queue_.rate * service.complement / s;
+  double growth = 0;
+  for (const Complex term : batch) growth += std::abs(feedback * term);
+  if (power(growth, width) > 16) return totals_from_circle(queue_, s, service, width);
+  std::vector<Complex> quotient(width);
+  Complex served = 1;
+  for (std::size_t t = 0; t < width; ++t, served *= service.value) {
+    const Complex difference =
+        t == 0 ? leaves - leaves_ : term_at(counts_, t) * served - term_at(discounted, t);
+    Complex earlier = 0;
+    for (std::size_t x = 1; x < std::min(batch.size(), t + 1); ++x)
+      earlier += batch[x] * quotient[t - x];
+    quotient[t] = queue_.rate / s * difference + feedback * earlier;
+  }
+  return convolve(quotient, batch, width);
+}
+
+Complex ThresholdDelay::operator()(Complex s) const {
+  if (vacations_.empty() || s == 0.0) return 0;
+  const InputLaw& vacation = *queue_.vacation;
+  const Complex leaves = vacation.transform(s + queue_.rate).complement;
+  if (s.imag() == 0 && !(leaves.real() > 0)) return infinity;
+  const Transform service = queue_.service->transform(s);
+  const std::vector<Complex> counts = arrivals(queue_, vacation, queue_.threshold, s).head;
+  return further_vacations(vacations_, queue_.threshold, service.value,
+                           totals(s, service, counts, leaves), counts, leaves,
+                           vacation.transform(s).complement);
+}
+
+Series ThresholdDelay::operator()(std::size_t order) const {
+  if (vacations_.empty()) return 0;
+  const InputLaw& vacation = *queue_.vacation;
+  const Series service = queue_.service->moment_series(order);
+  const std::vector<Series> counts =
+      arrival_moments(queue_, vacation, queue_.threshold, order).head;
+  return further_vacations(vacations_, queue_.threshold, service,
+                           total_moments(queue_, service, queue_.threshold), counts,
+                           (-counts[0]).with_constant(leaves_),
+                           (-vacation.moment_series(order)).with_constant(0));
 }
 
 }  // namespace qcore::detail

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "models/idle.hpp"
+#include "models/arrivals.hpp"
 
 namespace qcore::detail {
 
@@ -10,8 +10,24 @@ namespace qcore::detail {
 /// depends on those who come later, so the wait does not follow from the queue left at departure.
 /// With Theta_n the transform of those further vacations, the addition is the sum over customers of
 /// exp(-sR) f^ahead (Theta_n - 1), where R is the rest of the customer's own vacation.
-[[nodiscard]] Complex threshold_delay(const Queue& queue, const Idle& idle, Complex s);
-/// The same in powers of u = -s.
-[[nodiscard]] Series threshold_delay(const Queue& queue, const Idle& idle, std::size_t order);
+class ThresholdDelay {
+ public:
+  /// `vacations` is that of `Idle`. The queue must outlive this.
+  ThresholdDelay(const Queue& queue, const Vector& vacations);
+
+  [[nodiscard]] Complex operator()(Complex s) const;
+  /// The same in powers of u = -s.
+  [[nodiscard]] Series operator()(std::size_t order) const;
+
+ private:
+  [[nodiscard]] std::vector<Complex> totals(Complex s, Transform service,
+                                            const std::vector<Complex>& discounted,
+                                            Complex leaves) const;
+
+  const Queue& queue_;
+  Vector vacations_;   ///< empty if the threshold delays nobody
+  Vector counts_;      ///< of the customers who arrive in a vacation, below the threshold
+  double leaves_ = 0;  ///< the chance that any arrives
+};
 
 }  // namespace qcore::detail

@@ -1,6 +1,5 @@
 #include "models/waiting_time.hpp"
 
-#include "models/threshold_delay.hpp"
 #include "numerics/sum.hpp"
 
 namespace qcore::detail {
@@ -13,11 +12,11 @@ constexpr double heavy_traffic = 0.98;
 /// weighted by exp(-sR) f^(those ahead who came in that period).
 template <class Number>
 Number accepted(const Vector& weight, std::vector<Number> residuals, const Number& service,
-                const BatchLaw& batch, const Vector& places, std::size_t room) {
+                const BatchLaw& batch, std::size_t room) {
   if (room == 0 || residuals.empty()) return {};
   residuals.resize(std::min(residuals.size(), room));
-  std::vector<Number> fitting = compound<Number>({std::move(residuals)}, batch, room).head;
-  if (!batch.is_single()) fitting = convolve(fitting, places, room);
+  std::vector<Number> fitting =
+      with_places(compound<Number>({std::move(residuals)}, batch, room).head, batch, room);
   Number served = 1.0;
   for (std::size_t c = 1; c < fitting.size(); ++c) {
     fitting[c] = fitting[c - 1] + fitting[c] * (served *= service);
@@ -53,6 +52,7 @@ const WaitingTime::Weights& WaitingTime::weights() const {
     } else {
       made.unit = queue_.slack() / (made.idle.length(queue_) * queue_.batch->mean());
     }
+    made.delay = std::make_unique<ThresholdDelay>(queue_, made.idle.vacations);
     if (service.edges().empty()) return made;
     if (queue_.capacity > 1) {
       made.second =
@@ -92,8 +92,14 @@ double WaitingTime::typical_value() const {
 
 Texture WaitingTime::texture() const {
   Texture texture = queue_.texture();
-  if (queue_.is_finite()) texture.cost += 40 * static_cast<double>(queue_.capacity);
-  if (queue_.threshold > 1) texture.cost *= 40 * static_cast<double>(queue_.threshold);
+  const auto threshold = static_cast<double>(queue_.threshold);
+  if (threshold > 1) texture.cost = 25 * texture.cost + 12 * threshold * std::min(threshold, 60.0);
+  if (queue_.is_finite()) {
+    // Batches are added to the counts one by one.
+    const std::size_t passes =
+        queue_.batch->entries().size() == 1 ? 0 : weights().service->residuals(Complex()).size();
+    texture.cost += static_cast<double>(queue_.capacity * (40 + 12 * passes));
+  }
   return texture;
 }
 
@@ -162,7 +168,7 @@ Transform WaitingTime::unbounded_transform(Complex s) const {
   if (queue_.vacation) {
     away = unit * queue_.rate * polynomial_at(own.idle.vacations, f.value) *
            queue_.vacation->transform(s).complement / s;
-    delay = own.unit * threshold_delay(queue_, own.idle, s);
+    delay = own.unit * (*own.delay)(s);
   }
   const Complex all_places = queue_.batch->mean() - places.complement;
   const Complex idle = ready * places.value + away * all_places;  // less its atom
@@ -178,12 +184,12 @@ template <class Number, class Point>
 Number WaitingTime::bounded_sum(Point point, const Number& service) const {
   const Weights& own = weights();
   const std::size_t capacity = queue_.capacity;
-  Number sum = accepted(own.starts, own.service->residuals(point), service, *queue_.batch,
-                        own.places, capacity - 1);
+  Number sum =
+      accepted(own.starts, own.service->residuals(point), service, *queue_.batch, capacity - 1);
   if (!queue_.vacation || own.unit == 0) return sum;
   const Number away = accepted(own.idle.vacations, own.vacation->residuals(point), service,
-                               *queue_.batch, own.places, capacity);
-  return sum + (away + threshold_delay(queue_, own.idle, point)) * own.unit;
+                               *queue_.batch, capacity);
+  return sum + (away + (*own.delay)(point)) * own.unit;
 }
 
 Transform WaitingTime::bounded_transform(Complex s) const {
@@ -210,9 +216,7 @@ Series WaitingTime::unbounded_series(std::size_t order) const {
     idle += own.idle.vacation_series(order).compose(service) *
             queue_.vacation->moment_series(order + 1).lowered() * queue_.rate;
   }
-  return (places * idle / (-work).with_constant(queue_.slack()) +
-          threshold_delay(queue_, own.idle, order)) *
-         own.unit;
+  return (places * idle / (-work).with_constant(queue_.slack()) + (*own.delay)(order)) * own.unit;
 }
 
 Wide WaitingTime::moment(std::size_t order) const {

@@ -2,6 +2,7 @@
 
 #include "models/cycle.hpp"
 #include "models/period.hpp"
+#include "models/threshold_delay.hpp"
 #include "variables/inverted_time.hpp"
 
 namespace qcore::detail {
@@ -37,6 +38,7 @@ class WaitingTime : public InvertedTime {
     double residual;  ///< the weight of a term that is the rest of one service, if that is rough
     std::unique_ptr<Period> service{};
     std::unique_ptr<Period> vacation{};
+    std::unique_ptr<ThresholdDelay> delay{};
   };
 
   [[nodiscard]] const Weights& weights() const;

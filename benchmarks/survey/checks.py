@@ -1,0 +1,318 @@
+"""What each kind of model is compared with.
+
+A check is a function that returns qcore's value and an independent one. Its `Promise` turns their
+difference into a share of the error that the manual allows.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from reference import embedded
+from scipy import integrate
+
+import qcore as qc
+
+from .models import SMOOTH, Law, Spec, draw_chain, log_uniform
+
+
+@dataclass(frozen=True)
+class Promise:
+    relative: float = 0.0
+    absolute: float = 0.0
+
+    def errors(self, value, expected):
+        """The error in the promise's own terms, and as a share of what it allows."""
+        value, expected = np.asarray(value, float), np.asarray(expected, float)
+        with np.errstate(invalid="ignore"):
+            difference = np.where(value == expected, 0, np.abs(value - expected))
+            share = difference / (self.relative * np.abs(expected) + self.absolute + 1e-310)
+        worst = float(np.max(np.where(difference == 0, 0, np.nan_to_num(share, nan=np.inf))))
+        return worst * (self.relative or self.absolute), worst
+
+
+@dataclass(frozen=True)
+class Check:
+    result: str
+    promise: Promise
+    compare: Callable
+
+
+@dataclass(frozen=True)
+class Case:
+    model: object
+    smooth: bool
+    checks: list
+
+
+INVERSION = Promise(absolute=1e-9)
+
+
+def chain_case(rng):
+    """Every result of a small model, against its explicit Markov chain."""
+    chain = draw_chain(rng)
+    queue, levels = chain.model(), np.arange(chain.capacity + 1)
+    limited = chain.limit < math.inf
+    exact, moments = Promise(1e-10, 1e-14 if limited else 1e-300), Promise(1e-10)
+    unit = queue.service.mean()
+    initial = int(rng.integers(1, chain.capacity + 1))
+    checks = [
+        Check(
+            "number in system", exact, lambda: (queue.number_in_system().pmf(levels), chain.pmf())
+        ),
+        Check(
+            "number waiting", exact, lambda: (queue.number_waiting().pmf(levels), chain.pmf(True))
+        ),
+        Check("blocking", exact, lambda: (queue.blocking_probability(), chain.blocking())),
+        Check(
+            "switch rate",
+            moments,
+            lambda: (queue.switch_rate(), sum(chain.visit_starts().values())),
+        ),
+    ]
+    times = [("sojourn", queue.sojourn_time, lambda: chain.stay(True))]
+    if chain.vacation or chain.capacity > 1:
+        times.append(("waiting", queue.waiting_time, lambda: chain.stay(False)))
+    if queue.load() < 1.5:  # beyond that the chain's own linear solve loses digits
+        times.append(("busy period", queue.busy_period, chain.busy_period))
+        times.append(
+            ("busy period", lambda: queue.busy_period(initial), lambda: chain.busy_period(initial))
+        )
+        if chain.vacation:
+            times.append(("delay busy period", queue.delay_busy_period, chain.delay_busy_period))
+    for name, ours, theirs in times:
+        x = unit * np.array([log_uniform(rng, 0.01, 1), log_uniform(rng, 1, 40)])
+        checks += [
+            Check(f"{name} sf", INVERSION, lambda a=ours, b=theirs, x=x: (a().sf(x), b().sf(x))),
+            Check(
+                f"{name} moments",
+                moments,
+                lambda a=ours, b=theirs: (a().moment([1, 2, 3]), b().moments(3)),
+            ),
+        ]
+    if not limited:
+        t, start = unit * log_uniform(rng, 0.01, 60), [0, initial, "batch"][rng.integers(3)]
+        law, count = chain.pmf_at(t, start), queue.number_in_system(t=t, initial=start)
+        far = unit * log_uniform(rng, 30, 150)
+        mean = law @ levels
+        checks += [
+            Check("transient pmf", INVERSION, lambda: (count.pmf(levels), law)),
+            Check(
+                "transient moments",
+                Promise(1e-9, 1e-9),
+                lambda: ([count.mean(), count.var()], [mean, law @ (levels - mean) ** 2]),
+            ),
+            Check(
+                "sojourn tail",
+                Promise(1e-6, 1e-300),
+                lambda: (queue.sojourn_time().sf(far), uniformized_sf(chain.stay(True), far)),
+            ),
+        ]
+    return Case(queue, True, checks)
+
+
+def uniformized_sf(chain, t):
+    """P(not yet absorbed) with relative accuracy, from powers of a nonnegative matrix."""
+    generator = chain.generator.toarray() * t
+    steps = max(0, math.ceil(math.log2(-generator.diagonal().min())))
+    shifted = generator / 2**steps + np.eye(len(generator))
+    matrix = term = np.eye(len(generator))
+    for k in range(1, 30):
+        term = term @ shifted / k
+        matrix = matrix + term
+    return chain.start @ np.linalg.matrix_power(matrix / math.e, 2**steps).sum(axis=1)
+
+
+def embedded_case(rng):
+    """M/G/1/K with any family, against its chain at departures."""
+    law = Law.draw(
+        rng, ("gamma", "lognormal", "weibull", "pareto", "uniform", "deterministic", "empirical")
+    )
+    unit, capacity = log_uniform(rng, 1e-9, 1e9), round(log_uniform(rng, 1, 80))
+    rate = (log_uniform(rng, 1e-6, 300) if rng.random() < 0.5 else rng.uniform(0.1, 2)) / unit
+    queue = qc.MG1(rate, law.with_mean(unit), capacity=capacity)
+
+    def compare():
+        expected = embedded.finite_buffer(rate, queue.service, capacity)
+        ours = [
+            *queue.number_in_system().pmf(np.arange(capacity + 1)),
+            queue.blocking_probability(),
+        ]
+        return ours, [*expected, expected[-1]]
+
+    return Case(
+        queue, law.family in SMOOTH, [Check("number in system", Promise(1e-10, 1e-290), compare)]
+    )
+
+
+def area_under_sf(time):
+    """The integral of sf, by the trapezoidal rule in log x."""
+    top = time.isf(1e-9)
+    x = top * np.exp(np.arange(-25, 1.5, 0.02))
+    return float(x @ time.sf(x)) * 0.02
+
+
+def identity_case(rng):
+    """Any model, against identities that tie its results together."""
+    spec = Spec.draw(rng)
+    queue, other = spec.model(), spec.model(unit=1.0)
+    rounding = 2e-15 * spec.condition
+    exact = Promise(1e-10 + rounding, 1e-14 if spec.limit else 1e-300)
+    inverted = Promise(absolute=(2e-6 if "empirical" in spec.families else 2e-9) + rounding)
+    present, waiting = queue.number_in_system(), queue.number_waiting()
+    offered = queue.arrival_rate * spec.batch_mean
+    share = np.array([log_uniform(rng, 0.05, 1), log_uniform(rng, 1, 6)])
+
+    def in_two_units(name):
+        x = share * min(getattr(other, name)().mean(), 1e200)
+        x = x if x[0] > 0 else share
+        return getattr(queue, name)().sf(x * spec.unit), getattr(other, name)().sf(x)
+
+    def quantiles():
+        sojourn, level = queue.sojourn_time(), np.array([0.5, 0.01])
+        x = sojourn.isf(level)
+        return np.clip(level, sojourn.sf(x * (1 + 1e-9)), sojourn.sf(x * (1 - 1e-9))), level
+
+    checks = [
+        Check(
+            "Little's law",
+            exact,
+            lambda: (queue.throughput() * queue.waiting_time().mean(), waiting.mean()),
+        ),
+        Check(
+            "flow balance", exact, lambda: (waiting.mean() + queue.utilization(), present.mean())
+        ),
+        Check(
+            "flow balance",
+            exact,
+            lambda: (queue.throughput() + offered * queue.blocking_probability(), offered),
+        ),
+        Check("waiting sf", inverted, lambda: in_two_units("waiting_time")),
+        Check("busy period sf", inverted, lambda: in_two_units("busy_period")),
+        Check("sojourn quantiles", inverted, quantiles),
+    ]
+    if queue.switch_rate() > 1e-280:
+        checks += [
+            Check(
+                "busy period moments",
+                exact,
+                lambda: (queue.switch_rate() * queue.busy_period().mean(), queue.utilization()),
+            ),
+            Check(
+                "served per visit",
+                exact,
+                lambda: (queue.switch_rate() * queue.served_per_visit().mean(), queue.throughput()),
+            ),
+        ]
+    light = spec.families <= {"gamma", "hyperexponential", "phase type", "deterministic", "uniform"}
+    calm = light and max(spec.service.cv, spec.vacation.cv) < 3 and spec.pressure < 0.9
+    if calm and spec.capacity is None:
+        checks += large_buffer_checks(spec, exact, inverted, share)
+    if calm and spec.families <= set(SMOOTH) and min(spec.service.cv, spec.vacation.cv) > 0.3:
+        sojourn = queue.sojourn_time()
+        checks.append(
+            Check(
+                "mean as the area under sf",
+                Promise(1e-7),
+                lambda: (area_under_sf(sojourn), sojourn.mean()),
+            )
+        )
+    if calm and spec.limit is None and spec.load > 1e-3 and (spec.capacity or 0) < 300:
+        # Threshold cycles of nearly constant length take long to forget their start.
+        late = queue.number_in_system(
+            t=spec.unit * 1e5 * (spec.threshold**2 / spec.load + spec.vacation_mean), initial=1
+        )
+        checks += [
+            Check("transient pmf", inverted, lambda: (late.pmf([0, 1, 4]), present.pmf([0, 1, 4]))),
+            Check(
+                "transient moments",
+                Promise(1e-9, 1e-9),
+                lambda: ([late.mean(), late.var()], [present.mean(), present.var()]),
+            ),
+        ]
+    if spec.limit is None and spec.load > 0.01:
+        checks.append(
+            Check(
+                "transient moments",
+                Promise(inverted.absolute * 100, inverted.absolute * 100),
+                lambda: transient_mean(spec, queue, rng),
+            )
+        )
+    return Case(queue, spec.families <= set(SMOOTH), checks)
+
+
+def transient_mean(spec, queue, rng):
+    """The mean at a time, against the sum over that time's pmf."""
+    t = spec.unit * log_uniform(rng, 0.1, 30) / max(1, spec.load)
+    count = queue.number_in_system(t=t, initial=min(int(rng.integers(0, 6)), spec.capacity or 9))
+    levels = np.arange(count.isf(1e-10) + 20)
+    return count.mean(), levels @ count.pmf(levels)
+
+
+def large_buffer_checks(spec, exact, inverted, share):
+    """A buffer that is never full, against none."""
+    queue = spec.model()
+    large = spec.model(capacity=int(2.5 * queue.number_in_system().isf(1e-13)) + 40)
+    levels, x = np.arange(12), share * queue.sojourn_time().mean()
+
+    def both(read):
+        return lambda: (read(large), read(queue))
+
+    return [
+        Check("number in system", exact, both(lambda q: q.number_in_system().pmf(levels))),
+        Check("number in system", exact, both(lambda q: q.number_in_system().sf(levels))),
+        Check("number in system", exact, both(lambda q: q.number_in_system().moment([1, 2, 3]))),
+        Check(
+            "waiting moments",
+            Promise(exact.relative),
+            both(lambda q: q.waiting_time().moment([1, 2, 3])),
+        ),
+        Check("busy period moments", exact, both(lambda q: q.busy_period().moment([1, 2, 3]))),
+        Check("served per visit", exact, both(lambda q: q.served_per_visit().pmf(levels))),
+        Check("sojourn sf", inverted, both(lambda q: q.sojourn_time().sf(x))),
+    ]
+
+
+def infinite_server_case(rng):
+    """M/G/inf against Takacs' means, quadrature and a change of time unit."""
+    law, load, unit = Law.draw(rng), log_uniform(rng, 1e-6, 50), log_uniform(rng, 1e-9, 1e9)
+    queue, other = (qc.MGInf(load / u, law.with_mean(u)) for u in (unit, 1.0))
+    x = np.array([log_uniform(rng, 0.05, 1), log_uniform(rng, 1, 6)]) * math.expm1(load) / load
+    t = log_uniform(rng, 0.01, 30)
+    inverted = Promise(absolute=2e-6 if law.family == "empirical" else 2e-9)
+
+    def renewal():
+        empty = lambda u: other.number_in_system(t=u).pmf(0)  # noqa: E731
+        area = integrate.tanhsinh(empty, 0, t, rtol=1e-13, minlevel=8).integral
+        return queue.renewal_function(t * unit), empty(t) + load * area
+
+    checks = [
+        Check(
+            "M/G/inf busy period mean",
+            Promise(1e-10),
+            lambda: (queue.busy_period().mean(), unit * math.expm1(load) / load),
+        ),
+        Check(
+            "M/G/inf busy period sf",
+            inverted,
+            lambda: (queue.busy_period().sf(x * unit), other.busy_period().sf(x)),
+        ),
+    ]
+    if law.family in SMOOTH and law.cv > 0.1:
+        checks.append(Check("M/G/inf renewal function", Promise(1e-10), renewal))
+    return Case(queue, law.family in SMOOTH, checks)
+
+
+KINDS = (
+    chain_case,
+    embedded_case,
+    *[identity_case] * 5,
+    chain_case,
+    embedded_case,
+    infinite_server_case,
+)
+
+
+def case(seed):
+    return KINDS[seed % len(KINDS)](np.random.default_rng(seed))
