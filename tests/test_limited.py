@@ -1,0 +1,422 @@
+"""Limited service against explicit Markov chains, closed forms and identities."""
+
+import math
+import pickle
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy import integrate, linalg, sparse, stats
+from scipy.sparse.linalg import expm_multiply, splu
+
+import qcore as qc
+
+EXP = qc.Exponential(mean=1)
+MIXED_BATCH = {1: 0.5, 2: 0.25, 4: 0.25}
+
+
+def limited(rate, service, vacation, limit, threshold=1, **options):
+    rules = qc.MultipleVacations(vacation, limit=limit, threshold=threshold)
+    return qc.MG1(rate, service, vacation=rules, **options)
+
+
+def explore(starts, moves):
+    """The states reached from `starts`, and their generator. A move to None is absorbed."""
+    index = {state: i for i, state in enumerate(starts)}
+    states, entries = list(index), []
+    for i, state in enumerate(states):
+        for target, rate in moves(state):
+            entries.append((i, i, -rate))
+            if target is not None:
+                if index.setdefault(target, len(states)) == len(states):
+                    states.append(target)
+                entries.append((i, index[target], rate))
+    rows, columns, rates = zip(*entries, strict=True)
+    return states, sparse.csc_matrix((rates, (rows, columns)), (len(states),) * 2)
+
+
+class Absorption:
+    """The time until a chain is absorbed, from weighted starts."""
+
+    def __init__(self, starts, moves):
+        states, self.generator = explore(starts, moves)
+        self.start = np.array([starts.get(state, 0) for state in states]) / sum(starts.values())
+
+    def moments(self, count):
+        solve, x = splu(-self.generator).solve, np.ones(len(self.start))
+        return [self.start @ (x := order * solve(x)) for order in range(1, count + 1)]
+
+    def sf(self, times):
+        return [expm_multiply(self.generator.T * t, self.start).sum() for t in times]
+
+
+class Chain:
+    """Exponential times. A state is (present, place of the service in its visit, or 0)."""
+
+    def __init__(self, rate, service, vacation, limit, threshold, capacity, batch):
+        self.rate, self.service, self.vacation = rate, service, vacation
+        self.limit, self.threshold, self.capacity, self.batch = limit, threshold, capacity, batch
+
+    def period_end(self, n, place):
+        if place == 0:
+            return (n, int(n >= self.threshold)), 1 / self.vacation
+        return (n - 1, place + 1 if n > 1 and place < self.limit else 0), 1 / self.service
+
+    def moves(self, state):
+        n, place = state
+        yield self.period_end(n, place)
+        for size, share in self.batch.items():
+            yield (min(n + size, self.capacity), place), self.rate * share
+
+    @cached_property
+    def steady(self):
+        states, generator = explore([(0, 0)], self.moves)
+        system = sparse.vstack([generator.T[:-1], np.ones((1, len(states)))]).tocsc()
+        law = splu(system).solve(np.eye(1, len(states), len(states) - 1)[0])
+        return dict(zip(states, law, strict=True))
+
+    def number(self, waiting=False):
+        numbers = [n - (waiting and place > 0) for n, place in self.steady]
+        return np.bincount(numbers, list(self.steady.values()), self.capacity + 1)
+
+    def visit_starts(self):
+        ready = (n for n, place in self.steady if place == 0 and n >= self.threshold)
+        return {(n, 1): self.steady[n, 0] / self.vacation for n in ready}
+
+    def visit(self, starts):
+        def moves(state):
+            if state[1] == 0:  # a delay, which ignores the threshold
+                yield ((state[0], 1) if state[0] else None), 1 / self.vacation
+                yield from list(self.moves(state))[1:]
+            else:
+                yield from ((to if to[1] else None, rate) for to, rate in self.moves(state))
+
+        return Absorption(starts, moves)
+
+    def wait(self):
+        """A state is (ahead, place, behind). Those behind count only up to the threshold."""
+
+        def moves(state):
+            ahead, place, behind = state
+            (n, after), rate = self.period_end(ahead + 1 + behind, place)
+            left = n - 1 - behind
+            yield (None if left == 0 and after > 0 else (left, after, behind)), rate
+            for size, share in self.batch.items():
+                more = min(behind + size, self.threshold, self.capacity - 1 - ahead)
+                yield (ahead, place, more), self.rate * share
+
+        starts = {}
+        for (n, place), weight in self.steady.items():
+            for size, share in self.batch.items():
+                end = min(n + size, self.capacity)
+                for ahead in range(n, end):
+                    state = (ahead, place, min(end - 1 - ahead, self.threshold))
+                    starts[state] = starts.get(state, 0) + weight * share
+        return Absorption(starts, moves)
+
+
+GEOMETRIC = {k: 0.8 * 0.2 ** (k - 1) for k in range(1, 26)}
+
+
+def assert_matches_chain(rate, vacation, limit, threshold, capacity, batch, cut=220):
+    chain = Chain(rate, 1, vacation, limit, threshold, capacity or cut, batch)
+    law = qc.Geometric(mean=1.25) if batch is GEOMETRIC else batch
+    away = qc.Exponential(mean=vacation)
+    queue = limited(rate, EXP, away, limit, threshold, capacity=capacity, batch=law)
+    n = np.arange(chain.capacity + 1.0)
+    for ours, pmf in [
+        (queue.number_in_system(), chain.number()),
+        (queue.number_waiting(), chain.number(waiting=True)),
+    ]:
+        assert_allclose(ours.pmf(n), pmf, rtol=1e-10, atol=1e-13)
+        assert_allclose(ours.moment([1, 2]), [pmf @ n, pmf @ n**2], rtol=1e-9, atol=1e-14)
+        assert_allclose(ours.pgf(0.3 + 0.9j), pmf @ (0.3 + 0.9j) ** n, atol=1e-12)
+    served = sum(weight for (_, place), weight in chain.steady.items() if place > 0)
+    visits = sum(chain.visit_starts().values())
+    offered = rate * sum(size * share for size, share in batch.items())
+    assert_allclose(queue.blocking_probability(), 1 - served / offered, atol=1e-12)
+    assert_allclose(queue.switch_rate(), visits, rtol=1e-10)
+    assert_allclose(queue.served_per_visit().mean(), served / visits, rtol=1e-10)
+    initial = min(2, chain.capacity)
+    for ours, theirs in [
+        (queue.waiting_time(), chain.wait()),
+        (queue.busy_period(), chain.visit(chain.visit_starts())),
+        (queue.busy_period(initial=initial), chain.visit({(initial, 1): 1})),
+        (queue.delay_busy_period(), chain.visit({(0, 0): 1})),
+    ]:
+        assert_allclose(ours.moment([1, 2, 3]), theirs.moments(3), rtol=1e-8)
+        times = ours.mean() * np.array([0.2, 1, 3])
+        assert_allclose(ours.sf(times), theirs.sf(times), atol=1e-9, rtol=0)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        (0.3, 1.0, 1, 1, None, {1: 1}),
+        (0.5, 1.5, 6, 4, None, {1: 1}),
+        (0.3, 2.0, 3, 7, None, {1: 1}),
+        (0.15, 1.0, 4, 3, None, MIXED_BATCH),
+        (0.25, 1.0, 3, 3, None, GEOMETRIC),
+        (0.15, 1.0, 3, 5, None, {2: 1}),
+        (0.1, 1.0, 6, 2, None, {3: 1}),
+        (0.7, 1.0, 3, 1, 1, {1: 1}),
+        (0.9, 2.0, 20, 3, 5, {1: 1}),
+        (2.0, 0.5, 4, 6, 6, MIXED_BATCH),
+        (0.8, 1.0, 5, 4, 9, GEOMETRIC),
+        (0.4, 1.0, 2, 3, 11, {2: 1}),
+        (0.85, 1.0, 7, 2, 150, {1: 1}),
+    ],
+)
+def test_every_result_matches_an_explicit_chain(case):
+    assert_matches_chain(*case)
+
+
+def test_a_queue_of_pairs_stays_in_the_class_of_the_empty_system():
+    odd, even = (limited(0.15, EXP, EXP, 4, threshold, batch=2) for threshold in (5, 6))
+    assert_allclose(odd.number_in_system().pmf(range(9)), even.number_in_system().pmf(range(9)))
+    assert_allclose(odd.waiting_time().sf(9), even.waiting_time().sf(9))
+
+
+def test_a_light_tail_of_the_wait_keeps_its_relative_accuracy():
+    times = [60, 150, 300]
+    expected = Chain(0.9, 1, 1, 3, 2, 12, {1: 1}).wait().sf(times)
+    wait = limited(0.9, EXP, EXP, 3, 2, capacity=12).waiting_time()
+    assert_allclose(wait.sf(times), expected, rtol=1e-6)
+
+
+def test_babitskys_example_has_the_true_second_moment():
+    sojourn = limited(0.3, qc.Exponential(rate=3), EXP, 8, 4).sojourn_time()
+    assert sojourn.moment(2) == pytest.approx(64.526, abs=1e-3)
+
+
+@pytest.mark.parametrize("threshold", [1, 5])
+@pytest.mark.parametrize("capacity", [None, 30])
+def test_a_large_limit_tends_to_exhaustive_service(threshold, capacity):
+    def results(limit):
+        service, vacation = qc.Gamma(2.5, 0.4), qc.Erlang(2, mean=2)
+        queue = limited(0.5, service, vacation, limit, threshold, capacity=capacity)
+        number, wait = queue.number_in_system(), queue.waiting_time()
+        moments = [*number.moment([1, 4]), wait.moment(2), queue.busy_period().moment(3)]
+        return np.array([*moments, number.pmf(3), wait.sf(4), queue.switch_rate()])
+
+    errors = [abs(results(limit) / results(None) - 1).max() for limit in (8, 32, 400)]
+    assert errors[0] > errors[1] > errors[2]
+    assert errors[2] < 1e-9
+
+
+def poisson_mixture(law, rate, size):
+    """P(k arrivals during a time), by quadrature in the logarithm of the time."""
+    k = np.arange(size)
+
+    def terms(x):
+        return stats.poisson.pmf(k, rate * math.exp(x)) * law.pdf(math.exp(x)) * math.exp(x)
+
+    low = math.log(max(law.support()[0], 1e-9))
+    return integrate.quad_vec(terms, low, math.log(3 * size / rate), epsabs=1e-15, epsrel=0)[0]
+
+
+def embedded_departures(rate, service, vacation, limit, threshold, size):
+    """The numbers left behind at departures, from the truncated chain at the ends of vacations."""
+
+    def matrix(law, leaving):
+        rows = linalg.toeplitz(np.zeros(size), poisson_mixture(law, rate, size))
+        rows[np.diag_indices(size)] = poisson_mixture(law, rate, 40)[0]
+        rows = np.vstack([np.eye(leaving, size), rows[: size - leaving]])
+        rows[:, -1] += 1 - rows.sum(axis=1)
+        return rows
+
+    serve, away = matrix(service, 1), matrix(vacation, 0)
+    cycle = np.linalg.matrix_power(serve, limit) @ away
+    cycle[:threshold] = away[:threshold]
+    system = np.vstack([(cycle.T - np.eye(size))[:-1], np.ones(size)])
+    present = np.linalg.solve(system, np.eye(size)[-1])
+    present[:threshold], left = 0, np.zeros(size)
+    for _ in range(limit):
+        present = present @ serve
+        left += present
+        present[0] = 0
+    return left / left.sum()
+
+
+@pytest.mark.parametrize(
+    ("service", "vacation", "tolerance"),
+    [
+        (stats.lognorm(0.9, scale=0.6), stats.pareto(6, scale=1.5), 1e-10),
+        (stats.pareto(3.5, scale=0.7), stats.lognorm(1.0), 1e-7),
+    ],
+)
+def test_heavy_tails_match_a_truncated_embedded_chain(service, vacation, tolerance):
+    expected = embedded_departures(0.35, service, vacation, 5, 3, 600)[:40]
+    pmf = limited(0.35, service, vacation, 5, 3).number_in_system().pmf(np.arange(40))
+    assert_allclose(pmf, expected, atol=tolerance)
+
+
+@pytest.mark.parametrize(
+    ("rate", "service", "vacation", "limit"),
+    [
+        (0.4, qc.Pareto.from_moments(1, 1), qc.Lognormal.from_moments(2, 2), 6),
+        (0.01, qc.Pareto(1.5, 1), qc.Pareto(1.8, 1), 12),
+        (0.8 * (1 - 1e-4), qc.Gamma(2, 0.5), qc.Exponential(mean=2), 8),
+    ],
+)
+def test_with_threshold_one_the_sojourn_generates_the_number(rate, service, vacation, limit):
+    queue = limited(rate, service, vacation, limit)
+    z = np.array([0.2, 0.9, 0.999, 1 - 1e-5, 0.99 + 0.1j, 0.9999 + 0.001j])
+    number, sojourn = queue.number_in_system(), queue.sojourn_time()
+    assert_allclose(sojourn.lst(rate * (1 - z)), number.pgf(z), atol=1e-11)
+    assert_allclose(rate**2 * sojourn.moment(2) + number.mean(), number.moment(2), rtol=1e-9)
+
+
+@pytest.mark.parametrize("gap", [0.3, 1e-3, 1e-6])
+@pytest.mark.parametrize("service", [EXP, qc.Lognormal.from_moments(1, 2)])
+def test_one_service_a_visit_has_takagis_mean(gap, service):
+    rate, vacation = (1 - gap) / 3, qc.Uniform(1, 3)
+    square = service.moment(2) + 4 + vacation.moment(2)
+    expected = rate * square / (2 * gap) + vacation.moment(2) / 4
+    assert limited(rate, service, vacation, 1).waiting_time().mean() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("rate", [0.5, 3.0])
+def test_a_huge_buffer_is_like_a_large_one(rate):
+    small, huge = (limited(rate, EXP, EXP, 4, 2, capacity=size) for size in (200, 10**6))
+    shift = 0 if rate < 1 else 10**6 - 200
+    assert_allclose(huge.blocking_probability(), small.blocking_probability(), atol=1e-14)
+    assert_allclose(huge.number_in_system().mean() - shift, small.number_in_system().mean())
+    assert_allclose(huge.number_in_system().var(), small.number_in_system().var())
+
+
+def test_constant_service_makes_a_visit_a_scaled_count():
+    queue = limited(0.3, qc.Deterministic(2), EXP, 5, 2)
+    assert_allclose(queue.busy_period().cdf([3.9, 4, 7]), queue.served_per_visit().cdf([1, 2, 3]))
+
+
+def test_an_unstable_queue_names_the_least_stable_limit():
+    queue = limited(0.6, EXP, qc.Exponential(mean=3), 2)
+    with pytest.raises(qc.UnstableQueueError, match="smallest stable limit is 5"):
+        queue.waiting_time()
+    assert queue.busy_period(initial=5).mean() == pytest.approx(2)
+
+
+# The characteristic roots
+
+
+def assert_all_roots(rate, service, vacation, limit, batch=1):
+    roots = qc.characteristic_roots(rate, service, vacation, limit, batch=batch)
+    sizes = batch if isinstance(batch, dict) else {batch: 1}
+    theta = rate * (1 - sum(share * roots**size for size, share in sizes.items()))
+    theta = np.maximum(theta.real, 0) + 1j * theta.imag
+    assert roots.shape == (limit,)
+    assert roots[0] == 1
+    assert abs(roots).max() <= 1 + 1e-15
+    assert_allclose(vacation.lst(theta), (roots / service.lst(theta)) ** limit, atol=1e-10)
+    assert (abs(roots[:, None] - roots) + np.eye(limit)).min() > 1e-6
+    assert_allclose(abs(roots[:, None] - roots.conj()).min(axis=0), 0, atol=1e-12)
+    return roots
+
+
+def test_roots_are_those_of_the_polynomial():
+    z = np.polynomial.Polynomial([0, 1])
+    every = (z**6 * (2 - z) * (1.5 - 0.5 * z) ** 6 - 1).roots()
+    roots = assert_all_roots(0.5, EXP, qc.Exponential(mean=2), 6)
+    assert_allclose(abs(roots[:, None] - every).min(axis=1), 0, atol=1e-10)
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        (2048 / 2049 * (1 - 1e-6), EXP, EXP, 2048),
+        (1e-6, qc.Pareto(2.5, 1), qc.Weibull(0.5, 1), 33),
+        (0.35, qc.Deterministic(1), qc.Empirical([0.5, 30], [1, 3]), 30),
+        (0.3, EXP, qc.Empirical([1, 90, 400], [1, 1, 2]), 200),
+        (0.5, qc.Deterministic(1), qc.Deterministic(2000), 2048),
+        (0.2499, EXP, qc.Deterministic(4), 12, 3),
+        (0.2499, EXP, qc.Uniform(0, 20), 10, 2),
+        (0.2, qc.Gamma(0.01, 100), qc.Lognormal(1, 1), 64, MIXED_BATCH),
+    ],
+)
+def test_roots_are_complete(case):
+    assert_all_roots(*case)
+
+
+def test_roots_broadcast_along_a_last_axis():
+    roots = qc.characteristic_roots([[0.1], [0.2]], EXP, EXP, [2, 3])
+    assert roots.shape == (2, 2, 3)
+    assert np.isnan(roots[:, 0, 2]).all()
+    assert (roots[1, 1] == qc.characteristic_roots(0.2, EXP, EXP, 3)).all()
+
+
+@pytest.mark.parametrize("limit", [0, 2.5, 2049, math.inf, math.nan])
+def test_roots_refuse_a_bad_limit(limit):
+    with pytest.raises(ValueError, match="limit"):
+        qc.characteristic_roots(0.1, EXP, EXP, limit)
+
+
+def test_roots_refuse_an_unstable_queue():
+    with pytest.raises(qc.UnstableQueueError):
+        qc.characteristic_roots(0.9, EXP, EXP, 2)
+
+
+def test_the_model_needs_no_roots_that_rounding_hides():
+    vacation = qc.Lognormal.from_moments(300, 0.1)
+    free, bounded = (limited(0.4, EXP, vacation, 300, 110, capacity=size) for size in (None, 1500))
+    assert_allclose(free.switch_rate(), bounded.switch_rate(), rtol=1e-11)
+    assert_allclose(free.number_in_system().mean(), bounded.number_in_system().mean(), rtol=1e-11)
+
+
+# The best policy
+
+
+def babitsky(**changes):
+    goal = {"sojourn_cost": 0.05, "switch_cost": 10, "max_limit": 8, "max_busy_period": 1.87}
+    return qc.optimize_policy(0.3, qc.Exponential(rate=3), EXP, **goal | changes)
+
+
+def test_the_papers_optimum():
+    best = pickle.loads(pickle.dumps(babitsky()))
+    assert (best.limit, best.threshold) == (8, 4)
+    assert repr(best).startswith("OptimalPolicy(limit=8, threshold=4, cost=")
+
+
+def test_the_table_agrees_with_each_model():
+    service, vacation = qc.Lognormal.from_moments(1, 1), qc.Exponential(mean=3)
+    goal = {"sojourn_cost": 1, "switch_cost": 40, "max_limit": 9, "max_busy_period": 7}
+    best = qc.optimize_policy(0.55, service, vacation, **goal)
+    table = pd.DataFrame(best.table)
+    queue = limited(0.55, service, vacation, table.limit, table.threshold, on_unstable="nan")
+    assert len(table) == 45
+    assert (table.stable == (table.limit > 3)).all()
+    assert_allclose(table.cost, queue.sojourn_time().mean() + 40 * queue.switch_rate())
+    assert_allclose(table.mean_busy_period, queue.busy_period().mean())
+    assert (table.feasible == (table.mean_busy_period <= 7 + 1e-12)).all()
+    assert best.cost == table.cost[table.feasible].min()
+
+
+def test_problems_broadcast():
+    best = babitsky(max_busy_period=[1.87, None], max_limit=[[8], [3]])
+    assert best.limit.tolist() == [[8, 8], [3, 3]]
+    assert best.threshold[0].tolist() == [4, 5]
+    assert np.bincount(best.table["problem"]).tolist() == [36, 36, 6, 6]
+
+
+def test_an_infeasible_problem_names_its_constraint():
+    with pytest.raises(ValueError, match=r"max_busy_period = 0.01: the shortest .* is 0.333"):
+        babitsky(max_busy_period=0.01)
+    with pytest.raises(qc.UnstableQueueError, match=r"max_limit = 4 .* stable limit is 10"):
+        qc.optimize_policy(0.9, EXP, EXP, sojourn_cost=1, switch_cost=1, max_limit=4)
+
+
+@pytest.mark.parametrize("name", ["sojourn_cost", "switch_cost", "max_limit", "max_busy_period"])
+@pytest.mark.parametrize("value", [-1, math.nan])
+def test_a_bad_goal_is_refused_by_name(name, value):
+    with pytest.raises(ValueError, match=name):
+        babitsky(**{name: value})
+
+
+def test_the_plot_marks_the_best_policy():
+    from matplotlib.figure import Figure
+
+    ax = babitsky().plot(Figure().subplots())
+    assert ax.lines[-1].get_xydata().tolist() == [[8, 4]]
+    assert ax.collections[0].get_array().count() == babitsky().table["feasible"].sum()
