@@ -2,6 +2,7 @@
 // follows the curve through z = 1 in the variable x = log z, which needs no choice of branch.
 
 #include <algorithm>
+#include <cstdint>
 #include <numbers>
 
 #include "models/limited/roots.hpp"
@@ -50,20 +51,22 @@ CurvePoint correct(const Queue& queue, CurvePoint point, double angle, double re
   return {};
 }
 
-/// The roots on the curve from z = 1, which is left out, up to the argument `end`.
-std::vector<CurvePoint> trace(const Queue& queue, double end) {
-  std::vector<CurvePoint> roots;
+/// The points on the curve from z = 1, which is left out, up to the argument `end`, at which
+/// Im phase is a multiple of `spacing`.
+std::vector<CurvePoint> trace(const Queue& queue, double spacing, double end) {
+  std::vector<CurvePoint> points;
   CurvePoint point{0, 1 / drift(queue)};
   Complex bend = 0;  // d slope / d angle
-  double angle = 0;  // since the last root
-  double stride = std::min(turn, drift(queue));
+  double angle = 0;  // since the last of those points
+  double stride = std::min(spacing, drift(queue));
   for (std::size_t steps = 0; steps < 64 * queue.limit + 1024; ++steps) {
     if (steps % 16 == 15) check_interrupt();
-    const double next_angle = angle + stride > 0.99 * turn ? turn : angle + stride;
-    const double advance = next_angle - angle;
+    const bool arrives = angle + 1.1 * stride > spacing;
+    const double advance = arrives ? spacing - angle : stride;
+    const double target = static_cast<double>(points.size()) * spacing + angle + advance;
     const Complex move = Complex(0, advance) * (point.slope + bend * (advance / 2));
-    const CurvePoint next = correct(queue, {point.x + move, point.slope + bend * advance},
-                                    next_angle, 0.3 * magnitude(move));
+    const CurvePoint next = correct(queue, {point.x + move, point.slope + bend * advance}, target,
+                                    0.3 * magnitude(move));
     // A step is trusted only if the curve turned little on the way.
     if (next.error == infinity || magnitude(next.slope / point.slope - 1.0) > 0.6) {
       stride = advance / 3;
@@ -72,13 +75,18 @@ std::vector<CurvePoint> trace(const Queue& queue, double end) {
     }
     bend = (next.slope - point.slope) / advance;
     point = next;
-    stride = std::min(2 * stride, turn);
-    angle = next_angle == turn ? 0 : next_angle;
-    if (point.x.imag() > end + root_resolution / 2) break;
-    if (angle == 0) roots.push_back(point);
-    if (point.x.imag() > end - root_resolution / 2) break;
+    stride = std::min(2 * stride, spacing);
+    angle = arrives ? 0 : angle + advance;
+    if (point.x.imag() > end * (1 + 1e-9)) break;
+    if (arrives) points.push_back(point);
+    if (point.x.imag() > end * (1 - 1e-9)) break;
   }
-  return roots;
+  return points;
+}
+
+/// The k with k a = 1 (mod m), for coprime a and m, by Euclid's algorithm.
+std::int64_t modular_inverse(std::int64_t a, std::int64_t m) {
+  return a == 1 || m == 1 ? 1 : (1 + m * (a - modular_inverse(m % a, a))) / a;
 }
 
 void add_if_new(Root root, std::vector<Root>& roots) {
@@ -91,21 +99,29 @@ void add_if_new(Root root, std::vector<Root>& roots) {
 }  // namespace
 
 std::vector<Root> outer_roots(const Queue& queue) {
-  // The equation is real, and unchanged if z turns by one sector.
-  const std::size_t sectors = period(queue);
-  const double sector = turn / static_cast<double>(sectors);
-  std::vector<Root> roots{{1, 0}};
-  if (sectors < queue.limit) {
-    for (const CurvePoint& point : trace(queue, sector / 2)) {
-      add_if_new({std::exp(point.x), point.error}, roots);
-      add_if_new({std::exp(std::conj(point.x) + Complex(0, sector)), point.error}, roots);
+  // If all batch sizes are multiples of a span, h and beta repeat as z turns by that share of the
+  // circle, and near instability the curve has a corner at each such turn. So it is followed over
+  // half of one turn only. A point there at which z^L is off by a root of unity is a root in another.
+  const std::size_t copies = period(queue);
+  const auto span = static_cast<double>(queue.batch->span());
+  const auto turns = static_cast<std::int64_t>(queue.batch->span() / copies);
+  const std::int64_t skip = modular_inverse(static_cast<std::int64_t>(queue.limit / copies), turns);
+  std::vector<Root> roots;
+  roots.reserve(queue.limit);
+  const auto add_copies = [&](Complex z, double error) {
+    for (std::size_t k = 0; k < copies; ++k) {
+      const double share = static_cast<double>(k) / static_cast<double>(copies);
+      add_if_new({k == 0 ? z : z * std::polar(1.0, turn * share), error}, roots);
     }
-  }
-  const std::size_t count = roots.size();
-  for (std::size_t k = 1; k < sectors; ++k) {
-    const Complex rotation = std::polar(1.0, sector * static_cast<double>(k));
-    for (std::size_t i = 0; i < count; ++i)
-      roots.push_back({roots[i].z * rotation, roots[i].error});
+  };
+  add_copies(1, 0);
+  if (copies == queue.limit) return roots;
+  std::int64_t place = 0;
+  for (const CurvePoint& point : trace(queue, turn / static_cast<double>(turns), turn / 2 / span)) {
+    place = (place + skip) % turns;
+    const Complex z = std::exp(point.x - Complex(0, turn * static_cast<double>(place) / span));
+    add_copies(z, point.error);
+    add_copies(std::conj(z), point.error);
   }
   return roots;
 }

@@ -41,6 +41,7 @@ Complex logarithmic_derivative(const Queue& queue, Complex z) {
 /// factor with a positive real part, which is tame enough to leave the method its wide basin.
 void refine(const Queue& queue, std::size_t known, std::vector<Root>& roots) {
   std::vector<bool> settled(roots.size());
+  std::vector<int> exits(roots.size());
   for (int sweep = 0; sweep < most_sweeps; ++sweep) {
     for (std::size_t i = known; i < roots.size(); ++i) {
       if (settled[i]) continue;
@@ -62,6 +63,10 @@ void refine(const Queue& queue, std::size_t known, std::vector<Root>& roots) {
       settled[i] = size < 2 * epsilon || (size < root_tolerance && size > root.error / 2);
       const Complex next = root.z - step * std::min(1.0, 0.5 / size);
       root = {std::norm(next) > 1 ? next / std::norm(next) : next, size};
+      // One that keeps leaving the disk is drawn to a root outside. It starts afresh elsewhere.
+      if (std::norm(next) > 1 && ++exits[i] % 6 == 0) {
+        root = {std::polar(0.7, static_cast<double>(i) + 2.4 * sweep), infinity};
+      }
     }
   }
 }
