@@ -21,7 +21,7 @@ _LONGEST_TABLE = 2**22
 # Past this many values, a discrete time is an `Empirical`, whose cost does not grow with them.
 _MOST_ATOMS = 1000
 
-# Families that are native when they are not shifted, by SciPy's names for them and their parameters.
+# Families that are native unless shifted, by SciPy's names for them and for their parameters.
 _NATIVE: dict[str, Callable[..., Distribution]] = {
     "chi2": lambda df, scale: qc.Gamma(df / 2, 2 * scale),
     "erlang": lambda a, scale: qc.Gamma(a, scale),

@@ -1,40 +1,12 @@
 #pragma once
 
-#include <cstddef>
-#include <functional>
-#include <span>
-#include <type_traits>
-#include <utility>
-
+#include "qcore/array_function.hpp"
 #include "qcore/distributions.hpp"
 
 namespace qcore {
 
-/// A function of time: either `double(double t)`, or one that fills a whole array,
-/// `void(std::span<const double> t, std::span<double> values)`.
-class TimeFunction {
- public:
-  TimeFunction() = default;
-
-  template <class Function>
-    requires std::is_invocable_r_v<double, Function&, double>
-  TimeFunction(Function function)
-      : sample_([function = std::move(function)](std::span<const double> t,
-                                                 std::span<double> values) mutable {
-          for (std::size_t i = 0; i < t.size(); ++i) values[i] = function(t[i]);
-        }) {}
-
-  template <class Function>
-    requires(!std::is_same_v<Function, TimeFunction> &&
-             std::is_invocable_v<Function&, std::span<const double>, std::span<double>>)
-  TimeFunction(Function function) : sample_(std::move(function)) {}
-
-  explicit operator bool() const { return static_cast<bool>(sample_); }
-  void operator()(std::span<const double> t, std::span<double> values) const { sample_(t, values); }
-
- private:
-  std::function<void(std::span<const double>, std::span<double>)> sample_;
-};
+/// Either `double(double t)`, or a function that fills a whole array.
+using TimeFunction = ArrayFunction<double>;
 
 /// One of the three functions, or `pdf` with `sf`.
 struct CustomParameters {

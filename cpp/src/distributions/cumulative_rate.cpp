@@ -48,7 +48,7 @@ CumulativeRate::CumulativeRate(const Sampler& rate, double least) {
       rates_.push_back(piece);
       integrals_.push_back(piece.integral());
       integrals_.back().add_line(integral.value(), integral.value());
-      integral += piece.mean() * (piece.high() - piece.low());
+      integral += piece.mean() * piece.width();
     }
     const double from = cuts.back();
     cuts = octaves(from, std::min(from * std::max(2.0, from / scale), std::max(last, 2 * from)));

@@ -69,7 +69,7 @@ std::pair<double, Wide> DensityLaw::lump(double x, Side side, std::size_t bias) 
   const Wide weight = partial_moment(bias, x, side);
   if (!(weight > 0)) return {x, 0};
   const double mean = (partial_moment(bias + 1, x, side) / weight).value();
-  return {side == Side::lower ? std::min(mean, x) : std::max(mean, x), weight};
+  return {side == Side::lower ? std::clamp(mean, 0.0, x) : std::max(mean, x), weight};
 }
 
 Vector DensityLaw::densities(const std::vector<Interval>& panels) const {
@@ -80,6 +80,12 @@ Vector DensityLaw::densities(const std::vector<Interval>& panels) const {
   std::ranges::transform(time, values.begin(), [](double x) { return std::log(x); });
   weigh(time, values);
   for (std::size_t i = 0; i < count; ++i) values[i] /= time[i];
+  for (std::size_t p = 0; p < panels.size(); ++p) {
+    const std::optional<GaussRule::Row> masses = node_masses(panels[p]);
+    for (std::size_t i = 0; masses && i < nodes; ++i) {
+      values[p * nodes + i] = (*masses)[i] / (gauss_rule().weight[i] * panels[p].half_width());
+    }
+  }
   return values;
 }
 
@@ -108,8 +114,11 @@ Rule DensityLaw::log_rule(const std::vector<Interval>& panels) const {
   std::fill(rule.time.begin() + static_cast<std::ptrdiff_t>(count), rule.time.end(), median_);
   weigh(rule.time, rule.weight);
   for (std::size_t p = 0; p < panels.size(); ++p) {
-    for (std::size_t i = 0; i < nodes; ++i)
-      rule.weight[p * nodes + i] *= halves[p] * gauss.weight[i];
+    const std::optional<GaussRule::Row> masses = node_masses(panels[p]);
+    for (std::size_t i = 0, at = p * nodes; i < nodes; ++i, ++at) {
+      rule.weight[at] = masses ? (*masses)[i] : rule.weight[at] * (halves[p] * gauss.weight[i]);
+      if (masses) rule.time[at] = panels[p].node(i);
+    }
   }
   rule.time.resize(count);
   rule.weight.resize(count);

@@ -37,6 +37,11 @@ class DensityLaw : public InputLaw {
   /// The end of the smooth piece that starts at x, if the density is made of pieces that join
   /// without an edge.
   [[nodiscard]] virtual double piece_end(double /*x*/) const { return infinity; }
+  /// The masses at a panel's Gauss nodes, in place of `weigh`, if the law can give them without
+  /// rounding the nodes. Next to a pole that rounding would misplace much of a panel's mass.
+  [[nodiscard]] virtual std::optional<GaussRule::Row> node_masses(Interval /*panel*/) const {
+    return {};
+  }
   /// A time past which the law weighted by T^count has less than 1e-17 of its mass, or at which the
   /// law itself vanishes. The default is the latter.
   [[nodiscard]] virtual double count_horizon(double count) const;

@@ -4,112 +4,24 @@
 #include <cmath>
 
 #include "distributions/density_law.hpp"
-#include "distributions/tail.hpp"
-#include "numerics/sum.hpp"
+#include "distributions/sampled_density.hpp"
+#include "distributions/thinning.hpp"
 
 namespace qcore::detail {
 namespace {
 
-/// Pieces narrower than this, in relative terms, corner an edge.
-constexpr double cornering = 1e-9;
-constexpr const char* noisy_function =
-    "the function that defines the distribution is noisy or too rough to follow, as 1 - cdf is in "
-    "a long tail";
-
-double width(const Piece& piece) { return piece.high() - piece.low(); }
-
-/// A continuous law: pieces as in a `Profile`, and a tail.
-struct Density {
-  std::vector<Piece> pieces;
-  Tail tail;
-
-  [[nodiscard]] double end() const { return pieces.back().high(); }
-
-  [[nodiscard]] static Wide moment_of(const Piece& piece, Interval range, std::size_t order) {
-    return power_integral(range, order, [&](Interval part) { return piece.at_gauss_nodes(part); }) /
-           width(piece);
-  }
-
-  /// E[T^order] between two times past the pieces, if the tail went on as a power.
-  [[nodiscard]] Wide beyond(std::size_t order, double from, double to) const {
-    if (!(tail.mass > 0 && to > from)) return 0;
-    const double gap = tail.slope - static_cast<double>(order);
-    const double reach = std::log(to / from);
-    const Wide scale = power(Wide(end()), order) * tail.mass * tail.slope *
-                       Wide::exp(-gap * std::log(from / end()));
-    if (gap * reach < -30) return scale * (Wide::exp(-gap * reach) - 1) / -gap;
-    return scale * (gap == 0 ? reach : -std::expm1(-gap * reach) / gap);
-  }
-
-  [[nodiscard]] Wide tail_moment(std::size_t order, double from, double to) const {
-    return tail.is_power ? beyond(order, from, to) : 0;
-  }
-
-  [[nodiscard]] Wide moment(std::size_t order) const {
-    Wide total = tail_moment(order, end(), infinity);
-    for (const Piece& piece : pieces) total += moment_of(piece, piece.interval(), order);
-    return total;
-  }
-
-  /// From the noise in each piece, and from what is unknown of the tail.
-  [[nodiscard]] Wide moment_error(std::size_t order) const {
-    Wide squares;
-    for (const Piece& piece : pieces) {
-      // An error in the survival function counts by how much x^order changes under it.
-      const double change = std::min(1.0, static_cast<double>(order) * width(piece) / piece.high());
-      squares += power(piece.noise * change * power(Wide(piece.high()), order), 2);
-    }
-    const double gap = tail.slope - static_cast<double>(order);
-    const double doubt = tail.is_power ? tail.slope_error * (1 + 1 / gap) : 1;
-    return sqrt(squares) + beyond(order, end(), infinity) * doubt;
-  }
-
-  [[nodiscard]] double median() const {
-    double mass = 0;
-    for (const Piece& piece : pieces) {
-      const double share = (0.5 - mass) / piece.mean();
-      if (share >= 0 && share <= 1) return piece.low() + std::max(share, 1e-3) * width(piece);
-      mass += piece.mean();
-    }
-    return end();
-  }
-
-  /// The times at which the density jumps or has a pole.
-  [[nodiscard]] Vector edges() const {
-    Vector found;
-    const Piece* left = &pieces.front();
-    for (std::size_t i = 1; i < pieces.size(); ++i) {
-      const Piece& right = pieces[i];
-      if (width(right) < cornering * right.high()) continue;
-      const double before = left->at_high() * (right.low() / width(*left));
-      const double after = right.at_low() * (right.low() / width(right));
-      // Differentiating a piece magnifies its error by up to the square of its degree.
-      const double doubt =
-          1e4 * right.low() *
-          ((left->noise + epsilon) / width(*left) + (right.noise + epsilon) / width(right));
-      if (std::abs(before - after) > 1e-6 * std::abs(before) + doubt) {
-        // A pole lies on the side where the density is less.
-        found.push_back(before < after ? left->high() : right.low());
-      }
-      left = &right;
-    }
-    if (tail.bounded) found.push_back(end());
-    return found;
-  }
-};
-
 class PiecewiseLaw final : public DensityLaw {
  public:
-  explicit PiecewiseLaw(Density density)
+  PiecewiseLaw(SampledDensity density, double sharp_start)
       : DensityLaw(density.moment(1).value(), density.median()),
         density_(std::move(density)),
         edges_(density_.edges()) {
-    const auto& pieces = density_.pieces;
-    const auto start = std::ranges::find_if(pieces, [](const Piece& p) { return p.mean() > 0; });
-    // Rounding hides the start of a smooth lower tail, so only a sharp start counts as a delay.
-    if (start->mean() > 1e-9) low_ = start->low();
-    if (!edges_.empty() && probability(edges_.front(), Side::lower) < 1e-15) low_ = edges_.front();
-    if (low_ > 0 && (edges_.empty() || edges_.front() > low_ * (1 + 100 * cornering))) {
+    const auto start =
+        std::ranges::find_if(density_.pieces, [](const Piece& piece) { return piece.mean() > 0; });
+    if (!edges_.empty() && probability(edges_.front(), Side::lower) < 1e-11) {
+      low_ = edges_.front();
+    } else if (start->low() > 0 && start->mean() > sharp_start) {
+      low_ = start->low();
       edges_.insert(edges_.begin(), low_);
     }
   }
@@ -133,7 +45,7 @@ class PiecewiseLaw final : public DensityLaw {
   double density(double x) const override {
     if (x > density_.end()) return weight_beyond(x) / x;
     const Piece& piece = density_.pieces[locate(density_.pieces, x)];
-    return piece(x) / width(piece);
+    return piece(x) / piece.width();
   }
 
   double quantile(double p, Side side) const override {
@@ -153,6 +65,13 @@ class PiecewiseLaw final : public DensityLaw {
                                        piece.low(), piece.high(), shortfall((reached - 1)->value()),
                                        shortfall(reached->value()), 0);
     return std::max(found, low_);
+  }
+
+  ArrivalCounts counts(double rate, std::size_t size, std::size_t bias) const override {
+    if (bias > 0) return DensityLaw::counts(rate, size, bias);
+    return thinning_.counts(rate, size, [this](double faster, std::size_t longer) {
+      return DensityLaw::counts(faster, longer, 0);
+    });
   }
 
   Texture texture() const override {
@@ -175,15 +94,12 @@ class PiecewiseLaw final : public DensityLaw {
       const auto& pieces = density_.pieces;
       Sums made{{0}, {}};
       for (const Piece& piece : pieces) {
-        made.upper.push_back(Density::moment_of(piece, piece.interval(), order));
+        made.upper.push_back(SampledDensity::moment_of(piece, piece.interval(), order));
         made.lower.push_back(made.lower.back() + made.upper.back());
       }
       made.upper.push_back(density_.tail_moment(order, density_.end(), infinity));
       accumulate_tails(made.upper, Wide());
-      if (order > 1 && made.upper.front().is_finite()) {
-        report_error((density_.moment_error(order) / made.upper.front()).value(),
-                     recursion_tolerance, noisy_function);
-      }
+      if (order > 1) density_.report_moment(order, made.upper.front());
       return made;
     });
   }
@@ -198,8 +114,8 @@ class PiecewiseLaw final : public DensityLaw {
     const std::size_t i = locate(density_.pieces, x);
     const Piece& piece = density_.pieces[i];
     return side == Side::lower
-               ? known.lower[i] + Density::moment_of(piece, {piece.low(), x}, order)
-               : known.upper[i + 1] + Density::moment_of(piece, {x, piece.high()}, order);
+               ? known.lower[i] + SampledDensity::moment_of(piece, {piece.low(), x}, order)
+               : known.upper[i + 1] + SampledDensity::moment_of(piece, {x, piece.high()}, order);
   }
 
   double weight_beyond(double x) const {
@@ -207,18 +123,26 @@ class PiecewiseLaw final : public DensityLaw {
     return tail.is_power ? tail.mass * tail.slope * std::pow(x / density_.end(), -tail.slope) : 0;
   }
 
+  /// For the tail alone: panels among the pieces have `node_masses`.
   void weigh(std::span<const double> time, std::span<double> log_time) const override {
     for (std::size_t i = 0; i < time.size(); ++i) {
-      const Piece& piece = density_.pieces[locate(density_.pieces, time[i])];
-      log_time[i] = time[i] > density_.end() ? weight_beyond(time[i])
-                                             : piece(time[i]) * (time[i] / width(piece));
+      log_time[i] = time[i] >= density_.end() ? weight_beyond(time[i]) : 0;
     }
+  }
+
+  std::optional<GaussRule::Row> node_masses(Interval panel) const override {
+    if (panel.low >= density_.end()) return {};
+    const Piece& piece = density_.pieces[locate(density_.pieces, panel.low)];
+    GaussRule::Row masses = piece.at_gauss_nodes(panel);
+    const double share = panel.half_width() / piece.width();
+    for (std::size_t i = 0; i < masses.size(); ++i) masses[i] *= share * gauss_rule().weight[i];
+    return masses;
   }
 
   double steepness(double x) const override {
     if (x >= density_.end()) return density_.tail.is_power ? tail_index() + 1 : 1;
     const Piece& piece = density_.pieces[locate(density_.pieces, x)];
-    return piece.low() == 0 ? 6 : 6 / std::log1p(width(piece) / piece.low());
+    return piece.low() == 0 ? 6 : 6 / std::log1p(piece.width() / piece.low());
   }
 
   double piece_end(double x) const override {
@@ -227,40 +151,27 @@ class PiecewiseLaw final : public DensityLaw {
 
   bool is_light() const override { return density_.tail.light; }
 
-  Density density_;
+  SampledDensity density_;
   Vector edges_;
   double low_ = 0;
   Cache<std::size_t, Sums> sums_;
   Lazy<Texture> texture_;
+  Thinning thinning_;
 };
-
-/// Scales the density to a mass of 1, and returns the mass that it had.
-double normalize(Density& density) {
-  const double mass = density.moment(0).value();
-  double noise = 0;
-  for (Piece& piece : density.pieces) {
-    noise = std::max(noise, piece.noise);
-    piece = {piece.scaled(1 / mass), 0, piece.noise / mass};
-  }
-  density.tail.mass /= mass;
-  report_error(10 * noise, recursion_tolerance, noisy_function);
-  if (const Wide mean = density.moment(1); mean.is_finite()) {
-    report_error(mass * (density.moment_error(1) / mean).value(), recursion_tolerance,
-                 noisy_function);
-  }
-  return mass;
-}
 
 }  // namespace
 
 Distribution distribution_of(Profile profile) {
+  for (Piece& piece : profile.pieces) {
+    if (piece.mean() < 0) piece = {Chebyshev(piece.interval(), 0.0), 0, piece.noise};
+  }
   const Tail tail = cut_tail(profile);
   std::vector<Distribution> components;
   Vector weights;
   if (!profile.pieces.empty()) {
-    Density density{std::move(profile.pieces), tail};
-    weights.push_back(normalize(density));
-    components.push_back(make<Distribution, PiecewiseLaw>(std::move(density)));
+    SampledDensity density(std::move(profile.pieces), tail);
+    weights.push_back(density.share);
+    components.push_back(make<Distribution, PiecewiseLaw>(std::move(density), profile.sharp_start));
   }
   for (const Atom& atom : profile.atoms) {
     components.push_back(Deterministic(atom.time));

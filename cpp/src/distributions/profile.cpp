@@ -15,7 +15,7 @@ constexpr int widest_scan = 1000;
 /// A function is followed until it falls to this.
 constexpr double vanished = 1e-305;
 /// Absolute noise in a probability, as from 1 - cdf, is at most this.
-constexpr double probability_noise = 1e-14;
+constexpr double probability_noise = 2e-15;
 /// How far a probability may stray from [0, 1], or a survival function rise, by rounding.
 constexpr double slack = 1e-12;
 /// Steps that lie this close together, in relative terms, are one atom or pole.
@@ -73,7 +73,7 @@ std::vector<Atom> take_jumps(std::vector<Piece>& pieces, std::string_view name) 
   std::vector<Atom> atoms;
   double largest_step = 0;
   const double at_zero = 1 - pieces.front().at_low();
-  if (at_zero > probability_noise + 32 * pieces.front().noise) atoms.push_back({0, at_zero});
+  if (at_zero > 4 * probability_noise + 32 * pieces.front().noise) atoms.push_back({0, at_zero});
   for (std::size_t i = 1; i < pieces.size(); ++i) {
     Piece& left = pieces[i - 1];
     Piece& right = pieces[i];
@@ -174,9 +174,9 @@ Profile profile_from_sf(const Sampler& sf, std::string_view name) {
   for (const Piece& piece : pieces) check_falling(piece, name);
   std::vector<Atom> atoms = take_jumps(pieces, name);
   for (Piece& piece : pieces) {
-    piece = {piece.derivative(piece.low() - piece.high()), 0, piece.noise};
+    piece = {piece.derivative(-piece.width()), 0, piece.noise};
   }
-  return {std::move(pieces), std::move(atoms)};
+  return {std::move(pieces), std::move(atoms), 1e-9};
 }
 
 Profile profile_from_density(const Sampler& density, double atom) {
@@ -207,7 +207,7 @@ Profile profile_from_density(const Sampler& density, double atom) {
   Profile profile;
   profile.pieces = merge(fit(checked, octaves(scale / 2, scan.time(end)), rate_allowances(scale)));
   for (Piece& piece : profile.pieces) {
-    const double width = piece.high() - piece.low();
+    const double width = piece.width();
     piece = {piece.scaled(width), 0, piece.noise * width};
   }
   if (atom > 0) profile.atoms.push_back({0, atom});

@@ -19,6 +19,9 @@ struct Profile {
   /// before the probability does. Its mean is the piece's mass, and its `noise` that mass's error.
   std::vector<Piece> pieces;
   std::vector<Atom> atoms;  ///< ascending
+  /// A first piece with more mass than this starts the support. With less, rounding or underflow
+  /// may have hidden an earlier start.
+  double sharp_start = 1e-60;
 
   /// The total probability.
   [[nodiscard]] double mass() const;

@@ -53,7 +53,7 @@ Distribution constant_beta(const Family& family, double beta) {
   const auto odds = [&](double t) { return std::exp(pace * t - family.load) / family.busy(); };
   const auto sf = [&](double t) { return pace / family.rate / (1 + odds(t)); };
   const TimeFunction density = [&](double t) { return pace * sf(t) / (1 + 1 / odds(t)); };
-  return distribution_of(profile_from_either(density, atom, TimeFunction(sf), "beta"));
+  return distribution_of(profile_from_either(density, atom, sf, "beta"));
 }
 
 /// The mean of beta over [0, t] is H(t) / t - lambda.
@@ -84,11 +84,11 @@ Distribution varying_beta(const Family& family, const TimeFunction& beta) {
   const auto phi = [&](double t) { return std::exp(-exponent(t)); };
   Vector cuts{0};
   for (const Chebyshev& piece : exponent.pieces()) cuts.push_back(piece.high());
-  const std::vector<Piece> pieces = fit(TimeFunction(phi), cuts, {});
+  const std::vector<Piece> pieces = fit(phi, cuts, {});
   std::vector<Chebyshev> later;  // the integral of phi from t on, last piece first
   double whole = 0;
   for (auto piece = pieces.rbegin(); piece != pieces.rend(); ++piece) {
-    whole += piece->mean() * (piece->high() - piece->low());
+    whole += piece->mean() * piece->width();
     later.push_back(piece->integral().scaled(-1));
     later.back().add_line(whole, whole);
   }

@@ -13,6 +13,8 @@ constexpr double underflowed = 1e-60;
 constexpr double least_for_power = 1e-280;
 /// Noise is taken for the end of a tail only where less than this lies beyond it.
 constexpr double most_cut = 1e-7;
+/// Noise can leave this much mass in the pieces, or in steps past them.
+constexpr double too_little = 1e-13;
 
 class TailReader {
  public:
@@ -25,8 +27,10 @@ class TailReader {
   /// How many pieces come before noise passes this share of the tail.
   std::size_t clean_pieces(double share) const {
     for (std::size_t i = bulk_ + 1; i < pieces_.size(); ++i) {
-      const double noise = pieces_[i].noise;
-      if (noise > 0 && later_[i] < most_cut && noise > share * later_[i]) return i;
+      const Piece& piece = pieces_[i];
+      // Narrow pieces are those that corner the end of a support.
+      if (piece.noise == 0 || piece.high() < 1.001 * piece.low()) continue;
+      if (later_[i] < most_cut && piece.noise > share * later_[i]) return i;
     }
     return pieces_.size();
   }
@@ -34,7 +38,7 @@ class TailReader {
   /// The last of the first `count` pieces whose mass and density are above `floor`, plus one.
   std::size_t pieces_above(std::size_t count, double floor) const {
     const auto small = [&](const Piece& piece) {
-      return piece.mean() <= floor * std::max(1.0, piece.high() - piece.low());
+      return piece.mean() <= floor * std::max(1.0, piece.width());
     };
     while (count > bulk_ + 1 && small(pieces_[count - 1])) --count;
     return count;
@@ -46,17 +50,18 @@ class TailReader {
     const double span = std::log2(end / pieces_[bulk_].high());
     if (!(span >= 4)) return {};
     const auto back = [&](double share) { return end * std::exp2(-share * span); };
-    const double earlier = slope(back(0.5), back(0.25));
-    const double last = slope(back(0.25), end);
-    // A lognormal's slope grows by 40% over this stretch.
-    if (!(last > 0 && std::abs(last - earlier) < 0.05 * last)) return {};
-    const double error = std::abs(last - earlier) + 4 * epsilon * last;
+    const double last = slope(back(0.125), end);
+    const double error = std::abs(last - slope(back(0.25), back(0.125)));
+    // A lognormal's slope grows by 14% over this stretch.
+    if (!(last > 0 && error < 0.03 * last)) return {};
     // At a whole number, a moment's existence hangs on the last digit.
     const double whole = std::round(last);
-    const double index = whole > 0 && std::abs(last - whole) <= error + 1e-12 ? whole : last;
+    const double index = whole > 0 && std::abs(last - whole) <= 2 * error + 1e-12 ? whole : last;
     const double mass = weight(end) / index * std::pow(end / pieces_[count - 1].high(), index);
     return {.light = false, .mass = mass, .slope = index, .is_power = true, .slope_error = error};
   }
+
+  double mass_from(std::size_t i) const { return later_[i]; }
 
   /// A tail that falls faster than any power.
   Tail fading_tail(std::size_t count) const {
@@ -77,7 +82,7 @@ class TailReader {
   /// x times the density.
   double weight(double x) const {
     const Piece& piece = pieces_[locate(pieces_, x)];
-    return piece(x) * (x / (piece.high() - piece.low()));
+    return piece(x) * (x / piece.width());
   }
 
   double slope(double from, double to) const {
@@ -92,16 +97,21 @@ class TailReader {
 /// The tail, and how many pieces come before it.
 std::pair<Tail, std::size_t> read_tail(const std::vector<Piece>& pieces) {
   const TailReader reader(pieces);
-  const std::size_t clean = reader.clean_pieces(0.03);
-  const std::size_t count = reader.pieces_above(clean, 1e-318);
+  const std::size_t count = reader.pieces_above(reader.clean_pieces(0.03), 1e-318);
+  const std::size_t clean = reader.clean_pieces(1e-6);
   // The scan's last time is near 1e301, and a law that reaches it has not ended.
   const bool ended = clean == pieces.size() && pieces[count - 1].high() < 1e300;
   if (ended && pieces[count - 1].mean() > underflowed) return {{.bounded = true}, count};
-  const std::size_t sharp = reader.pieces_above(reader.clean_pieces(1e-7), least_for_power);
+  const std::size_t sharp = reader.pieces_above(clean, least_for_power);
   // The last piece may end where the function overflowed.
   const std::size_t kept = std::max<std::size_t>(sharp, 2) - 1;
-  if (const Tail tail = reader.power_tail(kept); tail.is_power) return {tail, kept};
-  return {reader.fading_tail(count), count};
+  Tail tail = reader.power_tail(kept);
+  if (!tail.is_power) return {reader.fading_tail(count), count};
+  // Pieces that are too noisy to give a slope are still better than a power that starts early.
+  const std::size_t usable = reader.clean_pieces(1e-3);
+  if (usable == pieces.size() || reader.mass_from(usable) <= 0) return {tail, kept};
+  tail.mass = reader.mass_from(usable);
+  return {tail, usable};
 }
 
 }  // namespace
@@ -110,7 +120,7 @@ Tail cut_tail(Profile& profile) {
   std::vector<Piece>& pieces = profile.pieces;
   double mass = 0;
   for (const Piece& piece : pieces) mass += piece.mean();
-  if (mass < 1e-14) {
+  if (mass < too_little) {
     pieces.clear();
     return {};
   }
@@ -118,7 +128,7 @@ Tail cut_tail(Profile& profile) {
   pieces.erase(pieces.begin() + static_cast<std::ptrdiff_t>(count), pieces.end());
   if (!tail.bounded) {
     std::erase_if(profile.atoms, [&](const Atom& atom) {
-      return atom.time >= pieces.back().high() && atom.mass < 1e-14;
+      return atom.time >= pieces.back().high() && atom.mass < too_little;
     });
   }
   return tail;

@@ -24,6 +24,7 @@ class Chebyshev {
   [[nodiscard]] Interval interval() const { return interval_; }
   [[nodiscard]] double low() const { return interval_.low; }
   [[nodiscard]] double high() const { return interval_.high; }
+  [[nodiscard]] double width() const { return high() - low(); }
 
   [[nodiscard]] double operator()(double x) const { return at_local(local(x)); }
   [[nodiscard]] double at_low() const;

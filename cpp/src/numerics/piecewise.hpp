@@ -10,11 +10,12 @@
 
 #include "numerics/chebyshev.hpp"
 #include "numerics/sequences.hpp"
+#include "qcore/array_function.hpp"
 
 namespace qcore::detail {
 
 /// Writes a function's values, which must be finite, at times in any order.
-using Sampler = std::function<void(std::span<const double> time, std::span<double> values)>;
+using Sampler = ArrayFunction<double>;
 
 struct Piece : Chebyshev {
   /// The error that rounding the times alone may cause.

@@ -2,20 +2,61 @@
 //
 // Each has a tail with the transform F / (1 - lambda H), which is the sum of f, lambda f * h,
 // lambda^2 f * h * h and so on. For the period f is h, and for the cycle it is exp(-lambda t).
-// Every term is smoother than the one before, so the first one or two are taken in the time domain
+// Every term is smoother than the one before, so the first few are taken in the time domain
 // and only the rest is inverted.
 
 #include "models/infinite/busy_period.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "models/infinite/constant_service.hpp"
 #include "numerics/convolution.hpp"
-#include "qcore/custom.hpp"
 #include "variables/inverted_time.hpp"
 
 namespace qcore::detail {
 namespace {
+
+/// The table of h * h is made only up to these sizes, since its cost grows with their squares.
+constexpr std::size_t most_edges_to_pair = 12;
+constexpr std::size_t most_pieces_to_pair = 100;
+
+/// The first terms of h + lambda h * h + ..., as many as are worth having in the time domain.
+struct Kernel {
+  std::size_t terms = 0;
+  std::vector<Piece> pieces{};
+};
+
+bool has_jump(const std::vector<Piece>& pieces) {
+  const double size = 1e-9 * pieces.front().at_high();
+  const auto jumps = [&](const Piece& a, const Piece& b) {
+    return a.at_high() - b.at_low() > size;
+  };
+  return pieces.back().at_high() > size ||
+         std::ranges::adjacent_find(pieces, jumps) != pieces.end();
+}
+
+/// An edge of the service time needs one term. An atom needs two, or the density keeps its kinks.
+Kernel kernel_of(const Emptiness& queue) {
+  const std::span<const double> edges = queue.service().edges();
+  if (edges.empty()) return {};
+  const std::vector<Piece>& fall = queue.fall_pieces();
+  if (edges.size() > most_edges_to_pair || fall.size() > most_pieces_to_pair || !has_jump(fall)) {
+    return {1, fall};
+  }
+  Vector cuts{0, 2 * fall.back().high()};
+  for (const Piece& piece : fall) cuts.push_back(piece.high());
+  for (const double a : edges) {
+    for (const double b : edges) cuts.push_back(std::min(a + b, cuts[1]));
+  }
+  std::ranges::sort(cuts);
+  cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
+  const auto two_terms = [&](double t) {
+    check_interrupt();
+    return queue.fall(t) + queue.rate() * convolve_at(fall, fall, t).value;
+  };
+  return {2, fit(two_terms, cuts, {.negligible = [](Interval /*interval*/) { return 1e-14; }})};
+}
 
 class BusyTime : public InvertedTime {
  public:
@@ -35,13 +76,22 @@ class BusyTime : public InvertedTime {
     return {1.0 - complement, complement};
   }
 
+  double density(double x) const override {
+    if (x > 0) return InvertedTime::density(x);
+    return is_cycle_ ? rate() * service().probability_anywhere(0, Side::lower)
+                     : service().density_anywhere(0);
+  }
+
   double atom() const override {
     return is_cycle_ ? 0 : service().probability_anywhere(0, Side::lower);
   }
 
   Texture texture() const override {
     Texture own = service().texture();
-    own.cost = 100 * static_cast<double>(std::min<std::size_t>(queue_->fall_pieces().size(), 400));
+    // One value of the transform integrates over a few dozen octaves, and the edges among them.
+    const std::size_t panels =
+        std::min(queue_->fall_pieces().size(), 40 + service().edges().size());
+    own.cost = 300 * static_cast<double>(panels);
     return own;
   }
 
@@ -88,10 +138,15 @@ class BusyTime : public InvertedTime {
     return load() < infinity ? 0 : (1 / (queue_->fall_moment(1) * rate() * rate())).value();
   }
 
-  double typical_value() const override {
-    const double mean = moment(1).value();
-    return mean < 1e290 ? mean : 1 / rate();
+  /// The scale on which the density changes. At a high load the mean is vastly greater.
+  double typical_value() const override { return queue_->time_scale(); }
+
+  double probability_against(double x, Side side, double target) const override {
+    if (x == 0 && !is_cycle_) return service().probability_anywhere(0, side);
+    return InvertedTime::probability_against(x, side, target);
   }
+
+  bool remainder_is_direct() const override { return true; }
 
   /// The transform of the tail without its first terms. Infinite at a real s where it diverges.
   Complex tail_transform(Complex s, std::size_t skipped) const {
@@ -102,52 +157,54 @@ class BusyTime : public InvertedTime {
     return first * power(rate() * fall.value, skipped) / rest;
   }
 
-  /// The second term has kinks where the service time has atoms, and bends at its other edges.
-  bool knows_second_term() const { return !service().edges().empty() && !queue_->is_rough(); }
-
   Transform remainder(Complex s) const override {
-    const Complex complement = s * tail_transform(s, knows_second_term() ? 2 : 1);
+    const Complex complement = s * tail_transform(s, 1 + kernel().terms);
     return {-complement, complement};
   }
 
-  Convolution second_term(double x) const {
-    if (!knows_second_term()) return {};
-    const std::vector<Piece>& fall = queue_->fall_pieces();
-    if (!is_cycle_) return convolve_at(fall, fall, x);
+  const Kernel& kernel() const {
+    return kernel_.get([&] { return kernel_of(*queue_); });
+  }
+
+  /// The known terms after the first, over lambda.
+  Convolution later_terms(double x) const {
+    if (kernel().terms == 0) return {};
+    if (!is_cycle_) return convolve_at(queue_->fall_pieces(), kernel().pieces, x);
     const auto& idle = idle_tail_.get([&] {
-      const TimeFunction tail = [&](double t) { return std::exp(-rate() * t); };
+      const auto tail = [&](double t) { return std::exp(-rate() * t); };
       return fit(tail, octaves(4 / rate(), 700 / rate()), {});
     });
-    return convolve_at(idle, fall, x);
+    return convolve_at(idle, kernel().pieces, x);
+  }
+
+  /// What smoothing h took from the slope of the second term: each factor meets the other's jump at
+  /// 0.
+  double smoothed_slope(double x) const {
+    const std::vector<Piece>& fall = queue_->fall_pieces();
+    if (!queue_->is_rough() || x >= fall.back().high()) return 0;
+    return (is_cycle_ ? 1 : 2 * queue_->fall(0)) * (queue_->fall(x) - fall[locate(fall, x)](x));
   }
 
   double known_probability(double x, Side side) const override {
-    const double second = rate() * second_term(x).value;
-    if (side == Side::upper) return (is_cycle_ ? std::exp(-rate() * x) : queue_->fall(x)) + second;
-    if (is_cycle_) return -std::expm1(-rate() * x) - second;
+    const double later = rate() * later_terms(x).value;
+    if (side == Side::upper) return (is_cycle_ ? std::exp(-rate() * x) : queue_->fall(x)) + later;
+    if (is_cycle_) return -std::expm1(-rate() * x) - later;
     const double arrived = -std::expm1(-rate() * service().integrated_sf(x, Side::lower));
     return service().probability_anywhere(x, Side::lower) - atom() +
-           service().probability_anywhere(x, Side::upper) * arrived - second;
+           service().probability_anywhere(x, Side::upper) * arrived - later;
   }
 
   double known_density(double x) const override {
-    const double second = rate() * second_term(x).slope;
-    if (is_cycle_) return rate() * std::exp(-rate() * x) - second;
+    const double later = rate() * (later_terms(x).slope + smoothed_slope(x));
+    if (is_cycle_) return rate() * std::exp(-rate() * x) - later;
     const double tail = service().probability_anywhere(x, Side::upper);
-    return queue_->probability(x) * (service().density_anywhere(x) + rate() * tail * tail) - second;
+    return queue_->probability(x) * (service().density_anywhere(x) + rate() * tail * tail) - later;
   }
 
- public:
-  double density(double x) const override {
-    if (x > 0) return InvertedTime::density(x);
-    return is_cycle_ ? rate() * service().probability_anywhere(0, Side::lower)
-                     : service().density_anywhere(0);
-  }
-
- private:
   std::shared_ptr<const Emptiness> queue_;
   bool is_cycle_;
   SeriesMoments moments_;
+  Lazy<Kernel> kernel_;
   Lazy<std::vector<Piece>> idle_tail_;
 };
 
@@ -156,9 +213,6 @@ class ConstantBusyTime final : public BusyTime {
  public:
   using BusyTime::BusyTime;
 
-  double probability(double x, Side side) const override {
-    return tails().probability(x / service().mean(), side);
-  }
   double density(double x) const override {
     return tails().density(x / service().mean()) / service().mean();
   }
@@ -176,7 +230,7 @@ class ConstantBusyTime final : public BusyTime {
 
  private:
   double probability_against(double x, Side side, double /*target*/) const override {
-    return probability(x, side);
+    return tails().probability(x / service().mean(), side);
   }
   double quantile_resolution() const override { return 0; }
 

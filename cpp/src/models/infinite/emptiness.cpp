@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "numerics/sum.hpp"
-#include "qcore/custom.hpp"
 
 namespace qcore::detail {
 namespace {
@@ -16,7 +15,7 @@ constexpr double longest_time = 1e300;
 constexpr std::size_t few_edges = 512;
 constexpr std::size_t most_breakpoints = std::size_t{1} << 15;
 /// Errors in p that a rough service time is allowed, for quadrature and for inversion.
-constexpr double quadrature_allowance = 2e-11;
+constexpr double quadrature_allowance = 1e-11;
 constexpr double inversion_allowance = empirical_tolerance / 20;
 
 }  // namespace
@@ -43,7 +42,6 @@ double Emptiness::excess(double t) const {
 
 bool Emptiness::is_rough() const { return service().edges().size() > few_edges; }
 
-/// About the area under h.
 double Emptiness::time_scale() const { return std::min(service().mean(), 1 / rate_); }
 
 Vector Emptiness::breakpoints(std::size_t most_edges) const {
@@ -72,7 +70,7 @@ std::vector<Piece> Emptiness::fit_fall() const {
     const double share = interval.low < time_scale() ? 1 : std::max(spent * idle_, 1e-290);
     return share * area / (interval.high - interval.low);
   };
-  return fit(TimeFunction([&](double t) { return fall(t); }), breakpoints(few_edges),
+  return fit([&](double t) { return fall(t); }, breakpoints(few_edges),
              {negligible, [](Interval /*interval*/) { return 1e-14; }});
 }
 
@@ -80,9 +78,9 @@ std::vector<Piece> Emptiness::fit_fall() const {
 std::vector<Piece> Emptiness::differentiate_excess(std::size_t most_edges, double tolerance) const {
   const double allowed = tolerance * std::min(load_, 1.0);
   std::vector<Piece> pieces =
-      fit(TimeFunction([&](double t) { return excess(t); }), breakpoints(most_edges),
+      fit([&](double t) { return excess(t); }, breakpoints(most_edges),
           {.negligible = [&](Interval /*interval*/) { return allowed / 4; }});
-  for (Piece& piece : pieces) piece = {piece.derivative(-1 / rate_), 0, piece.noise / rate_};
+  for (Piece& piece : pieces) piece = {piece.derivative(-1 / rate_)};
   return pieces;
 }
 
@@ -91,19 +89,17 @@ const Emptiness::Table& Emptiness::table() const {
     Table made{
         is_rough() ? differentiate_excess(most_breakpoints, quadrature_allowance) : fit_fall(),
         Vector()};
-    made.excess.resize(made.fall.size());
-    Sum later = excess(made.fall.back().high());
-    double noise = 0;
-    for (std::size_t i = made.fall.size(); i-- > 0;) {
-      const Piece& piece = made.fall[i];
-      made.excess[i] = later.value();
-      later += rate_ * (piece.high() - piece.low()) * piece.mean();
-      noise += piece.noise * (is_rough() ? 1 : piece.high() - piece.low());
-    }
-    // The whole fall is known, which checks the fit.
+    // The fall over each piece is known, which checks the fit.
     const double whole = -std::expm1(-load_);
-    report_error(std::max(std::abs(later.value() - whole), rate_ * noise) / whole,
-                 recursion_tolerance, "the service time's distribution is too rough to integrate");
+    double before = whole;
+    double error = 0;
+    for (const Piece& piece : made.fall) {
+      made.excess.push_back(excess(piece.high()));
+      const double fall = std::exchange(before, made.excess.back()) - made.excess.back();
+      error = std::max(error, std::abs(rate_ * piece.width() * piece.mean() - fall));
+    }
+    report_error(error / whole, recursion_tolerance,
+                 "the service time's distribution is too rough to integrate");
     return made;
   });
 }

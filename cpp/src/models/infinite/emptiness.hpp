@@ -24,6 +24,9 @@ class Emptiness {
   /// The limit of p, exp(-load).
   [[nodiscard]] double idle() const { return idle_; }
 
+  /// About the area under h.
+  [[nodiscard]] double time_scale() const;
+
   [[nodiscard]] double probability(double t) const;
   [[nodiscard]] double fall(double t) const;
 
@@ -45,7 +48,6 @@ class Emptiness {
   };
 
   [[nodiscard]] double excess(double t) const;
-  [[nodiscard]] double time_scale() const;
   [[nodiscard]] Vector breakpoints(std::size_t most_edges) const;
   [[nodiscard]] std::vector<Piece> fit_fall() const;
   [[nodiscard]] std::vector<Piece> differentiate_excess(std::size_t most_edges,

@@ -1,0 +1,76 @@
+#include "distributions/thinning.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace qcore::detail {
+namespace {
+
+/// The grid has the rates whose mantissas are multiples of this, so q is at most 1/9.
+constexpr double grid_step = 1.0 / 16;
+constexpr double greatest_q = 1.0 / 9;
+/// Sizes share the anchor of the next of these.
+constexpr std::size_t least_size = 64;
+constexpr std::size_t greatest_size = 256;
+
+}  // namespace
+
+std::optional<Thinning::Anchor> Thinning::anchor_at(double rate, std::size_t size,
+                                                    const Direct& direct) {
+  // Fewer than this many are dropped before `size` are kept, but for a chance of 1e-22.
+  const std::size_t terms = 40 + 5 * size / 16;
+  const ArrivalCounts counts = direct(rate, size + terms);
+  Anchor anchor{size, terms, Vector(size * terms), counts.mass, {}};
+  anchor.tail.resize(size + terms);
+  accumulate_tails(anchor.tail, counts.tail);
+  anchor.excess.assign(anchor.tail.begin() + 1, anchor.tail.end());
+  anchor.excess.push_back(counts.tail);
+  accumulate_tails(anchor.excess, counts.excess);
+  const double last_power = power(greatest_q, terms);
+  for (std::size_t k = 0; k < size; ++k) {
+    double ways = 1;
+    for (std::size_t j = 0; j < terms; ++j) {
+      anchor.table[j * size + k] = ways * term_at(counts.mass, k + j);
+      ways *= static_cast<double>(k + j + 1) / static_cast<double>(j + 1);
+    }
+    // Far below the mode, the terms that are left out can outweigh the rest.
+    const double left_out = ways * last_power * anchor.tail[k + terms];
+    if (left_out > epsilon * term_at(counts.mass, k) + vanishing) return {};
+  }
+  return anchor;
+}
+
+ArrivalCounts Thinning::Anchor::thinned(double p, double q, std::size_t wanted) const {
+  ArrivalCounts counts{Vector(wanted)};
+  const Kernels& kernel = kernels();
+  // With the chance `dropped`, j arrivals are dropped before the last wanted one is kept.
+  double dropped = 1;
+  double q_power = 1;
+  for (std::size_t j = 0; j < terms && q_power > 1e-200; ++j) {
+    kernel.add_scaled(counts.mass.data(), q_power, &table[j * size], wanted);
+    counts.tail += dropped * tail[wanted + j];
+    counts.excess += dropped * excess[wanted + j];
+    dropped *= q * static_cast<double>(wanted + j) / static_cast<double>(j + 1);
+    q_power *= q;
+  }
+  double p_power = 1;
+  for (double& mass : counts.mass) mass *= std::exchange(p_power, p_power * p);
+  counts.tail *= p_power;
+  counts.excess *= p_power * p;
+  while (counts.mass.size() > 1 && counts.mass.back() < vanishing) counts.mass.pop_back();
+  return counts;
+}
+
+ArrivalCounts Thinning::counts(double rate, std::size_t size, const Direct& direct) const {
+  if (size > greatest_size || !(rate > 1e-300 && rate < 1e300)) return direct(rate, size);
+  int exponent = 0;
+  const double mantissa = std::frexp(rate, &exponent);
+  const double faster = std::ldexp((std::floor(mantissa / grid_step) + 1) * grid_step, exponent);
+  const std::size_t room = size <= least_size ? least_size : greatest_size;
+  const std::optional<Anchor>& anchor =
+      anchors_.get({faster, room}, [&] { return anchor_at(faster, room, direct); });
+  if (!anchor) return direct(rate, size);
+  return anchor->thinned(rate / faster, (faster - rate) / faster, size);
+}
+
+}  // namespace qcore::detail
