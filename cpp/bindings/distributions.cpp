@@ -83,6 +83,7 @@ Batches fixed_batch(py::handle size) {
 
 Batches tabulated_batch(const Samples& sizes, const Samples& probabilities) {
   std::vector<Batch::Entry> entries;
+  entries.reserve(static_cast<std::size_t>(sizes.size()));
   for (py::ssize_t i = 0; i < sizes.size(); ++i)
     entries.emplace_back(sizes.at(i), probabilities.at(i));
   return {Counts(Batch(entries))};

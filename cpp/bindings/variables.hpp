@@ -25,8 +25,8 @@ struct Batches : Counts {};
 /// The distributions that `construct` makes of the broadcast inputs.
 template <class Construct, class... T>
 [[nodiscard]] Distributions distributions(Construct construct, Named<T>... inputs) {
-  return {build([construct](T... values) -> Time { return construct(std::move(values)...); },
-                inputs...)};
+  return {
+      build([construct](const T&... values) -> Time { return construct(values...); }, inputs...)};
 }
 
 }  // namespace qcore::python

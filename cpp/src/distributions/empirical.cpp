@@ -154,7 +154,7 @@ class EmpiricalLaw final : public InputLaw {
   Texture texture() const override {
     return texture_.get([&] {
       const auto count = static_cast<double>(samples_.time.size());
-      Texture made{empirical_tolerance, scan_periods(), 100 + 12 * std::min(count, 8000.0)};
+      Texture made{empirical_tolerance, scan_periods(), 100 + 12 * std::min(count, 8000.0), true};
       if (const double spacing = grid_spacing(samples_.time); spacing > 0) {
         made.periods.push_back(spacing);
       }

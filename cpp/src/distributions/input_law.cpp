@@ -40,7 +40,7 @@ Series InputLaw::moment_series(std::size_t order) const {
 }
 
 Texture InputLaw::texture() const {
-  Texture texture;
+  Texture texture{.rough = !edges().empty()};
   if (mean_ > 0 && sqrt(central_moment(2)) < peaked_cv * mean_) texture.periods = {mean_};
   return texture;
 }

@@ -132,7 +132,8 @@ class PhaseTypeLaw final : public InputLaw {
 
   Texture texture() const override {
     Texture texture = InputLaw::texture();
-    texture.cost += 4 * static_cast<double>(size() * size() * (size() / 3 + 2));
+    const auto phases = static_cast<double>(size());
+    texture.cost += 4 * phases * phases * (phases / 3 + 2);
     return texture;
   }
 

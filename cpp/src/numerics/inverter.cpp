@@ -10,6 +10,7 @@ namespace {
 
 /// Multiply-adds for one octave, about a fifth of a second, before a rough function is given up.
 constexpr double work_budget = 3e8;
+constexpr double smooth_allowance = 16;
 constexpr std::size_t least_effort = 8 * first_terms;
 constexpr std::size_t most_effort = 2048 * first_terms;
 /// Values kept for one octave: 256 MB.
@@ -31,6 +32,7 @@ void Texture::merge(const Texture& other) {
   tolerance = std::max(tolerance, other.tolerance);
   periods.insert(periods.end(), other.periods.begin(), other.periods.end());
   cost += other.cost;
+  rough = rough || other.rough;
 }
 
 Inverter::Inverter(Transforms transforms, std::size_t components, Texture texture, double damping)
@@ -38,7 +40,8 @@ Inverter::Inverter(Transforms transforms, std::size_t components, Texture textur
       components_(components),
       texture_(std::move(texture)),
       damping_(damping),
-      most_terms_(affordable_terms(texture_.cost, components)) {}
+      most_terms_(
+          affordable_terms(texture_.cost / (texture_.rough ? 1 : smooth_allowance), components)) {}
 
 const Inverter::Nodes& Inverter::nodes(const Key& key) const {
   return nodes_.get(key, [&] {

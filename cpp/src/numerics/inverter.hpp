@@ -20,6 +20,9 @@ struct Texture {
   /// The cost of one value of the transform, in multiply-adds. It bounds the number of terms.
   double cost = 100;
 
+  /// Whether it may have kinks or jumps. If not, more terms are sure to pay, and more are afforded.
+  bool rough = false;
+
   /// Takes in the texture of another input.
   void merge(const Texture& other);
 };

@@ -84,6 +84,8 @@ double InvertedTime::invert(double x, Component component, double known, double 
   };
   Estimate best = own.inverter->at(
       x, component, [&](double rest) { return std::max(leeway(rest), promised(rest)); });
+  // A tail's transform may be a difference, whose rounding does not shrink with it.
+  if (component == upper) best.error += 4000 * epsilon * (1 - own.atom);
   const auto settled = [&] {
     return best.error <= std::max(leeway(best.value), relative(best.value));
   };
