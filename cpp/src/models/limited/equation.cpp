@@ -3,20 +3,6 @@
 namespace qcore::detail::limited {
 namespace {
 
-Complex log_of(Transform value) {
-  return magnitude(value.complement) < 0.5 ? log1p(-value.complement) : std::log(value.value);
-}
-
-Complex log_transform(const InputLaw& time, double rate, Complex s) {
-  const Transform value = time.transform(s);
-  if (magnitude(value.value) > 1e-280) return log_of(value);
-  const auto law = time.panjer(rate);
-  if (!law) return log_of(value);
-  if (law->a == 0) return -s * time.mean();
-  const double shape = 1 + law->b / law->a;
-  return -shape * log1p(s * time.mean() / shape);
-}
-
 /// log(1 - c) + c, for a small c.
 Complex log_remainder(Complex c) {
   const Complex logarithm = log1p(-c);
@@ -32,8 +18,7 @@ double drift(const Queue& queue) {
 
 Logarithms logarithms(const Queue& queue, Complex x) {
   const Complex theta = queue.theta(decay(-x));
-  return {log_of(queue.service->transform(theta)) - x,
-          log_transform(*queue.vacation, queue.rate, theta)};
+  return {queue.service->log_transform(theta) - x, queue.vacation->log_transform(theta)};
 }
 
 Complex phase(const Queue& queue, Complex x) {

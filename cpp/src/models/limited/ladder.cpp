@@ -17,9 +17,8 @@ constexpr double turn = 2 * std::numbers::pi;
 constexpr double exact_root = 2e-14;
 /// Roots with |z|^L > exp(-shallow) are always known. A contour passes at a third of that depth.
 constexpr double shallow = 6;
-/// A law that is folded to n terms is followed to this many times n. Only the roots with
-/// |z|^n > exp(-2) can see what lies further out.
-constexpr std::size_t tail_reach = 19;
+/// A law that is folded to n terms has its tail interpolated at the roots with |z|^n > exp(-this).
+constexpr double interpolated = 2;
 
 Complex on_circle(std::size_t k, std::size_t points) {
   return std::polar(1.0, turn * static_cast<double>(k) / static_cast<double>(points));
@@ -153,11 +152,18 @@ void Ladder::fold(Folded& law, std::size_t depth) const {
 }
 
 Folded Ladder::arrivals(const InputLaw& time, std::size_t depth, double floor) const {
-  const std::size_t size = tail_reach * (depth + landing_.size());
+  // The table goes on until the other roots cannot see the rest.
+  const std::size_t kept = depth + landing_.size();
+  const double radius = std::exp(-interpolated / static_cast<double>(kept));
+  double other = roots_.size() < landing_.size() ? std::exp(-shallow / static_cast<double>(landing_.size())) : 0.01;
+  for (const Root& root : roots_) {
+    if (std::abs(root.z) < radius) other = std::max(other, std::abs(root.z));
+  }
+  const std::size_t size = kept + static_cast<std::size_t>(-38 / std::log(other)) + 1;
   Counts<double> counts = cut_arrivals(queue_, time, size, floor);
   Folded law{std::move(counts.head)};
   if (counts.beyond > 0) {
-    const Vector rest = tail_remainder(time, law.terms, counts.beyond, depth);
+    const Vector rest = tail_remainder(time, law.terms, counts.beyond, depth, radius);
     // Each descent lowers the mean by P'(1).
     const double fall = static_cast<double>(size - depth) * counts.beyond +
                         climb_during(queue_, time, size).excess - first_moment(rest);
@@ -173,11 +179,8 @@ Folded Ladder::arrivals(const InputLaw& time, std::size_t depth, double floor) c
 /// What follows `head`, over z^depth, modulo P(z): Lagrange's interpolant at the roots. The tail
 /// vanishes at all but those near the circle, and there the interpolation is well conditioned.
 Vector Ladder::tail_remainder(const InputLaw& time, const Vector& head, double mass,
-                              std::size_t depth) const {
+                              std::size_t depth, double radius) const {
   const std::size_t limit = landing_.size();
-  const double least = std::pow(1e-18 * std::min(1.0, queue_.rate * time.mean()) / mass,
-                                1 / static_cast<double>(head.size() - depth - limit));
-  const double radius = std::max(least, std::exp(-2 / static_cast<double>(depth + limit)));
   const Vector arrived(head.begin() + 1, head.end());
   const double some = sum(arrived) + mass;
   Vector rest(limit);

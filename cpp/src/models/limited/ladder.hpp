@@ -38,7 +38,7 @@ class Ladder {
 
  private:
   [[nodiscard]] Vector tail_remainder(const InputLaw& time, const Vector& head, double mass,
-                                      std::size_t depth) const;
+                                      std::size_t depth, double radius) const;
 
   Queue queue_;
   std::vector<Root> roots_;  ///< all of them, or at least those near the unit circle

@@ -1,5 +1,7 @@
 #include "models/limited/low_states.hpp"
 
+#include <array>
+
 #include "models/limited/state_reduction.hpp"
 #include "models/limited/visit.hpp"
 #include "numerics/sum.hpp"
@@ -16,6 +18,38 @@ Number unused_services(const Vector& emptied, const Number& step) {
   return total;
 }
 
+/// At [n], the sum of weights[n][j] rows[stagger n + j]: a matrix product, on the vector kernels.
+std::vector<Vector> combine(std::span<const Vector> weights, const std::vector<Vector>& rows,
+                            std::size_t stagger) {
+  constexpr std::size_t tile = 16;  // the weights that stay in the cache while the columns pass
+  const std::size_t width = rows[0].size();
+  const std::size_t height = padded(rows.size()) + lanes;
+  Vector columns(width * height);
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    for (std::size_t k = 0; k < width; ++k) {
+      // Products of what is left stay clear of the slow subnormal numbers.
+      if (rows[i][k] > fine_floor * fine_floor) columns[k * height + i] = rows[i][k];
+    }
+  }
+  std::vector<Vector> sums(weights.size(), Vector(width));
+  std::array<Vector, tile> factors;
+  const auto dot = kernels().dot;
+  for (std::size_t from = 0; from < weights.size(); from += tile) {
+    check_interrupt();
+    const std::size_t count = std::min(tile, weights.size() - from);
+    for (std::size_t i = 0; i < count; ++i) {
+      factors[i] = weights[from + i];
+      factors[i].resize(padded(factors[i].size()));
+    }
+    for (std::size_t k = 0; k < width; ++k) {
+      for (std::size_t i = 0, n = from; i < count; ++i, ++n) {
+        sums[n][k] = dot(factors[i].data(), &columns[k * height + stagger * n], factors[i].size());
+      }
+    }
+  }
+  return sums;
+}
+
 Series absolute(const Series& series) {
   std::vector<Wide> terms(series.terms().begin(), series.terms().end());
   for (Wide& term : terms) term = abs(term);
@@ -30,62 +64,58 @@ Vector below_threshold(const Queue& queue, const LowStates& low) {
 }  // namespace
 
 CensoredChain::CensoredChain(const Queue& queue, const Ladder& ladder, double floor)
-    : queue_(queue), emptying_(queue.limit + 1), vacation_rows_(queue.limit, Vector(queue.limit)) {
+    : queue_(queue), emptying_(queue.limit + 1) {
+  const std::size_t limit = queue.limit;
+  const std::vector<Vector> survivors = visits_from_one(ladder, floor);
+  const std::size_t highest = std::ranges::max_element(survivors, {}, &Vector::size)->size();
+  vacation_rows_.assign(std::max(limit, highest), Vector(limit));
   std::ranges::copy(ladder.arrivals(*queue.vacation, 0, floor).terms, vacation_rows_[0].begin());
-  for (std::size_t n = 1; n < queue.limit; ++n) {
+  for (std::size_t n = 1; n < vacation_rows_.size(); ++n) {
     ladder.raise(vacation_rows_[n - 1], vacation_rows_[n]);
   }
-  add_visit_rows(ladder, floor);
+  add_visit_rows(ladder, combine(survivors, vacation_rows_, 0), floor);
+  vacation_rows_.resize(limit);
 }
 
-/// At [m], the number present after m services from one customer if none has emptied the system.
+/// At [l], the number present after L - l services from one customer, if none empties the system.
 std::vector<Vector> CensoredChain::visits_from_one(const Ladder& ladder, double floor) {
   const std::size_t limit = queue_.limit;
   // L services divide by z^L at most, so what is folded above L stays right modulo P.
   const Vector service = ladder.arrivals(*queue_.service, limit, floor).terms;
-  std::vector<Vector> survivors{{0, 1}};
-  survivors.reserve(limit + 1);
-  for (std::size_t m = 1; m <= limit; ++m) {
+  std::vector<Vector> survivors(limit + 1);
+  survivors[limit] = {0, 1};
+  for (std::size_t l = limit; l-- > 0;) {
     check_interrupt();
-    Vector next = convolve(std::span(survivors.back()).subspan(1), service, no_bound);
-    ladder.divide(next, limit);
+    Vector& next = survivors[l];
+    next = convolve(std::span(survivors[l + 1]).subspan(1), service, no_bound);
     trim(next, floor);
+    if (next.size() > 3 * limit) ladder.divide(next, l);
     if (next.empty()) next.push_back(0);
     emptying_[1].push_back(std::exchange(next[0], 0));
-    survivors.push_back(std::move(next));
   }
   trim(emptying_[1], floor);
-  for (Vector& law : survivors) ladder.divide(law, 0);
   return survivors;
 }
 
-/// A visit from n + 1 customers runs one above a visit from n until that one empties the system.
-/// It is then a visit from one customer, with the services that are left.
-void CensoredChain::add_visit_rows(const Ladder& ladder, double floor) {
+/// A visit from n + 1 customers runs one above a visit from n until that one empties the system,
+/// with its l-th service. It is then a visit from one customer, which leads to from_one[l].
+void CensoredChain::add_visit_rows(const Ladder& ladder, const std::vector<Vector>& from_one,
+                                   double floor) {
   const std::size_t limit = queue_.limit;
-  const std::vector<Vector> from_one = visits_from_one(ladder, floor);
-  visit_rows_.assign(limit, Vector(limit));
-  Vector left = from_one[limit];
-  left.resize(limit);
+  for (std::size_t n = 2; n < limit; ++n) {
+    emptying_[n] = convolve(emptying_[n - 1], emptying_[1], limit + 1 - n);
+    std::ranges::replace_if(emptying_[n], [&](double term) { return term < floor * floor; }, 0);
+    trim(emptying_[n], floor);
+  }
+  visit_rows_ = combine(std::span(emptying_).first(limit), from_one, 1);
+  Vector unemptied = from_one[0];
   Vector next(limit);
-  const auto add_scaled = kernels().add_scaled;
   for (std::size_t n = 1; n < limit; ++n) {
-    check_interrupt();
-    const Vector& emptying = emptying_[n];
-    add_scaled(visit_rows_[n].data(), sum(emptying), vacation_rows_[0].data(), limit);
-    for (std::size_t j = 0; j < limit; ++j) {
-      if (left[j] < floor) left[j] = 0;
-      if (left[j] > 0) add_scaled(visit_rows_[n].data(), left[j], vacation_rows_[j].data(), limit);
-    }
-    ladder.raise(left, next);
-    for (std::size_t j = 0; j < emptying.size(); ++j) {
-      const Vector& rest = from_one[limit - n - j];
-      if (emptying[j] > floor) add_scaled(next.data(), emptying[j], rest.data(), rest.size());
-    }
-    left.swap(next);
-    emptying_[n + 1] = convolve(emptying, emptying_[1], limit - n);
-    std::ranges::replace_if(emptying_[n + 1], [&](double term) { return term < floor * floor; }, 0);
-    trim(emptying_[n + 1], floor);
+    ladder.raise(unemptied, next);
+    add_to(next, visit_rows_[n]);
+    visit_rows_[n] = unemptied;
+    add_to(visit_rows_[n], vacation_rows_[0], sum(emptying_[n]));
+    unemptied.swap(next);
   }
 }
 

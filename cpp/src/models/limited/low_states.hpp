@@ -24,7 +24,7 @@ class CensoredChain {
 
  private:
   [[nodiscard]] std::vector<Vector> visits_from_one(const Ladder& ladder, double floor);
-  void add_visit_rows(const Ladder& ladder, double floor);
+  void add_visit_rows(const Ladder& ladder, const std::vector<Vector>& from_one, double floor);
 
   Queue queue_;
   std::vector<Vector> emptying_;  ///< at [n][j], the chance that n customers take n + j services

@@ -160,7 +160,7 @@ class TaggedWait {
       return multiply(compound<Number>({std::move(batches)}, batch, size).head, ahead_in_batch,
                       size);
     };
-    known.in_service = residuals(service_);
+    if (queue_.capacity > 1) known.in_service = residuals(service_);
     known.in_vacation = residuals(vacation_);
     return known;
   }
@@ -228,7 +228,11 @@ class Wait final : public InvertedTime {
  public:
   explicit Wait(Queue queue) : queue_(std::move(queue)) {}
 
-  double tail_index() const override { return queue_.tail_index() - 1; }
+  double tail_index() const override {
+    // A long period keeps many waiting, unless a buffer bounds their number.
+    if (!queue_.is_finite()) return queue_.tail_index() - 1;
+    return queue_.capacity == 1 ? queue_.vacation->tail_index() : queue_.tail_index();
+  }
   bool continues_left() const override { return tagged().is_whole(); }
 
   Wide moment(std::size_t order) const override {
