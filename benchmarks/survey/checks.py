@@ -44,6 +44,8 @@ class Case:
     model: object
     smooth: bool
     checks: list
+    quick: bool = True
+    """Whether it is sure to take well under a second."""
 
 
 INVERSION = Promise(absolute=1e-9)
@@ -239,7 +241,10 @@ def identity_case(rng):
                 lambda: transient_mean(spec, queue, rng),
             )
         )
-    return Case(queue, spec.families <= set(SMOOTH), checks)
+    smooth = spec.families <= set(SMOOTH)
+    return Case(
+        queue, smooth, checks, quick=smooth and (spec.capacity or 0) < 300 and not spec.limit
+    )
 
 
 def transient_mean(spec, queue, rng):

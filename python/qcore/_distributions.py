@@ -10,23 +10,6 @@ from ._inputs import Distribution, native_distribution
 from ._values import Real, Value, array_of, items_of, parameter, real
 from ._variables import Count
 
-__all__ = [
-    "Deterministic",
-    "Distribution",
-    "Empirical",
-    "Erlang",
-    "Exponential",
-    "Gamma",
-    "Geometric",
-    "HyperExponential",
-    "Lognormal",
-    "Mixture",
-    "Pareto",
-    "PhaseType",
-    "Uniform",
-    "Weibull",
-]
-
 
 def _mean_or_rate(mean: Any, rate: Any) -> tuple[Real, tuple[Real | None, Real | None]]:
     """The one that is given, and the pair to store."""

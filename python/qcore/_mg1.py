@@ -12,8 +12,6 @@ from ._vacations import MultipleVacations, SingleVacation, native_vacation
 from ._values import Result, Value, bound, parameter, real
 from ._variables import Count, Time
 
-__all__ = ["MG1", "min_capacity"]
-
 
 class MG1(Value):
     """The M^X/G/1 queue, first come first served, with an optional buffer and vacations.

@@ -3,8 +3,6 @@
 from . import _core
 from ._values import real
 
-__all__ = ["get_num_threads", "set_num_threads", "simd_level"]
-
 
 def get_num_threads() -> int:
     """Return the most threads that one call uses.

@@ -9,8 +9,6 @@ from ._core import mg1 as _mg1
 from ._inputs import native_distribution
 from ._values import Value, bound, parameter, real
 
-__all__ = ["MultipleVacations", "SingleVacation"]
-
 
 class SingleVacation(Value):
     """One vacation when the system empties. Back from it, the server serves or waits.

@@ -12,7 +12,6 @@ from ._values import Result, real, shown
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["Count", "RandomVariable", "Time"]
 
 Origin: TypeAlias = tuple[object, str, dict[str, Any]]
 """The object, method and keyword arguments that gave a result."""

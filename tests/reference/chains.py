@@ -234,3 +234,20 @@ class Chain:
         ]
         total = sum(weight for _, weight in arrivals)
         return Explored(_weights((pair, weight / total) for pair, weight in arrivals), moves)
+
+
+POLICIES = ("none", "single", "multiple", "threshold")
+
+
+def example_chain(policy, batched, load, capacity=9):
+    """Two-phase service of mean 1, under one of the `POLICIES`."""
+    batch = {1: 0.5, 2: 0.25, 4: 0.25} if batched else {1: 1.0}
+    return Chain(
+        rate=load / (2 if batched else 1),
+        service=Phases(np.array([0.8, 0.2]), np.diag([-1.6, -0.4])),
+        capacity=capacity,
+        batch=batch,
+        vacation=None if policy == "none" else Phases.erlang(2, 1.5),
+        repeats=policy != "single",
+        threshold=4 if policy == "threshold" else 1,
+    )

@@ -43,13 +43,22 @@ TailQuotients tail_quotients(std::span<const Complex> terms, bool complete, Comp
   } else if (!terms.empty()) {
     error = 4 * magnitude(terms.back());  // stands for the terms that are left out
   }
+  double scale = 0;
+  double largest = 0;
   for (std::size_t k = terms.size(); k-- > 0;) {
+    scale = magnitude(terms[k]) + radius * scale;
+    largest = std::max(largest, magnitude(terms[k]));
     tail = terms[k] + x * tail;
     error = radius * error + epsilon * (magnitude(terms[k]) + magnitude(tail));
     if (k <= size) {
       tails[k] = tail;
       errors[k] = error;
     }
+  }
+  // Small last terms may be the start of a rise. Then their sum misses the known value.
+  if (!complete &&
+      magnitude(tail - value) > 4 * error + 1e-13 * (scale + largest + magnitude(value))) {
+    std::ranges::fill(errors, infinity);
   }
   tail = value;
   error = epsilon * magnitude(value);

@@ -82,10 +82,11 @@ double InvertedTime::invert(double x, Component component, double known, double 
   const auto leeway = [&](double rest) {
     return std::isnan(target) ? 0 : std::abs(known + rest - target) / 4;
   };
-  Estimate best = own.inverter->at(
-      x, component, [&](double rest) { return std::max(leeway(rest), promised(rest)); });
   // A tail's transform may be a difference, whose rounding does not shrink with it.
-  if (component == upper) best.error += 4000 * epsilon * (1 - own.atom);
+  const double floor = component == upper ? 4000 * epsilon * (1 - own.atom) : 0;
+  Estimate best = own.inverter->at(
+      x, component, [&](double rest) { return std::max(leeway(rest), promised(rest) - floor); });
+  best.error += floor;
   const auto settled = [&] {
     return best.error <= std::max(leeway(best.value), relative(best.value));
   };

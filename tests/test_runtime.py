@@ -1,0 +1,159 @@
+"""Threads, vector kernels, interrupts, forks and memory. Most run in a process of their own."""
+
+import os
+import pickle
+import subprocess
+import sys
+import textwrap
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import qcore as qc
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs signals, fork or resource limits")
+
+WORK = """
+rates, x = np.linspace(0.05, 1.6, 3001), np.linspace(0.1, 40, 700)
+samples = qc.Empirical(np.random.default_rng(0).lognormal(-0.5, 1, 5000))
+queue = qc.MG1(0.8, qc.Lognormal(-0.3, 0.7), capacity=300, vacation=qc.SingleVacation(qc.Gamma(2, 1)))
+results = [
+    qc.MG1(rates, qc.Gamma(2.5, 0.4), capacity=50).blocking_probability(),
+    qc.MG1(rates, samples, capacity=31, batch=2).number_in_system().mean(),
+    qc.MG1(rates[::10], qc.Weibull(0.7, 1), capacity=200).busy_period().cv(),
+    queue.sojourn_time().cdf(x) + 1,
+    queue.number_in_system(t=x, initial=3).pmf(2) + 1,
+]
+"""
+
+
+def run(code, **environment):
+    script = "import pickle, sys\nimport numpy as np\nimport qcore as qc\n" + textwrap.dedent(code)
+    done = subprocess.run(
+        [sys.executable, "-c", script],
+        env=os.environ | environment,
+        capture_output=True,
+        timeout=120,
+    )
+    assert done.returncode == 0, done.stderr.decode()
+    return done.stdout
+
+
+def work(**environment):
+    report = "sys.stdout.buffer.write(pickle.dumps((qc.simd_level(), qc.get_num_threads(), np.concatenate(results))))"
+    return pickle.loads(run(WORK + report, **environment))
+
+
+@pytest.fixture(scope="module")
+def serial():
+    return work(QCORE_NUM_THREADS="1")
+
+
+def test_the_thread_count_never_changes_a_bit(serial):
+    _, threads, results = work(QCORE_NUM_THREADS="5")
+    assert (serial[1], threads) == (1, 5)
+    assert np.array_equal(results, serial[2])
+
+
+@pytest.mark.parametrize("level", ["baseline", "avx2", "avx512"])
+def test_every_kernel_that_the_processor_has_agrees(serial, level):
+    used, _, results = work(QCORE_SIMD=level)
+    if used != level:
+        pytest.skip(f"this processor has no {level}")
+    assert_allclose(results, serial[2], rtol=1e-11)
+
+
+@pytest.mark.parametrize("service", [qc.Gamma(2.5, 0.4), qc.Lognormal(0, 1)], ids=repr)
+def test_equal_inputs_give_equal_bits_wherever_they_stand(service):
+    rates = np.random.default_rng(2).uniform(0.01, 30, 1003)
+    rates[[0, 5, 500, 1002]] = 0.7
+    loss = qc.MG1(rates, service, capacity=37).blocking_probability()
+    assert set(loss[[0, 5, 500, 1002]]) == {
+        qc.MG1(0.7, service, capacity=37).blocking_probability()
+    }
+
+
+def test_the_thread_count_can_be_set():
+    before = qc.get_num_threads()
+    qc.set_num_threads(3)
+    assert qc.get_num_threads() == 3
+    qc.set_num_threads(before)
+    with pytest.raises(ValueError, match="threads"):
+        qc.set_num_threads(0)
+
+
+def test_python_threads_share_one_result():
+    def solve():
+        queue = qc.MG1(0.9, qc.Weibull(0.8, 0.8), capacity=40)
+        return queue.sojourn_time(), queue.number_in_system(t=np.arange(1, 30), initial=2)
+
+    def read(pair, k):
+        return np.r_[pair[0].sf(k + np.arange(50)), pair[0].moment(1 + k % 4), pair[1].pmf(k)]
+
+    shared = solve()
+    with ThreadPoolExecutor(6) as pool:
+        together = list(pool.map(lambda k: read(shared, k), range(12)))
+    assert np.array_equal(together, [read(solve(), k) for k in range(12)])
+
+
+@posix
+@pytest.mark.parametrize(
+    "call",
+    [
+        "qc.MG1(0.9, heavy, capacity=10**6).blocking_probability()",
+        "qc.MG1([0.7, 0.8, 0.9, 1.0], heavy, capacity=10**6).number_in_system().mean()",
+        "qc.MG1(np.linspace(0.1, 0.9, 10**6), heavy).sojourn_time().ppf(0.99)",
+        "qc.MG1(0.9, heavy, capacity=10**5).busy_period().sf(1e5)",
+    ],
+)
+def test_an_interrupt_stops_a_long_call(call):
+    """Each call would take minutes, so finishing at all shows that it was stopped."""
+    output = run(f"""
+        import signal
+        heavy = qc.Pareto(2.5, 0.6)
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        signal.setitimer(signal.ITIMER_REAL, 0.4)
+        try:
+            {call}
+        except KeyboardInterrupt:
+            print(qc.MG1(np.full(10**5, 1.0), qc.Exponential(mean=1), capacity=3).blocking_probability().max())
+    """)
+    assert float(output) == 0.25
+
+
+@posix
+def test_fork_after_a_threaded_call():
+    output = run(
+        """
+        import multiprocessing
+        def total(rate):
+            return qc.MG1(np.full(10**5, rate), qc.Exponential(mean=1), capacity=1).blocking_probability().sum()
+        total(0.5)
+        with multiprocessing.get_context("fork").Pool(2) as pool:
+            print(*pool.map(total, [1.0, 3.0]))
+    """,
+        QCORE_NUM_THREADS="2",
+    )
+    assert_allclose(np.array(output.split(), float), [50_000, 75_000])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_a_sweep_fits_in_little_memory_and_running_out_is_an_error():
+    output = run(
+        """
+        import resource
+        service, rates = qc.Gamma(2, 0.5), np.linspace(0.1, 2, 200_000)
+        qc.MG1(rates[:5000], service, capacity=100).number_in_system().mean()
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + 2**25, resource.RLIM_INFINITY))
+        print(qc.MG1(rates, service, capacity=100).number_in_system().mean().size)  # 160 MB of tables
+        try:
+            qc.MG1(1, service, capacity=10**7).number_in_system().mean()
+        except MemoryError:
+            print(qc.MG1(1, service, capacity=1).blocking_probability())
+    """,
+        QCORE_NUM_THREADS="1",
+    )
+    assert output.split() == [b"200000", b"0.5"]
