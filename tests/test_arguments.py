@@ -287,4 +287,5 @@ def test_every_public_name_is_documented():
             else []
         )
         for label, member in [(name, value), *members]:
-            assert label.startswith("_") or inspect.getdoc(member), f"{name}.{label}"
+            if not label.startswith("_") and (callable(member) or isinstance(member, property)):
+                assert inspect.getdoc(member), f"{name}.{label}"

@@ -54,6 +54,8 @@ def bound(name: str, value: Any) -> Real:
     """As `real`, but None stands for infinity, in a list too."""
     if value is None:
         return math.inf
+    if type(value) is int:
+        return value
     if isinstance(value, list | tuple) or getattr(value, "dtype", None) == np.object_:
         items = np.array(value, dtype=object)
         value = np.where(

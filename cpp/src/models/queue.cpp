@@ -18,6 +18,14 @@ constexpr double infinitesimal = 1e-30;
 /// Customers who arrive during a vacation, on average.
 double vacation_load(const Queue& queue) { return queue.customer_rate() * queue.vacation->mean(); }
 
+/// Far past any use, and well short of where products of counts overflow.
+void check_crowding(double rate, const InputLaw& time) {
+  if (rate * time.mean() > 1e100 && time.mean() < infinity) {
+    refuse("arrival_rate",
+           "at most 1e100 for each mean service or vacation, " + to_text(time.mean()), rate);
+  }
+}
+
 bool has_finite_means(const Queue& queue) {
   return queue.service->mean() < infinity && (!queue.vacation || queue.vacation->mean() < infinity);
 }
@@ -46,10 +54,12 @@ Queue queue_of(const MG1Parameters& parameters) {
   };
   Queue queue{parameters.arrival_rate, Access::share<InputLaw>(parameters.service),
               Access::share<BatchLaw>(parameters.batch), size(parameters.capacity)};
+  check_crowding(queue.rate, *queue.service);
   if (!parameters.vacation) return queue;
   const Vacation& vacation = *parameters.vacation;
   queue.threshold = size(vacation.rules().threshold);
   queue.limit = size(vacation.rules().limit);
+  check_crowding(queue.rate, law_of(vacation.duration()));
   const double length = law_of(vacation.duration()).mean();
   if (length == 0 && queue.threshold == 1 && !queue.is_limited()) return queue;
   queue.policy = vacation.repeats() ? Policy::multiple : Policy::single;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 #include "numerics/checks.hpp"
 #include "variables/law.hpp"
@@ -13,35 +14,46 @@ using namespace detail;
 
 namespace {
 
+/// The last guard: NaN is an answer only for an unstable queue that asked for it.
+template <class Number>
+Number defined(const Law& law, Number value) {
+  if (std::isnan(std::real(value)) && !std::isnan(law.support().low)) {
+    throw std::invalid_argument(
+        "the parameters and the argument are too far apart in scale for double precision");
+  }
+  return value;
+}
+
 /// E[(X - EX)^order] / std^order. Infinite if that moment is, and NaN for a constant.
 double standardized(const Law& law, std::size_t order) {
   const Wide central = law.central_moment(order);
-  if (!central.is_finite()) return central.value();
+  if (!central.is_finite()) return defined(law, central.value());
   return (central / power(sqrt(law.central_moment(2)), order)).value();
 }
 
 double quantile(const Law& law, double q, Side side) {
   check_probability("q", q);
-  if (q > 0 && q < 1) return law.quantile(q, side);
+  if (q > 0 && q < 1) return defined(law, law.quantile(q, side));
   return (q == 0) == (side == Side::lower) ? law.support().low : law.support().high;
 }
 
 }  // namespace
 
-double RandomVariable::mean() const { return law_->moment(1).value(); }
-double RandomVariable::var() const { return law_->central_moment(2).value(); }
-double RandomVariable::std() const { return sqrt(law_->central_moment(2)).value(); }
+double RandomVariable::mean() const { return defined(*law_, law_->moment(1).value()); }
+double RandomVariable::var() const { return defined(*law_, law_->central_moment(2).value()); }
+double RandomVariable::std() const { return defined(*law_, sqrt(law_->central_moment(2)).value()); }
 double RandomVariable::skewness() const { return standardized(*law_, 3); }
 double RandomVariable::kurtosis() const { return standardized(*law_, 4); }
 
 double RandomVariable::cv() const {
   const Wide variance = law_->central_moment(2);
-  return variance.is_finite() ? (sqrt(variance) / law_->moment(1)).value() : variance.value();
+  return variance.is_finite() ? (sqrt(variance) / law_->moment(1)).value()
+                              : defined(*law_, variance.value());
 }
 
 double RandomVariable::moment(Whole order) const {
   const std::size_t checked = check_whole("order", order, 0, max_order);
-  if (checked > 0) return law_->moment(checked).value();
+  if (checked > 0) return defined(*law_, law_->moment(checked).value());
   return std::isnan(law_->support().low) ? not_a_number : 1;
 }
 
@@ -49,15 +61,16 @@ double RandomVariable::ppf(double q) const { return quantile(*law_, q, Side::low
 double RandomVariable::isf(double q) const { return quantile(*law_, q, Side::upper); }
 
 double RandomVariable::cdf(double x) const {
-  return law_->probability_anywhere(check_number("x", x), Side::lower);
+  return defined(*law_, law_->probability_anywhere(check_number("x", x), Side::lower));
 }
 
 double RandomVariable::sf(double x) const {
-  return law_->probability_anywhere(check_number("x", x), Side::upper);
+  return defined(*law_, law_->probability_anywhere(check_number("x", x), Side::upper));
 }
 
 double Time::pdf(double x) const {
-  return Access::law<TimeLaw>(*this).density_anywhere(check_number("x", x));
+  const auto& law = Access::law<TimeLaw>(*this);
+  return defined(law, law.density_anywhere(check_number("x", x)));
 }
 
 double Time::lst(double s) const {
@@ -68,7 +81,9 @@ double Time::lst(double s) const {
 Complex Time::lst(Complex s) const {
   check_nonnegative("the real part of s", s.real());
   check_finite("the imaginary part of s", s.imag());
-  return Access::law<TimeLaw>(*this).transform(s).value;
+  const auto& law = Access::law<TimeLaw>(*this);
+  // Transforms divide by s, and 1 / s must not overflow.
+  return defined(law, law.transform(magnitude(s) < 1e-305 ? 0 : s).value);
 }
 
 double Count::pmf(double n) const {
@@ -77,7 +92,7 @@ double Count::pmf(double n) const {
   check_number("n", n);
   if (std::isnan(range.low)) return not_a_number;
   if (n < range.low || n > range.high || n != std::floor(n) || n == infinity) return 0;
-  return std::clamp(law.mass(n), 0.0, 1.0);
+  return std::clamp(defined(law, law.mass(n)), 0.0, 1.0);
 }
 
 double Count::pgf(double z) const { return std::clamp(pgf(Complex(z)).real(), -1.0, 1.0); }
@@ -85,7 +100,8 @@ double Count::pgf(double z) const { return std::clamp(pgf(Complex(z)).real(), -1
 Complex Count::pgf(Complex z) const {
   // Points of the unit circle may round to just outside it.
   if (!(std::abs(z) <= 1 + 8 * epsilon)) refuse("|z|", "at most 1", std::abs(z));
-  return Access::law<CountLaw>(*this).generating_function(z);
+  const auto& law = Access::law<CountLaw>(*this);
+  return defined(law, law.generating_function(z));
 }
 
 Count Count::minimum(Whole size) const { return order_statistic(1, size); }
