@@ -155,9 +155,12 @@ Folded Ladder::arrivals(const InputLaw& time, std::size_t depth, double floor) c
   // The table goes on until the other roots cannot see the rest.
   const std::size_t kept = depth + landing_.size();
   const double radius = std::exp(-interpolated / static_cast<double>(kept));
-  double other = roots_.size() < landing_.size() ? std::exp(-shallow / static_cast<double>(landing_.size())) : 0.01;
+  double other = roots_.size() < landing_.size()
+                     ? std::exp(-shallow / static_cast<double>(landing_.size()))
+                     : 0.01;
   for (const Root& root : roots_) {
-    if (std::abs(root.z) < radius) other = std::max(other, std::abs(root.z));
+    const double size = std::sqrt(std::norm(root.z));
+    if (size < radius) other = std::max(other, size);
   }
   const std::size_t size = kept + static_cast<std::size_t>(-38 / std::log(other)) + 1;
   Counts<double> counts = cut_arrivals(queue_, time, size, floor);

@@ -1,6 +1,6 @@
 #include "models/limited/low_states.hpp"
 
-#include <array>
+#include <Eigen/Core>
 
 #include "models/limited/state_reduction.hpp"
 #include "models/limited/visit.hpp"
@@ -18,36 +18,87 @@ Number unused_services(const Vector& emptied, const Number& step) {
   return total;
 }
 
-/// At [n], the sum of weights[n][j] rows[stagger n + j]: a matrix product, on the vector kernels.
-std::vector<Vector> combine(std::span<const Vector> weights, const std::vector<Vector>& rows,
-                            std::size_t stagger) {
-  constexpr std::size_t tile = 16;  // the weights that stay in the cache while the columns pass
-  const std::size_t width = rows[0].size();
-  const std::size_t height = padded(rows.size()) + lanes;
-  Vector columns(width * height);
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    for (std::size_t k = 0; k < width; ++k) {
-      // Products of what is left stay clear of the slow subnormal numbers.
-      if (rows[i][k] > fine_floor * fine_floor) columns[k * height + i] = rows[i][k];
-    }
+using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+Eigen::Index index(std::size_t n) { return static_cast<Eigen::Index>(n); }
+
+/// A matrix of `width` columns, row after row.
+struct Rows {
+  Rows(std::size_t height, std::size_t columns) : width(columns), terms(height * columns) {}
+
+  std::span<double> operator[](std::size_t n) { return {&terms[n * width], width}; }
+  Eigen::Map<Matrix> matrix() { return {terms.data(), index(terms.size() / width), index(width)}; }
+  /// Drops terms that cannot count, before their products become slow subnormal numbers.
+  void flush() {
+    for (double& term : terms) term = term < fine_floor * fine_floor ? 0 : term;
   }
-  std::vector<Vector> sums(weights.size(), Vector(width));
-  std::array<Vector, tile> factors;
-  const auto dot = kernels().dot;
-  for (std::size_t from = 0; from < weights.size(); from += tile) {
+
+  std::size_t width;
+  Vector terms;
+};
+
+/// Row n of the product is the sum of weights[n][j] rows[j], over the band of weights that count.
+Rows product(Rows& weights, Rows& rows) {
+  const std::size_t height = weights.terms.size() / weights.width;
+  const std::size_t band = std::clamp<std::size_t>(height / 3, 24, 96);
+  Rows sums(height, rows.width);
+  for (std::size_t from = 0; from < height; from += band) {
     check_interrupt();
-    const std::size_t count = std::min(tile, weights.size() - from);
-    for (std::size_t i = 0; i < count; ++i) {
-      factors[i] = weights[from + i];
-      factors[i].resize(padded(factors[i].size()));
+    const std::size_t count = std::min(band, height - from);
+    std::size_t low = weights.width;
+    std::size_t high = 0;
+    for (std::size_t n = from; n < from + count; ++n) {
+      const std::span<const double> row = weights[n];
+      for (std::size_t j = 0; j < low; ++j) low = row[j] > 0 ? j : low;
+      for (std::size_t j = row.size(); j > high; --j) high = row[j - 1] > 0 ? j : high;
     }
-    for (std::size_t k = 0; k < width; ++k) {
-      for (std::size_t i = 0, n = from; i < count; ++i, ++n) {
-        sums[n][k] = dot(factors[i].data(), &columns[k * height + stagger * n], factors[i].size());
-      }
-    }
+    if (low >= high) continue;
+    sums.matrix().middleRows(index(from), index(count)).noalias() =
+        weights.matrix().block(index(from), index(low), index(count), index(high - low)) *
+        rows.matrix().middleRows(index(low), index(high - low));
   }
   return sums;
+}
+
+/// A visit from one customer.
+struct LoneVisit {
+  Vector emptying;  ///< at [j], the chance that service j + 1 empties the system
+  Rows survivors;   ///< at [l], the number present after L - l services, if none has emptied it
+};
+
+LoneVisit lone_visit(const Queue& queue, const Ladder& ladder, double floor) {
+  const std::size_t limit = queue.limit;
+  // l more services divide by z^l at most, so what is folded above l stays right modulo P.
+  const Vector service = ladder.arrivals(*queue.service, limit, floor).terms;
+  std::vector<Vector> laws(limit + 1);
+  laws[limit] = {0, 1};
+  Vector emptying;
+  for (std::size_t l = limit; l-- > 0;) {
+    if (l % 16 == 0) check_interrupt();
+    Vector& next = laws[l];
+    next = convolve(std::span(laws[l + 1]).subspan(1), service, no_bound);
+    trim(next, floor);
+    if (next.size() > 3 * limit || service.size() == 2 * limit) ladder.divide(next, l);
+    if (next.empty()) next.push_back(0);
+    emptying.push_back(std::exchange(next[0], 0));
+  }
+  trim(emptying, floor);
+  Rows survivors(limit + 1, std::ranges::max_element(laws, {}, &Vector::size)->size());
+  for (std::size_t l = 0; l <= limit; ++l) std::ranges::copy(laws[l], survivors[l].begin());
+  return {std::move(emptying), std::move(survivors)};
+}
+
+/// At [n][l], the chance that the l-th service of a visit from n customers empties the system.
+Rows emptying_rows(const Vector& from_one, std::size_t limit, double floor) {
+  Rows rows(limit, limit + 1);
+  Vector law{1};
+  for (std::size_t n = 1; n < limit; ++n) {
+    law = convolve(law, from_one, limit + 1 - n);
+    for (std::size_t j = 0; j < law.size() && law[j] < floor; ++j) law[j] = 0;
+    trim(law, floor);
+    std::ranges::copy(law, &rows[n][n]);
+  }
+  return rows;
 }
 
 Series absolute(const Series& series) {
@@ -64,59 +115,32 @@ Vector below_threshold(const Queue& queue, const LowStates& low) {
 }  // namespace
 
 CensoredChain::CensoredChain(const Queue& queue, const Ladder& ladder, double floor)
-    : queue_(queue), emptying_(queue.limit + 1) {
+    : queue_(queue) {
   const std::size_t limit = queue.limit;
-  const std::vector<Vector> survivors = visits_from_one(ladder, floor);
-  const std::size_t highest = std::ranges::max_element(survivors, {}, &Vector::size)->size();
-  vacation_rows_.assign(std::max(limit, highest), Vector(limit));
-  std::ranges::copy(ladder.arrivals(*queue.vacation, 0, floor).terms, vacation_rows_[0].begin());
-  for (std::size_t n = 1; n < vacation_rows_.size(); ++n) {
-    ladder.raise(vacation_rows_[n - 1], vacation_rows_[n]);
+  LoneVisit lone = lone_visit(queue, ladder, floor);
+  Rows vacation(std::max(limit, lone.survivors.width), limit);
+  std::ranges::copy(ladder.arrivals(*queue.vacation, 0, floor).terms, vacation[0].begin());
+  for (std::size_t n = 1; n * limit < vacation.terms.size(); ++n) {
+    ladder.raise(vacation[n - 1], vacation[n]);
   }
-  add_visit_rows(ladder, combine(survivors, vacation_rows_, 0), floor);
-  vacation_rows_.resize(limit);
-}
-
-/// At [l], the number present after L - l services from one customer, if none empties the system.
-std::vector<Vector> CensoredChain::visits_from_one(const Ladder& ladder, double floor) {
-  const std::size_t limit = queue_.limit;
-  // L services divide by z^L at most, so what is folded above L stays right modulo P.
-  const Vector service = ladder.arrivals(*queue_.service, limit, floor).terms;
-  std::vector<Vector> survivors(limit + 1);
-  survivors[limit] = {0, 1};
-  for (std::size_t l = limit; l-- > 0;) {
-    check_interrupt();
-    Vector& next = survivors[l];
-    next = convolve(std::span(survivors[l + 1]).subspan(1), service, no_bound);
-    trim(next, floor);
-    if (next.size() > 3 * limit) ladder.divide(next, l);
-    if (next.empty()) next.push_back(0);
-    emptying_[1].push_back(std::exchange(next[0], 0));
-  }
-  trim(emptying_[1], floor);
-  return survivors;
-}
-
-/// A visit from n + 1 customers runs one above a visit from n until that one empties the system,
-/// with its l-th service. It is then a visit from one customer, which leads to from_one[l].
-void CensoredChain::add_visit_rows(const Ladder& ladder, const std::vector<Vector>& from_one,
-                                   double floor) {
-  const std::size_t limit = queue_.limit;
-  for (std::size_t n = 2; n < limit; ++n) {
-    emptying_[n] = convolve(emptying_[n - 1], emptying_[1], limit + 1 - n);
-    std::ranges::replace_if(emptying_[n], [&](double term) { return term < floor * floor; }, 0);
-    trim(emptying_[n], floor);
-  }
-  visit_rows_ = combine(std::span(emptying_).first(limit), from_one, 1);
-  Vector unemptied = from_one[0];
+  vacation.flush();
+  // A visit from n + 1 customers runs one above a visit from n until that one empties the system,
+  // with its l-th service. It is then a visit from one customer, which leads to from_one[l].
+  Rows from_one = product(lone.survivors, vacation);
+  Rows emptying = emptying_rows(lone.emptying, limit, floor);
+  Rows visit = product(emptying, from_one);
+  Vector unemptied(from_one[0].begin(), from_one[0].end());
   Vector next(limit);
   for (std::size_t n = 1; n < limit; ++n) {
     ladder.raise(unemptied, next);
-    add_to(next, visit_rows_[n]);
-    visit_rows_[n] = unemptied;
-    add_to(visit_rows_[n], vacation_rows_[0], sum(emptying_[n]));
+    add_to(next, visit[n]);
+    add_to(unemptied, vacation[0], emptying.matrix().row(index(n)).sum());
+    std::ranges::copy(unemptied, visit[n].begin());
     unemptied.swap(next);
   }
+  emptying_ = std::move(emptying.terms);
+  vacation_ = std::move(vacation.terms);
+  visit_ = std::move(visit.terms);
 }
 
 LowStates CensoredChain::solve(std::size_t threshold) const {
@@ -129,14 +153,13 @@ LowStates CensoredChain::solve(std::size_t threshold) const {
   const Vector law = stationary_law(
       states, states, states, [&](std::size_t state, std::size_t, std::span<double> row) {
         const std::size_t n = start + state * step;
-        const Vector& full = n < threshold ? vacation_rows_[n] : visit_rows_[n];
+        const double* full = &(n < threshold ? vacation_ : visit_)[n * limit];
         for (std::size_t j = 0; j < states; ++j) row[j] = full[start + j * step];
       });
   LowStates low{Vector(limit), Vector(limit), 0, 0};
   for (std::size_t i = 0; i < law.size(); ++i) low.found[start + i * step] = law[i];
   for (std::size_t n = threshold; n < limit; ++n) {
-    const auto emptying = first(emptying_[n], limit - n);
-    kernels().add_scaled(&low.emptied[n], low.found[n], emptying.data(), emptying.size());
+    kernels().add_scaled(&low.emptied[n], low.found[n], &emptying_[n * (limit + 1) + n], limit - n);
   }
   low.skipped = sum(first(low.found, threshold));
   low.visits = (low.skipped * queue_.customer_rate() * queue_.vacation->mean() +

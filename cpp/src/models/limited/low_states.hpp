@@ -23,13 +23,11 @@ class CensoredChain {
   [[nodiscard]] LowStates solve(std::size_t threshold) const;
 
  private:
-  [[nodiscard]] std::vector<Vector> visits_from_one(const Ladder& ladder, double floor);
-  void add_visit_rows(const Ladder& ladder, const std::vector<Vector>& from_one, double floor);
-
   Queue queue_;
-  std::vector<Vector> emptying_;  ///< at [n][j], the chance that n customers take n + j services
-  std::vector<Vector> vacation_rows_;
-  std::vector<Vector> visit_rows_;  ///< a visit, and then a vacation
+  // Matrices with a row for each n < L customers.
+  Vector emptying_;  ///< to the service, 0 to L, that empties the system
+  Vector vacation_;
+  Vector visit_;  ///< a visit, and then a vacation
 };
 
 /// Visits per unit time.

@@ -101,7 +101,8 @@ void add_if_new(Root root, std::vector<Root>& roots) {
 std::vector<Root> outer_roots(const Queue& queue) {
   // If all batch sizes are multiples of a span, h and beta repeat as z turns by that share of the
   // circle, and near instability the curve has a corner at each such turn. So it is followed over
-  // half of one turn only. A point there at which z^L is off by a root of unity is a root in another.
+  // half of one turn only. A point there at which z^L is off by a root of unity is a root in
+  // another.
   const std::size_t copies = period(queue);
   const auto span = static_cast<double>(queue.batch->span());
   const auto turns = static_cast<std::int64_t>(queue.batch->span() / copies);

@@ -8,7 +8,7 @@ namespace qcore::detail::limited {
 
 /// Where counts are cut, as a share of the chance of any arrival: for rates and means, and for
 /// distributions, whose tails should keep their relative accuracy for a long way.
-inline constexpr double coarse_floor = 1e-20;
+inline constexpr double coarse_floor = 1e-18;
 inline constexpr double fine_floor = 1e-50;
 
 /// `arrivals` without the tail that lies below the floor. It costs no more than its length.

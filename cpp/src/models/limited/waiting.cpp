@@ -108,7 +108,7 @@ class TaggedWait {
     Discounts<Series> known = discounts(discount);
     const Series delay = delay_(discount, known);
     const Series table = plain_sum(known, nullptr) + delay;
-    if (is_whole()) return table * (1 / total_);
+    if (is_whole()) return table.scaled(1 / table[0]);
     const Series extended = extended_sum(discount, known) + delay;
     // The closed form cancels under a large limit. Then the table alone may be the better.
     const Series reach =
