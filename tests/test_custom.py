@@ -139,6 +139,46 @@ def test_a_moment_that_noise_hides_is_loud():
         assert_allclose(custom.moment(2), 1, rtol=1e-4)
 
 
+def test_noise_does_not_make_an_infinite_mean_finite():
+    assert qc.Custom(sf=lambda t: 1 - 2 / np.pi * np.arctan(t)).mean() == np.inf
+
+
+def test_noise_near_the_tolerance_is_not_chased():
+    sizes = []
+
+    def sf(t):
+        sizes.append(t.size)
+        return np.exp(-t) * (1 - 4e-13 * np.random.default_rng(0).random(t.size))
+
+    assert_allclose(qc.Custom(sf=sf).moment([1, 2]), [1, 2], rtol=1e-11)
+    assert sum(sizes) < 200_000
+
+
+def test_a_rare_or_remote_time():
+    assert_allclose(qc.Custom(sf=lambda t: 1e-20 * np.exp(-t)).mean(), 1e-20, rtol=1e-13)
+    for scale in (1e-25, 1e25):
+        density = stats.lognorm(0.3, scale=scale).pdf
+        assert_allclose(qc.Custom(pdf=density).mean(), scale * np.exp(0.045), rtol=1e-13)
+
+
+@pytest.mark.parametrize("case", ["density with a pole", "delay and power", "bounded"])
+def test_serves_in_every_single_server_model(case):
+    def results(d):
+        rate, t = 0.4 / d.mean(), d.mean() * np.array([0.3, 2.2])
+        limited = qc.MultipleVacations(d, threshold=2, limit=3)
+        return [
+            qc.MG1(rate, d).waiting_time().sf(t),
+            qc.MG1(rate, d, capacity=6).sojourn_time().sf(t),
+            qc.MG1(rate, d, capacity=9).busy_period().moment([1, 2]),
+            qc.MG1(rate, d, capacity=9).number_in_system(t=t, initial=3).mean(),
+            qc.MG1(rate, d, batch=2, vacation=qc.SingleVacation(d)).number_in_system().sf([1, 50]),
+            qc.MG1(rate, d, vacation=limited).number_in_system().sf([1, 5]),
+        ]
+
+    given, native = twins(1.0)[case]
+    assert_allclose(results(qc.Custom(**given)), results(native), rtol=1e-9, atol=1e-9)
+
+
 def test_single_precision_is_loud():
     with pytest.warns(qc.AccuracyWarning, match="noisy"):
         custom = qc.Custom(sf=lambda t: np.exp(-t).astype(np.float32))

@@ -190,6 +190,13 @@ def test_pareto_service_against_quadrature(shape, load):
         assert_allclose(model.renewal_asymptote()[1], float(mp.exp(-rho) + load * area), rtol=1e-11)
 
 
+@pytest.mark.parametrize("unit", UNITS)
+def test_a_load_past_the_range_of_a_double(unit):
+    period = qc.MGInf(1000 / unit, qc.Lognormal.from_moments(unit, 2)).busy_period()
+    assert period.mean() == period.ppf(0.5) == np.inf
+    assert_allclose(period.kurtosis(), 9 / period.sf(1e6 * unit), rtol=1e-2)
+
+
 def test_with_an_infinite_mean_a_busy_period_may_never_end():
     model = qc.MGInf(1, qc.Pareto(0.5, 1))
     area = 1 - np.exp(-1) + integrate.quad(lambda t: np.exp(1 - 2 * np.sqrt(t)), 1, np.inf)[0]
@@ -199,6 +206,13 @@ def test_with_an_infinite_mean_a_busy_period_may_never_end():
     assert model.busy_period().mean() == model.busy_period().ppf(0.9) == np.inf
     with pytest.raises(qc.UnstableQueueError, match="load"):
         model.number_in_system()
+
+
+@pytest.mark.parametrize("least", [0.5, 1, 1.001, 1.02, 3])
+def test_a_tail_of_index_one_ends_busy_periods_only_below_a_threshold(least):
+    area = 1 + np.exp(-least) / (least - 1) if least > 1 else np.inf
+    period = qc.MGInf(1, qc.Pareto(1, least)).busy_period()
+    assert_allclose(period.lst(0), 1 - 1 / area, rtol=1e-11)
 
 
 @pytest.mark.parametrize("size", [30, 3000, 200_000])
@@ -326,6 +340,7 @@ def test_models_and_results_pickle():
     ("call", "message"),
     [
         (lambda d: qc.MGInf([1, -1], d), r"arrival_rate.*-1 \(at index 1\)"),
+        (lambda d: qc.MGInf(1e300, qc.Deterministic(1e300)), "arrival_rate"),
         (lambda d: qc.MGInf(0, d).busy_cycle(), "arrival_rate"),
         (lambda d: qc.MGInf(1, d).renewal_function([1, np.nan]), "t must.*index 1"),
         (lambda d: qc.MGInf(1, d).renewal_bounds(-1), "t must"),

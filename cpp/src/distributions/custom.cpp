@@ -29,7 +29,7 @@ Profile from_hazard(const Sampler& function, double atom) {
   }
   const auto sf = [&](double t) { return (1 - atom) * std::exp(-hazard(t)); };
   const TimeFunction density = [&](double t) { return std::max(hazard.rate(t), 0.0) * sf(t); };
-  return profile_from_either(density, atom, sf, "hazard");
+  return profile_from_either(density, atom, sf, "the survival function that hazard gives");
 }
 
 Profile from_density(const Sampler& density) {

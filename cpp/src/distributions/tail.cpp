@@ -13,7 +13,7 @@ constexpr double underflowed = 1e-60;
 constexpr double least_for_power = 1e-280;
 /// Noise is taken for the end of a tail only where less than this lies beyond it.
 constexpr double most_cut = 1e-7;
-/// Noise can leave this much mass in the pieces, or in steps past them.
+/// Noise can leave this share of the mass in pieces between steps, or in steps past the pieces.
 constexpr double too_little = 1e-13;
 
 class TailReader {
@@ -51,7 +51,9 @@ class TailReader {
     if (!(span >= 4)) return {};
     const auto back = [&](double share) { return end * std::exp2(-share * span); };
     const double last = slope(back(0.125), end);
-    const double error = std::abs(last - slope(back(0.25), back(0.125)));
+    const Piece& piece = pieces_[count - 1];
+    const double error =
+        std::abs(last - slope(back(0.25), back(0.125))) + 100 * piece.noise / piece.mean();
     // A lognormal's slope grows by 14% over this stretch.
     if (!(last > 0 && error < 0.03 * last)) return {};
     // At a whole number, a moment's existence hangs on the last digit.
@@ -120,7 +122,9 @@ Tail cut_tail(Profile& profile) {
   std::vector<Piece>& pieces = profile.pieces;
   double mass = 0;
   for (const Piece& piece : pieces) mass += piece.mean();
-  if (mass < too_little) {
+  double in_steps = 0;
+  for (const Atom& atom : profile.atoms) in_steps += atom.time > 0 ? atom.mass : 0;
+  if (mass <= too_little * in_steps) {
     pieces.clear();
     return {};
   }

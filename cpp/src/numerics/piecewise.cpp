@@ -19,7 +19,7 @@ constexpr double underflow = 1e-318;
 constexpr double widest_ratio = 1024;
 /// A rough piece is split this many ways, which corners a jump in 17 rounds.
 constexpr std::size_t ways = 8;
-/// Noise spoils at least this many parts of a split piece, where a jump spoils one.
+/// Noise spoils at least this many parts of a split piece.
 constexpr std::size_t spoiled_by_noise = 5;
 /// Past this many trials, which are three million samples, pieces are taken as they are.
 constexpr std::size_t most_trials = std::size_t{1} << 17;
@@ -91,8 +91,8 @@ double roundest(double low, double high) {
 Vector split_points(const Trial& trial, std::size_t round) {
   const auto [low, high] = trial.piece.interval();
   if (low == 0) {
-    const int depth = static_cast<int>(ways * (round + 1));
-    return octaves(std::ldexp(high, -std::min(depth, std::ilogb(high / least_width) + 1)), high);
+    const int room = std::ilogb(high) - std::ilogb(least_width) + 1;
+    return octaves(std::ldexp(high, -std::min(static_cast<int>(ways * (round + 1)), room)), high);
   }
   if (!trial.steep && !trial.is_flat() && trial.error < 1e-7 * trial.largest) {
     return {low, low + (high - low) / 2, high};
@@ -108,6 +108,38 @@ Vector split_points(const Trial& trial, std::size_t round) {
   cuts.push_back(high);
   return cuts;
 }
+
+/// The error that most parts of one piece share, as they do if it comes from noise. A jump spoils
+/// one part alone.
+class Plateau {
+ public:
+  explicit Plateau(std::span<const Trial> family) {
+    if (family.size() < spoiled_by_noise) return;
+    Vector absolute;
+    Vector relative;
+    for (const Trial& trial : family) {
+      const bool counts = trial.error > 0 && trial.is_flat() && !trial.steep;
+      absolute.push_back(counts ? trial.error : 0);
+      relative.push_back(counts ? trial.error / trial.largest : 0);
+    }
+    absolute_ = shared_level(absolute);
+    relative_ = shared_level(relative);
+  }
+
+  [[nodiscard]] bool explains(const Trial& trial) const {
+    return !trial.steep && trial.error <= 16 * std::max(absolute_, relative_ * trial.largest);
+  }
+
+ private:
+  static double shared_level(Vector& errors) {
+    const auto level = errors.end() - spoiled_by_noise;
+    std::ranges::nth_element(errors, level);
+    return *level;
+  }
+
+  double absolute_ = 0;
+  double relative_ = 0;
+};
 
 class Fitter {
  public:
@@ -152,14 +184,9 @@ class Fitter {
     return trials;
   }
 
-  static bool looks_noisy(const Trial& trial) {
-    return trial.error > trial.tolerance() && trial.is_flat() && !trial.steep;
-  }
-
   /// Accepts or splits each part of one piece.
   void judge(std::span<const Trial> family) {
-    const bool spoiled =
-        static_cast<std::size_t>(std::ranges::count_if(family, looks_noisy)) >= spoiled_by_noise;
+    const Plateau plateau(family);
     for (const Trial& trial : family) {
       const Interval interval = trial.piece.interval();
       if ((trial.error <= trial.tolerance() && !trial.steep) ||
@@ -167,7 +194,8 @@ class Fitter {
         done_.push_back(trial.accepted(0));
       } else if (interval.low == 0 && interval.high <= least_width) {
         done_.push_back({Chebyshev(interval, trial.piece.at_high())});
-      } else if (is_noise(trial, spoiled) || (trials_ > most_trials && interval.low > 0)) {
+      } else if (is_noise(trial, plateau.explains(trial)) ||
+                 (trials_ > most_trials && interval.low > 0)) {
         done_.push_back(trial.accepted(trial.error));
       } else {
         enqueue(split_points(trial, round_));
@@ -177,10 +205,10 @@ class Fitter {
 
   bool is_noise(const Trial& trial, bool spoiled) {
     if (!trial.is_flat()) return false;
-    if (spoiled && trial.error <= relative_noise * trial.largest) return !trial.steep;
+    if (spoiled && trial.error <= relative_noise * trial.largest) return true;
     if (trial.error > allowances_.noise(trial.piece.interval())) return false;
     // Once a level of absolute noise is known, its last few steps are not taken for jumps.
-    if (spoiled && !trial.steep) noise_level_ = std::max(noise_level_, trial.error);
+    if (spoiled) noise_level_ = std::max(noise_level_, trial.error);
     return trial.error <= 4 * noise_level_;
   }
 

@@ -143,6 +143,9 @@ class BusyTime : public InvertedTime {
 
   double probability_against(double x, Side side, double target) const override {
     if (x == 0 && !is_cycle_) return service().probability_anywhere(0, side);
+    // If the mean overflows, the tail is level long before its transform underflows.
+    if (load() < infinity && std::isinf(mean_period().value()))
+      x = std::min(x, 1e200 * typical_value());
     return InvertedTime::probability_against(x, side, target);
   }
 
@@ -172,7 +175,7 @@ class BusyTime : public InvertedTime {
     if (!is_cycle_) return convolve_at(queue_->fall_pieces(), kernel().pieces, x);
     const auto& idle = idle_tail_.get([&] {
       const auto tail = [&](double t) { return std::exp(-rate() * t); };
-      return fit(tail, octaves(4 / rate(), 700 / rate()), {});
+      return fit(tail, octaves(std::min(4 / rate(), 1e307), std::min(700 / rate(), 1e307)), {});
     });
     return convolve_at(idle, kernel().pieces, x);
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numerics/checks.hpp"
 #include "numerics/sum.hpp"
 
 namespace qcore::detail {
@@ -24,9 +25,14 @@ Emptiness::Emptiness(double rate, Distribution service)
     : rate_(rate),
       service_(std::move(service)),
       load_(rate == 0 ? 0 : rate * law_of(service_).mean()),
-      idle_(std::exp(-load_)) {}
+      idle_(std::exp(-load_)) {
+  if (load_ == infinity && law_of(service_).mean() < infinity) {
+    refuse("arrival_rate", "small enough for the load to be a double", rate);
+  }
+}
 
 double Emptiness::probability(double t) const {
+  check_interrupt();  // a fit asks for thousands, and with many phases each is slow
   return std::exp(-rate_ * service().integrated_sf(t, Side::lower));
 }
 
@@ -48,7 +54,9 @@ Vector Emptiness::breakpoints(std::size_t most_edges) const {
   const double floor = std::max(spent * idle_ * std::min(load_, 1.0), 1e-300);
   const double high = std::min(service().support().high, longest_time);
   Vector cuts{0, std::exp2(std::floor(std::log2(std::min(time_scale(), high))))};
-  while (cuts.back() < high && excess(cuts.back()) > floor) cuts.push_back(2 * cuts.back());
+  // In the heaviest tails h underflows first.
+  const auto goes_on = [&](double t) { return t < high && excess(t) > floor && fall(t) > 1e-290; };
+  while (goes_on(cuts.back())) cuts.push_back(2 * cuts.back());
   cuts.back() = std::min(cuts.back(), high);
   const double end = cuts.back();
   const std::span<const double> edges = service().edges();
@@ -135,7 +143,7 @@ double Emptiness::renewal_function(double t) const {
   const auto& renewals = renewals_.get([&] { return integrate_renewals(); });
   const Chebyshev& piece = renewals[locate(renewals, t)];
   if (t < piece.high()) return t == 0 ? 1 : std::max(piece(t), 1.0);
-  return piece.at_high() + (idle_ == 0 ? 0 : rate_ * idle_ * (t - piece.high()));
+  return std::max(piece.at_high(), 1.0) + rate_ * idle_ * (t - piece.high());
 }
 
 /// h is P(S > t) exp(-load), whose moments are the service time's, plus a part that has the factor
@@ -160,10 +168,13 @@ Wide Emptiness::fall_moment(std::size_t order) const {
       return row;
     });
   }
-  // With an infinite load, p may fall too slowly to have this moment.
-  const Wide beyond = known.excess.back() / rate_ * power(Wide(known.fall.back().high()), order);
-  const bool endless = known.fall.back().high() >= longest_time && load_ == infinity;
-  return endless && beyond > 1e-10 * total ? infinity : total;
+  if (load_ < infinity) return total;
+  // Otherwise p goes on as the power that it has reached, and may fall too slowly for this moment.
+  const double end = known.fall.back().high();
+  const double slope = rate_ * end * service().probability_anywhere(end, Side::upper);
+  const double gap = slope - static_cast<double>(order);
+  if (gap < 1e-14) return infinity;
+  return total + known.excess.back() * power(Wide(end), order) * (slope / gap) / rate_;
 }
 
 Transform Emptiness::fall_transform(Complex s) const {

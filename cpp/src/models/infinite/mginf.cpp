@@ -30,6 +30,7 @@ Count MGInf::number_in_system(double t, Whole initial) const {
   check_time(t);
   const InputLaw& service = emptiness_->service();
   const double mean = emptiness_->rate() * service.integrated_sf(t, Side::lower);
+  if (mean == infinity) refuse("arrival_rate times t", "finite", mean);
   if (first == 0) return population(mean);
   return population(mean, {first, service.probability_anywhere(t, Side::upper),
                            service.probability_anywhere(t, Side::lower)});

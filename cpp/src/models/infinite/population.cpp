@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "numerics/sequences.hpp"
 #include "numerics/special.hpp"
 #include "variables/law.hpp"
 
@@ -43,19 +44,28 @@ class Population final : public CountLaw {
   }
 
   double mass(double n) const override {
-    return expect([&](double k) {
-      if (k > n) return 0.0;
-      return k == n ? std::exp(-mean_) : mean_ == 0 ? 0 : gamma_density(n - k + 1, mean_);
-    });
+    const Binomial& first = survivors();
+    double total = 0;
+    for (std::size_t i = 0; i < first.mass.size(); ++i) {
+      total += first.mass[i] * arrivals(n - first.least - static_cast<double>(i));
+    }
+    return total;
   }
 
+  /// The later arrivals' probability is built up from the end at which it is least.
   double probability(double x, Side side) const override {
+    const Binomial& first = survivors();
     const bool lower = side == Side::lower;
-    return expect([&](double k) {
-      const double room = std::floor(x) - k;
-      if (room < 0) return lower ? 0.0 : 1.0;
-      return lower ? gamma_q(room + 1, mean_) : gamma_p(room + 1, mean_);
-    });
+    const std::size_t last = first.mass.size() - 1;
+    double room = std::floor(x) - first.least - (lower ? static_cast<double>(last) : 0);
+    double given = lower ? 0 : 1;
+    if (room >= 0) given = (lower ? gamma_q : gamma_p)(room + 1, mean_);
+    double total = first.mass[lower ? last : 0] * given;
+    for (std::size_t i = 1; i <= last; ++i) {
+      given += arrivals(lower ? ++room : room--);
+      total += first.mass[lower ? last - i : i] * given;
+    }
+    return total;
   }
 
   Complex generating_function(Complex z) const override {
@@ -67,22 +77,34 @@ class Population final : public CountLaw {
   }
 
  private:
-  /// The mean of a probability `given(k)` over the number k of survivors. Their weights fall on
-  /// both sides of the mode, so each side stops once they can add nothing.
-  template <class Given>
-  double expect(const Given& given) const {
-    if (initial_ == 0 || gone_ == 0) return given(initial_);
-    const double mode = std::min(std::floor((initial_ + 1) * stays_), initial_);
-    double total = 0;
-    for (const double step : {1.0, -1.0}) {
-      for (double k = step > 0 ? mode : mode - 1; k >= 0 && k <= initial_; k += step) {
-        const double weight = beta_density(k + 1, initial_ - k + 1, stays_, gone_) / (initial_ + 1);
-        if (weight <= std::max(negligible * total, vanishing)) break;
-        total += weight * given(k);
-        check_interrupt();
-      }
-    }
-    return total;
+  /// The probabilities that do not vanish, from this number of survivors up.
+  struct Binomial {
+    double least;
+    Vector mass;
+  };
+
+  const Binomial& survivors() const {
+    check_interrupt();
+    return survivors_.get([&] {
+      if (initial_ == 0 || gone_ == 0) return Binomial{initial_, {1}};
+      const auto mass = [&](double k) {
+        if (k < 0 || k > initial_) return 0.0;
+        return beta_density(k + 1, initial_ - k + 1, stays_, gone_) / (initial_ + 1);
+      };
+      Binomial made{std::min(std::floor((initial_ + 1) * stays_), initial_), {}};
+      while (mass(made.least - 1) > vanishing) --made.least;
+      do {
+        made.mass.push_back(mass(made.least + static_cast<double>(made.mass.size())));
+      } while (made.mass.back() > vanishing);
+      return made;
+    });
+  }
+
+  /// The probability of n later arrivals.
+  double arrivals(double n) const {
+    if (n <= 0) return n == 0 ? std::exp(-mean_) : 0;
+    const double distance = std::abs(n - mean_);
+    return mean_ == 0 || distance > 40 * std::sqrt(mean_) + 300 ? 0 : gamma_density(n + 1, mean_);
   }
 
   double mean_;
@@ -90,6 +112,7 @@ class Population final : public CountLaw {
   double stays_;
   double gone_;
   SeriesMoments moments_;
+  Lazy<Binomial> survivors_;
 };
 
 }  // namespace
