@@ -287,6 +287,13 @@ def test_a_huge_buffer_is_like_a_large_one(rate):
     assert_allclose(huge.number_in_system().var(), small.number_in_system().var())
 
 
+def test_a_huge_threshold_has_its_mean_wait_and_refuses_the_rest():
+    low, high = (limited(0.3, EXP, EXP, 2, n).waiting_time() for n in (2, 10**6))
+    assert high.mean() == pytest.approx(low.mean() + (10**6 - 2) / 0.3, rel=1e-12)
+    with pytest.raises(NotImplementedError, match="only the mean"):
+        high.sf(1)
+
+
 def test_constant_service_makes_a_visit_a_scaled_count():
     queue = limited(0.3, qc.Deterministic(2), EXP, 5, 2)
     assert_allclose(queue.busy_period().cdf([3.9, 4, 7]), queue.served_per_visit().cdf([1, 2, 3]))

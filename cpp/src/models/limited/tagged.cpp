@@ -15,7 +15,7 @@ PeriodStarts::PeriodStarts(const Reduced& reduced, const Vector& found, std::siz
                          [&](std::span<const double> waiting) { store(++l, waiting); }));
 }
 
-std::size_t Arena::cut_batches(const Queue& queue, const InputLaw& law, std::size_t size) {
+std::size_t TaggedPeriod::cut_batches(const Queue& queue, const InputLaw& law, std::size_t size) {
   const Queue batches{queue.rate, queue.service, Access::share<BatchLaw>(Batch(1))};
   const Counts<double> counts = cut_arrivals(batches, law, 8 * size, fine_floor);
   return counts.beyond > 0 ? max_table : counts.head.size();

@@ -32,9 +32,9 @@ class PeriodStarts {
 };
 
 /// A service or a vacation, as the customers who arrive during it see it.
-struct Arena {
+struct TaggedPeriod {
   /// For fewer than `size` customers ahead.
-  Arena(const Queue& queue, const InputLaw& law, std::size_t size)
+  TaggedPeriod(const Queue& queue, const InputLaw& law, std::size_t size)
       : time(law),
         period(queue, law, size),
         batches(cut_batches(queue, law, size + queue.threshold)) {}
@@ -58,12 +58,22 @@ struct Discounts {
   std::vector<Number> in_vacation;
 };
 
+template <class Number>
+using Table = std::vector<std::vector<Number>>;
+
+/// At [i][k], the part of `Discounts::in_service[i]` or `in_vacation[i]` in which k more customers
+/// arrive before the period ends. For i < before and k < N - 1.
+template <class Discount>
+[[nodiscard]] Table<typename Discount::Number> splits(const Queue& queue,
+                                                      const TaggedPeriod& during,
+                                                      std::size_t before, const Discount& discount);
+
 /// What the threshold adds to the sum of the discounts of all accepted customers.
 class ThresholdDelay {
  public:
   /// The arguments must outlive it.
-  ThresholdDelay(const Queue& queue, const PeriodStarts& starts, const Arena& service,
-                 const Arena& vacation);
+  ThresholdDelay(const Queue& queue, const PeriodStarts& starts, const TaggedPeriod& service,
+                 const TaggedPeriod& vacation);
 
   template <class Discount>
   [[nodiscard]] typename Discount::Number operator()(
@@ -77,8 +87,8 @@ class ThresholdDelay {
  private:
   const Queue& queue_;
   const PeriodStarts& starts_;
-  const Arena& service_;
-  const Arena& vacation_;
+  const TaggedPeriod& service_;
+  const TaggedPeriod& vacation_;
   std::size_t depth_ = 0;  ///< nobody with this many ahead is delayed
   double missed_chance_ = 0;
 };

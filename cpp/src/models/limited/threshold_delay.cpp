@@ -1,123 +1,17 @@
 // The threshold's part of the wait: a backward recursion over the customers ahead, the place in the
 // visit and the customers behind, of whom more than N - 2 make no difference.
 
-#include <bit>
-#include <numbers>
+#include <string>
 
 #include "models/limited/tagged.hpp"
-#include "numerics/fft.hpp"
 #include "numerics/sum.hpp"
+#include "qcore/errors.hpp"
 
 namespace qcore::detail::limited {
 namespace {
 
-template <class Number>
-using Table = std::vector<std::vector<Number>>;
-
-/// At [i][k], the discount until the period's end of the batch that has i before it and k after it.
-/// Counting those after it with y^k moves s to s + rate (1 - y), so k comes from a circle in y.
-Table<Complex> batch_splits(const Queue& queue, const Arena& arena, std::size_t before,
-                            std::size_t after, const AtPoint& discount) {
-  const std::size_t points = std::bit_ceil(std::min(8 * after, arena.batches));
-  const double radius = points >= arena.batches ? 1 : std::exp(-33 / static_cast<double>(points));
-  Table<Complex> splits(before, std::vector<Complex>(points));
-  for (std::size_t j = 0; j < points; ++j) {
-    const double angle =
-        2 * std::numbers::pi * static_cast<double>(j) / static_cast<double>(points);
-    const std::vector<Complex> residuals =
-        arena.period.residuals(discount.s + queue.rate * (1.0 - std::polar(radius, angle)));
-    for (std::size_t i = 0; i < std::min(before, residuals.size()); ++i)
-      splits[i][j] = residuals[i];
-    check_interrupt();
-  }
-  for (std::vector<Complex>& row : splits) {
-    row = coefficients_from_circle(row);
-    row.resize(after);
-    double scale = 1;
-    for (Complex& term : row) term *= std::exchange(scale, scale / radius);
-  }
-  return splits;
-}
-
-/// Term m is C(k + m, m) P(A = i + k + m + 1) / rate^m, taken from counts of a size-biased time.
-Table<Series> batch_splits(const Queue& queue, const Arena& arena, std::size_t before,
-                           std::size_t after, const AsSeries& discount) {
-  const Series moments = arena.time.moment_series(discount.order);
-  Table<Wide> counts;  // P(A = n + m + 1) / rate^m at [m][n]
-  for (std::size_t m = 0; m <= discount.order; ++m) {
-    const Vector biased = arena.time.counts(queue.rate, before + after, m).mass;
-    Wide factor = moments[m];
-    counts.emplace_back();
-    for (std::size_t n = 1; n < before + after; ++n) {
-      factor *= static_cast<double>(n) / static_cast<double>(n + m);
-      counts[m].push_back(factor * term_at(biased, n));
-    }
-  }
-  Table<Series> splits(before);
-  for (std::size_t i = 0; i < before; ++i) {
-    check_interrupt();
-    for (std::size_t k = 0; k < after; ++k) {
-      std::vector<Wide> terms;
-      Wide choices = 1;
-      for (std::size_t m = 0; m <= discount.order; ++m) {
-        terms.push_back(choices * counts[m][i + k]);
-        choices *= static_cast<double>(k + m + 1) / static_cast<double>(m + 1);
-      }
-      splits[i].emplace_back(std::move(terms));
-    }
-  }
-  return splits;
-}
-
-/// Turns counts of batches along each row into counts of customers, and transposes.
-template <class Number>
-Table<Number> compound_rows(Table<Number> rows, const BatchLaw& batch, std::size_t size) {
-  Table<Number> columns(size, std::vector<Number>(rows.size()));
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    std::vector<Number> row = compound<Number>({std::move(rows[i])}, batch, size).head;
-    for (std::size_t k = 0; k < row.size(); ++k) columns[k][i] = std::move(row[k]);
-  }
-  return columns;
-}
-
-/// Adds the tagged customer's own batch, which has a ahead and b behind with P(X = a + b + 1) / EX.
-template <class Number>
-Table<Number> add_own_batch(Table<Number> splits, const BatchLaw& batch) {
-  const std::size_t before = splits.size();
-  const std::size_t after = splits[0].size();
-  Table<Number> total(before, std::vector<Number>(after));
-  for (const auto& [size, probability] : batch.entries()) {
-    for (std::size_t b = size - std::min(size, before); b < std::min(size, after); ++b) {
-      check_interrupt();
-      for (std::size_t i = size - 1 - b; i < before; ++i) {
-        for (std::size_t k = b; k < after; ++k) {
-          total[i][k] += splits[i + 1 + b - size][k - b] * (probability / batch.mean());
-        }
-      }
-    }
-  }
-  for (std::size_t i = 0; batch.is_geometric() && i < before; ++i) {
-    Number running{};
-    for (std::size_t k = 0; k < after; ++k) {
-      running = running * batch.ratio() + splits[i][k] * (1 / (batch.mean() * batch.mean()));
-      total[i][k] = i == 0 ? running : running + total[i - 1][k] * batch.ratio();
-    }
-  }
-  return total;
-}
-
-/// `batch_splits` for customers.
-template <class Discount>
-Table<typename Discount::Number> splits(const Queue& queue, const Arena& arena, std::size_t before,
-                                        const Discount& discount) {
-  const BatchLaw& batch = *queue.batch;
-  const std::size_t after = std::min(queue.threshold - 1, batch.reach(arena.batches));
-  auto table = batch_splits(queue, arena, std::min(before, arena.batches),
-                            std::min(after, arena.batches), discount);
-  if (batch.is_single() || before == 0) return table;
-  table = compound_rows(compound_rows(std::move(table), batch, after), batch, before);
-  return add_own_batch(std::move(table), batch);
-}
+/// Past this, one value of the transform would take many seconds.
+constexpr std::size_t most_states = std::size_t{1} << 28;
 
 /// The delay's value by the number behind, when no more than `room` of them fit: its value with
 /// the buffer full, and the differences from that.
@@ -203,11 +97,18 @@ class Arrivals {
 
 }  // namespace
 
-ThresholdDelay::ThresholdDelay(const Queue& queue, const PeriodStarts& starts, const Arena& service,
-                               const Arena& vacation)
+ThresholdDelay::ThresholdDelay(const Queue& queue, const PeriodStarts& starts,
+                               const TaggedPeriod& service, const TaggedPeriod& vacation)
     : queue_(queue), starts_(starts), service_(service), vacation_(vacation) {
   const std::size_t behind = queue.threshold - 1;
   if (behind == 0) return;
+  if (queue.threshold * queue.threshold * std::min(queue.threshold, queue.limit) > most_states) {
+    throw NotImplementedError(
+        "with limit " + std::to_string(queue.limit) + " and threshold " +
+        std::to_string(queue.threshold) +
+        " only the mean of a waiting or sojourn time is available: the rest needs "
+        "threshold^2 min(threshold, limit) <= 2^28");
+  }
   // A delay needs fewer than N - 1 arrivals while all but N of those ahead are served.
   const std::size_t most =
       std::min(queue.capacity, starts.base() + starts.size() +
@@ -243,9 +144,9 @@ typename Discount::Number ThresholdDelay::operator()(
   if (depth_ == 0) return {};
   const std::size_t limit = queue_.limit;
   const std::size_t behind = queue_.threshold - 1;
-  const auto arrivals_in = [&](const Arena& arena, const std::vector<Number>& marginal) {
+  const auto arrivals_in = [&](const TaggedPeriod& during, const std::vector<Number>& marginal) {
     const std::size_t before = std::min(marginal.size(), depth_ - starts_.base());
-    return Arrivals<Number>(starts_, splits(queue_, arena, before, discount), marginal);
+    return Arrivals<Number>(starts_, splits(queue_, during, before, discount), marginal);
   };
   Arrivals<Number> in_service = arrivals_in(service_, known.in_service);
   Arrivals<Number> in_vacation = arrivals_in(vacation_, known.in_vacation);

@@ -89,7 +89,11 @@ class TaggedWait {
   [[nodiscard]] bool is_whole() const { return cut_ == no_bound; }
 
   [[nodiscard]] double cost() const {
-    return static_cast<double>(4 * queue_.limit * starts_.size() + 100 * room_) + delay_.cost();
+    const std::size_t per_count = queue_.batch->is_single()
+                                      ? 100
+                                      : 10 * std::min(room_, service_.batches + vacation_.batches);
+    return static_cast<double>(4 * queue_.limit * starts_.size() + per_count * room_) +
+           delay_.cost();
   }
 
   [[nodiscard]] Complex at(Complex s) const {
@@ -153,9 +157,9 @@ class TaggedWait {
     const Vector tails = batch.tails(size);
     std::vector<Number> ahead_in_batch;
     for (const double tail : tails) ahead_in_batch.emplace_back(tail / batch.mean());
-    const auto residuals = [&](const Arena& arena) {
-      std::vector<Number> batches = discount.residuals(arena.period);
-      batches.resize(std::min({batches.size(), size, arena.batches}));
+    const auto residuals = [&](const TaggedPeriod& during) {
+      std::vector<Number> batches = discount.residuals(during.period);
+      batches.resize(std::min({batches.size(), size, during.batches}));
       if (batch.is_single()) return batches;
       return multiply(compound<Number>({std::move(batches)}, batch, size).head, ahead_in_batch,
                       size);
@@ -217,8 +221,8 @@ class TaggedWait {
   std::size_t cut_;                      ///< where the table ends, if the law goes on
   PeriodStarts starts_;
   std::size_t room_;  ///< for the arrivals of one period
-  Arena service_;
-  Arena vacation_;
+  TaggedPeriod service_;
+  TaggedPeriod vacation_;
   ThresholdDelay delay_;
   Window window_;
   double total_ = 0;
@@ -236,9 +240,11 @@ class Wait final : public InvertedTime {
   bool continues_left() const override { return tagged().is_whole(); }
 
   Wide moment(std::size_t order) const override {
-    if (order == 1 && tail_index() > 1 && !queue_.is_finite()) {
+    if (order == 1 && tail_index() > 1) {
       return mean_.get([&] {  // by Little's law
-        return Wide(number(queue_, Counted::waiting).mean()) / queue_.customer_rate();
+        const double accepted =
+            queue_.is_finite() ? flows(queue_).throughput : queue_.customer_rate();
+        return Wide(number(queue_, Counted::waiting).mean()) / accepted;
       });
     }
     return moments_.get(order, tail_index(),
