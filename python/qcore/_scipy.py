@@ -51,7 +51,7 @@ class _Law:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return np.shape(self.support[0])
+        return tuple(np.shape(self.support[0]))
 
     def each(self, convert: Callable[[tuple[int, ...]], Any]) -> list[Any]:
         return [convert(index) for index in np.ndindex(self.shape)]
@@ -73,7 +73,8 @@ def _classic(name: str, stats: Any, generic: Any, args: Any, kwds: Any) -> _Law:
             own = {key: np.broadcast_to(value, low.shape)[index] for key, value in given.items()}
         return lambda x: getattr(generic, kind)(x, **own)
 
-    family = generic.name if type(generic) is type(getattr(stats, generic.name, None)) else None
+    is_stock = type(getattr(stats, generic.name, object())) is type(generic)
+    family = generic.name if is_stock else None
     listed = (generic.xk, generic.pk) if hasattr(generic, "xk") else None
     return _Law(is_discrete, (low, high), method, family, parameters, listed)
 

@@ -197,11 +197,12 @@ Profile profile_from_density(const Sampler& density, double atom) {
     for (std::size_t i = 1; i < scan.size(); ++i) best = weight(i) > weight(best) ? i : best;
     return best;
   };
+  // Until some mass is seen, the scan grows to this many times.
   const auto searching = [&](std::size_t size) {
     return weight(heaviest()) == 0 && scan.size() < size;
   };
-  scan.extend_up([&] { return scan.values().back() > vanished || searching(4 * first_scan); });
-  scan.extend_down([&] { return (heaviest() == 0 && weight(0) > 0) || searching(8 * first_scan); });
+  scan.extend_up([&] { return scan.values().back() > vanished || searching(128); });
+  scan.extend_down([&] { return (heaviest() == 0 && weight(0) > 0) || searching(256); });
   // A narrow law can lie between the scanned times, and then every octave is searched.
   const bool seen = weight(heaviest()) > 0;
   std::size_t end = scan.size() - 1;

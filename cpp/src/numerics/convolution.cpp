@@ -15,8 +15,9 @@ Convolution near_half(const std::vector<Piece>& near, const std::vector<Piece>& 
   const double end = std::min(t / 2, near.back().high());
   const GaussRule::Row& weight = gauss_rule().weight;
   Convolution total;
-  for (std::size_t j = locate(far, t) + 1; j-- > 0 && t - far[j].high() < end;) {
+  for (std::size_t j = locate(far, t) + 1; j-- > 0;) {
     const Piece& piece = far[j];
+    if (t - piece.high() >= end) break;
     if (piece.high() <= t) {
       const double jump = (j + 1 < far.size() ? far[j + 1].at_low() : 0) - piece.at_high();
       total.slope += jump * above(near, t - piece.high());

@@ -12,6 +12,8 @@ namespace {
 /// The table ends where p is within this share of its limit, and of its whole fall.
 constexpr double spent = 1e-17;
 constexpr double longest_time = 1e300;
+/// The renewal function has a shorter table for this many time scales.
+constexpr double early_span = 4096;
 /// Up to this many edges h is fitted with a piece between each two.
 constexpr std::size_t few_edges = 512;
 constexpr std::size_t most_breakpoints = std::size_t{1} << 15;
@@ -50,9 +52,9 @@ bool Emptiness::is_rough() const { return service().edges().size() > few_edges; 
 
 double Emptiness::time_scale() const { return std::min(service().mean(), 1 / rate_); }
 
-Vector Emptiness::breakpoints(std::size_t most_edges) const {
+Vector Emptiness::breakpoints(std::size_t most_edges, double horizon) const {
   const double floor = std::max(spent * idle_ * std::min(load_, 1.0), 1e-300);
-  const double high = std::min(service().support().high, longest_time);
+  const double high = std::min(service().support().high, horizon);
   Vector cuts{0, std::exp2(std::floor(std::log2(std::min(time_scale(), high))))};
   // In the heaviest tails h underflows first.
   const auto goes_on = [&](double t) { return t < high && excess(t) > floor && fall(t) > 1e-290; };
@@ -71,55 +73,57 @@ Vector Emptiness::breakpoints(std::size_t most_edges) const {
   return cuts;
 }
 
-std::vector<Piece> Emptiness::fit_fall() const {
+std::vector<Piece> Emptiness::fit_fall(std::span<const double> cuts) const {
   const double area = epsilon / 16 * time_scale();
   // Far out, errors are judged against the limit of p, since moments magnify them by its inverse.
   const auto negligible = [&](Interval interval) {
     const double share = interval.low < time_scale() ? 1 : std::max(spent * idle_, 1e-290);
     return share * area / (interval.high - interval.low);
   };
-  return fit([&](double t) { return fall(t); }, breakpoints(few_edges),
+  return fit([&](double t) { return fall(t); }, cuts,
              {negligible, [](Interval /*interval*/) { return 1e-14; }});
 }
 
 /// Where h has a jump at every turn, the slope of a fit of p keeps the area of each piece.
-std::vector<Piece> Emptiness::differentiate_excess(std::size_t most_edges, double tolerance) const {
+std::vector<Piece> Emptiness::differentiate_excess(std::span<const double> cuts,
+                                                   double tolerance) const {
   const double allowed = tolerance * std::min(load_, 1.0);
   std::vector<Piece> pieces =
-      fit([&](double t) { return excess(t); }, breakpoints(most_edges),
+      fit([&](double t) { return excess(t); }, cuts,
           {.negligible = [&](Interval /*interval*/) { return allowed / 4; }});
   for (Piece& piece : pieces) piece = {piece.derivative(-1 / rate_)};
   return pieces;
 }
 
+Emptiness::Table Emptiness::tabulate(double horizon) const {
+  const Vector cuts = breakpoints(most_breakpoints, horizon);
+  Table made{is_rough() ? differentiate_excess(cuts, quadrature_allowance) : fit_fall(cuts), {}};
+  // The fall over each piece is known, which checks the fit.
+  const double whole = -std::expm1(-load_);
+  double before = whole;
+  double error = 0;
+  for (const Piece& piece : made.fall) {
+    made.excess.push_back(excess(piece.high()));
+    const double fall = std::exchange(before, made.excess.back()) - made.excess.back();
+    error = std::max(error, std::abs(rate_ * piece.width() * piece.mean() - fall));
+  }
+  report_error(error / whole, recursion_tolerance,
+               "the service time's distribution is too rough to integrate");
+  return made;
+}
+
 const Emptiness::Table& Emptiness::table() const {
-  return table_.get([&] {
-    Table made{
-        is_rough() ? differentiate_excess(most_breakpoints, quadrature_allowance) : fit_fall(),
-        Vector()};
-    // The fall over each piece is known, which checks the fit.
-    const double whole = -std::expm1(-load_);
-    double before = whole;
-    double error = 0;
-    for (const Piece& piece : made.fall) {
-      made.excess.push_back(excess(piece.high()));
-      const double fall = std::exchange(before, made.excess.back()) - made.excess.back();
-      error = std::max(error, std::abs(rate_ * piece.width() * piece.mean() - fall));
-    }
-    report_error(error / whole, recursion_tolerance,
-                 "the service time's distribution is too rough to integrate");
-    return made;
-  });
+  return table_.get([&] { return tabulate(longest_time); });
 }
 
 const std::vector<Piece>& Emptiness::fall_pieces() const {
   if (!is_rough() || service().texture().tolerance < empirical_tolerance) return table().fall;
-  return smoothed_.get([&] { return differentiate_excess(0, inversion_allowance); });
+  return smoothed_.get(
+      [&] { return differentiate_excess(breakpoints(0, longest_time), inversion_allowance); });
 }
 
 /// Ferreira (2.1): R(t) = p(t) + lambda times the integral of p.
-std::vector<Chebyshev> Emptiness::integrate_renewals() const {
-  const Table& known = table();
+std::vector<Chebyshev> Emptiness::integrate_renewals(const Table& known) const {
   std::vector<Chebyshev> renewals;
   renewals.reserve(known.fall.size());
   Sum earlier;
@@ -140,7 +144,11 @@ std::vector<Chebyshev> Emptiness::integrate_renewals() const {
 
 double Emptiness::renewal_function(double t) const {
   if (t <= service().support().low && service().probability_anywhere(0, Side::lower) == 0) return 1;
-  const auto& renewals = renewals_.get([&] { return integrate_renewals(); });
+  // A heavy tail takes hundreds of octaves to be spent, which the usual times do not need.
+  const double early = std::min(early_span * time_scale(), longest_time);
+  const auto& renewals =
+      t < early ? early_renewals_.get([&] { return integrate_renewals(tabulate(early)); })
+                : renewals_.get([&] { return integrate_renewals(table()); });
   const Chebyshev& piece = renewals[locate(renewals, t)];
   if (t < piece.high()) return t == 0 ? 1 : std::max(piece(t), 1.0);
   return std::max(piece.at_high(), 1.0) + rate_ * idle_ * (t - piece.high());

@@ -48,12 +48,13 @@ class Emptiness {
   };
 
   [[nodiscard]] double excess(double t) const;
-  [[nodiscard]] Vector breakpoints(std::size_t most_edges) const;
-  [[nodiscard]] std::vector<Piece> fit_fall() const;
-  [[nodiscard]] std::vector<Piece> differentiate_excess(std::size_t most_edges,
+  [[nodiscard]] Vector breakpoints(std::size_t most_edges, double horizon) const;
+  [[nodiscard]] std::vector<Piece> fit_fall(std::span<const double> cuts) const;
+  [[nodiscard]] std::vector<Piece> differentiate_excess(std::span<const double> cuts,
                                                         double tolerance) const;
+  [[nodiscard]] Table tabulate(double horizon) const;
   [[nodiscard]] const Table& table() const;
-  [[nodiscard]] std::vector<Chebyshev> integrate_renewals() const;
+  [[nodiscard]] std::vector<Chebyshev> integrate_renewals(const Table& known) const;
 
   double rate_;
   Distribution service_;
@@ -61,6 +62,7 @@ class Emptiness {
   double idle_;
   Lazy<Table> table_;
   Lazy<std::vector<Piece>> smoothed_;
+  Lazy<std::vector<Chebyshev>> early_renewals_;
   Lazy<std::vector<Chebyshev>> renewals_;
   Lazy<PanelTransform> transform_;
 };
