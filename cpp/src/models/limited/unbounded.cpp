@@ -15,6 +15,11 @@ namespace {
 constexpr double table_work = 5e10;
 constexpr std::size_t table_memory = std::size_t{1} << 25;
 
+/// The mean size of a customer's own batch.
+std::size_t batch_scale(const Queue& queue) {
+  return static_cast<std::size_t>(queue.batch->moment(2).value() / queue.batch->mean());
+}
+
 }  // namespace
 
 UnboundedEnds::UnboundedEnds(const Queue& queue, double floor)
@@ -79,7 +84,9 @@ UnboundedEnds::High UnboundedEnds::climb(std::size_t size) const {
 
 std::size_t UnboundedEnds::long_size() const {
   const std::size_t limit = queue_.limit;
-  std::size_t size = std::min(std::max<std::size_t>(40 * limit, 1024), table_memory / limit);
+  // The weights are smooth only on a scale above both the limit and a batch.
+  const std::size_t wanted = std::max({40 * limit, 40 * batch_scale(queue_), std::size_t{1024}});
+  std::size_t size = std::min(wanted, table_memory / (limit + 8));
   const std::size_t width = cut_arrivals(queue_, *queue_.service, size, floor_).head.size();
   const auto work = [&] { return static_cast<double>(limit * size * std::min(width, size)); };
   while (work() > table_work && size > 4 * limit) size -= size / 8;
@@ -88,7 +95,8 @@ std::size_t UnboundedEnds::long_size() const {
 
 const std::optional<Vector>& UnboundedEnds::all() const {
   return all_.get([&]() -> std::optional<Vector> {
-    const std::size_t size = std::max<std::size_t>(long_size(), 8192);
+    const std::size_t size = std::max(
+        {long_size(), std::size_t{8192}, std::min(128 * batch_scale(queue_), 4 * long_size())});
     for (const InputLaw* time : {queue_.service.get(), queue_.vacation.get()}) {
       if (cut_arrivals(queue_, *time, size, floor_).beyond > 0) return {};
     }
