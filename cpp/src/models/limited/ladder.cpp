@@ -29,9 +29,12 @@ Complex root_product(const std::vector<Root>& roots, Complex z, Complex exponent
   const Complex inverse = 1.0 / z;
   Complex product = 1;
   int twos = 0;
-  for (std::size_t i = 0; i < roots.size(); ++i) {
-    product *= 1.0 - roots[i].z * inverse;
-    if (i % 32 == 31 && product != 0.0) {
+  const auto factor = [&](std::size_t i) {
+    return i < roots.size() ? 1.0 - roots[i].z * inverse : 1.0;
+  };
+  for (std::size_t i = 0; i < roots.size(); i += 2) {
+    product *= factor(i) * factor(i + 1);  // in pairs, which halves the chain of dependent steps
+    if (i % 32 == 30 && product != 0.0) {
       const int excess = std::ilogb(magnitude(product));
       product *= std::ldexp(1.0, -excess);
       twos += excess;

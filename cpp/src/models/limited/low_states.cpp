@@ -40,7 +40,7 @@ struct Rows {
 /// Row n of the product is the sum of weights[n][j] rows[j], over the band of weights that count.
 Rows product(Rows& weights, Rows& rows) {
   const std::size_t height = weights.terms.size() / weights.width;
-  const std::size_t band = std::clamp<std::size_t>(height / 3, 24, 96);
+  const std::size_t band = std::clamp<std::size_t>(height / 4, 16, 96);
   Rows sums(height, rows.width);
   for (std::size_t from = 0; from < height; from += band) {
     check_interrupt();
@@ -77,7 +77,7 @@ LoneVisit lone_visit(const Queue& queue, const Ladder& ladder, double floor) {
     if (l % 16 == 0) check_interrupt();
     Vector& next = laws[l];
     next = convolve(std::span(laws[l + 1]).subspan(1), service, no_bound);
-    trim(next, floor);
+    trim_tail(next, floor);
     if (next.size() > 3 * limit || service.size() == 2 * limit) ladder.divide(next, l);
     if (next.empty()) next.push_back(0);
     emptying.push_back(std::exchange(next[0], 0));

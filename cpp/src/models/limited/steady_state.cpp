@@ -84,7 +84,7 @@ Flows flows(const Queue& queue) {
   // With a threshold of at least L, every visit has L services.
   const double visits = queue.threshold >= queue.limit
                             ? queue.customer_rate() / limit
-                            : switch_rate(queue, UnboundedEnds(queue, coarse_floor).low());
+                            : switch_rate(queue, UnboundedEnds(queue, rate_floor(queue)).low());
   return {0, queue.customer_rate(), queue.load(), visits};
 }
 

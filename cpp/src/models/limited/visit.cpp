@@ -14,7 +14,7 @@ Counts<double> cut(const Count& count, std::size_t size, double floor) {
         floor * std::min(1.0, sum(std::span(counts.head).subspan(1)) + counts.beyond);
     if (counts.beyond <= least) {
       counts.beyond = 0;
-      trim(counts.head, least);
+      trim_tail(counts.head, least);
       return counts;
     }
     if (trial >= size) {
@@ -30,6 +30,10 @@ Vector lumped(Counts<double> counts) {
 }
 
 }  // namespace
+
+void trim_tail(Vector& terms, double floor) {
+  while (!terms.empty() && (floor -= terms.back()) >= 0) terms.pop_back();
+}
 
 Counts<double> cut_arrivals(const Queue& queue, const InputLaw& time, std::size_t size,
                             double floor) {

@@ -11,6 +11,14 @@ namespace qcore::detail::limited {
 inline constexpr double coarse_floor = 1e-18;
 inline constexpr double fine_floor = 1e-50;
 
+/// The switch rate needs less. Each of the L services of a visit may lose this much probability.
+[[nodiscard]] inline double rate_floor(const Queue& queue) {
+  return 2e-13 / static_cast<double>(queue.limit + 16);
+}
+
+/// Drops the last terms while their sum is at most `floor`.
+void trim_tail(Vector& terms, double floor);
+
 /// `arrivals` without the tail that lies below the floor. It costs no more than its length.
 [[nodiscard]] Counts<double> cut_arrivals(const Queue& queue, const InputLaw& time,
                                           std::size_t size, double floor);
