@@ -51,9 +51,8 @@ def print_table(outcomes):
     by_result = defaultdict(list)
     for outcome in outcomes:
         by_result[outcome.result].append(outcome)
-    print(
-        "| Result | Checks | Median error | Worst error | Worst / allowed | Warned, smooth | Warned, rough |"
-    )
+    print("| Result | Checks | Median error | Worst error | Worst / allowed |", end=" ")
+    print("Warned, smooth | Warned, rough |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     for result, group in sorted(by_result.items()):
         quiet = [o for o in group if o.warning is None] or group
@@ -91,9 +90,7 @@ def main():
             unfinished += failure is not None
     print_table(outcomes)
     missed = sum(o.missed for o in outcomes)
-    print(
-        f"{len(seeds)} models, {len(outcomes)} checks, {missed} missed, {unfinished} models unfinished"
-    )
+    print(f"{len(seeds)} models, {len(outcomes)} checks, {missed} missed, {unfinished} unfinished")
     return bool(missed)
 
 

@@ -5,9 +5,8 @@ docs/papers.md explains each difference.
 
 import matplotlib.pyplot as plt
 import numpy as np
-from scipy import stats
-
 import qcore as qc
+from scipy import stats
 
 EXP = qc.Exponential(mean=1)
 
@@ -143,8 +142,9 @@ def babitsky():
     )
     present = queue.number_in_system()
     by_his_transform = (present.moment(2) - present.mean()) / 0.3**2
+    true = queue.sojourn_time().moment(2)
     print(
-        f"  second moment of the sojourn: by his transform {by_his_transform:.3f}, true {queue.sojourn_time().moment(2):.3f}"
+        f"  second moment of the sojourn: by his transform {by_his_transform:.3f}, true {true:.3f}"
     )
 
 

@@ -3,7 +3,6 @@
 import time
 
 import numpy as np
-
 import qcore as qc
 
 service = qc.Lognormal.from_moments(mean=1, cv=2)

@@ -7,7 +7,6 @@ one request in twenty that goes to disk.
 import sys
 
 import numpy as np
-
 import qcore as qc
 
 

@@ -9,9 +9,8 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
-
 import qcore as qc
+from numpy.testing import assert_allclose
 
 EXP = qc.Exponential(mean=1)
 VALUES = [

@@ -3,11 +3,10 @@
 import mpmath as mp
 import numpy as np
 import pytest
+import qcore as qc
 from numpy.testing import assert_allclose
 from reference.chains import POLICIES, example_chain
 from scipy import special, stats
-
-import qcore as qc
 
 EXP = qc.Exponential(mean=1)
 
@@ -96,7 +95,8 @@ def test_shape_survives_the_overflow_of_raw_moments():
 def test_moments_of_high_order():
     for n in (12, 60):
         narayana = (mp.binomial(n - 1, k) * mp.binomial(n - 2, k) / (k + 1) for k in range(n - 1))
-        expected = float(mp.factorial(n) * 2 ** (2 * n - 1) * mp.polyval(list(narayana)[::-1], 0.5))
+        total = mp.fsum(term / 2**k for k, term in enumerate(narayana))
+        expected = float(mp.factorial(n) * 2 ** (2 * n - 1) * total)
         for capacity in (None, 1500):
             assert_allclose(
                 qc.MG1(0.5, EXP, capacity=capacity).busy_period().moment(n),

@@ -5,12 +5,11 @@ import math
 import mpmath as mp
 import numpy as np
 import pytest
+import qcore as qc
 from numpy.testing import assert_allclose
 from reference import embedded
 from reference.chains import Phases
 from scipy import linalg, special, stats
-
-import qcore as qc
 
 CONTINUOUS = [
     qc.Gamma(0.3, 2),

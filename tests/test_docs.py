@@ -6,7 +6,6 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pytest
-
 import qcore as qc
 
 ROOT = Path(__file__).parents[1]

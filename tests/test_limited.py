@@ -7,11 +7,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 import pytest
+import qcore as qc
 from numpy.testing import assert_allclose
 from scipy import integrate, linalg, sparse, stats
 from scipy.sparse.linalg import expm_multiply, splu
-
-import qcore as qc
 
 EXP = qc.Exponential(mean=1)
 MIXED_BATCH = {1: 0.5, 2: 0.25, 4: 0.25}

@@ -5,9 +5,8 @@ from itertools import pairwise
 import mpmath as mp
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
-
 import qcore as qc
+from numpy.testing import assert_allclose
 
 EXP = qc.Exponential(mean=1)
 

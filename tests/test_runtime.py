@@ -9,16 +9,16 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
-
 import qcore as qc
+from numpy.testing import assert_allclose
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals, fork or resource limits")
 
 WORK = """
 rates, x = np.linspace(0.05, 1.6, 3001), np.linspace(0.1, 40, 700)
 samples = qc.Empirical(np.random.default_rng(0).lognormal(-0.5, 1, 5000))
-queue = qc.MG1(0.8, qc.Lognormal(-0.3, 0.7), capacity=300, vacation=qc.SingleVacation(qc.Gamma(2, 1)))
+pause = qc.SingleVacation(qc.Gamma(2, 1))
+queue = qc.MG1(0.8, qc.Lognormal(-0.3, 0.7), capacity=300, vacation=pause)
 results = [
     qc.MG1(rates, qc.Gamma(2.5, 0.4), capacity=50).blocking_probability(),
     qc.MG1(rates, samples, capacity=31, batch=2).number_in_system().mean(),
@@ -42,7 +42,8 @@ def run(code, **environment):
 
 
 def work(**environment):
-    report = "sys.stdout.buffer.write(pickle.dumps((qc.simd_level(), qc.get_num_threads(), np.concatenate(results))))"
+    found = "qc.simd_level(), qc.get_num_threads(), np.concatenate(results)"
+    report = f"sys.stdout.buffer.write(pickle.dumps(({found})))"
     return pickle.loads(run(WORK + report, **environment))
 
 
@@ -118,9 +119,10 @@ def test_an_interrupt_stops_a_long_call(call):
         try:
             {call}
         except KeyboardInterrupt:
-            print(qc.MG1(np.full(10**5, 1.0), qc.Exponential(mean=1), capacity=3).blocking_probability().max())
+            queues = qc.MG1(np.ones(10**5), qc.Exponential(mean=1), capacity=3)
+            print(queues.blocking_probability().max())
     """)
-    assert float(output) == 0.25
+    assert_allclose(float(output), 0.25)
 
 
 @posix
@@ -129,7 +131,8 @@ def test_fork_after_a_threaded_call():
         """
         import multiprocessing
         def total(rate):
-            return qc.MG1(np.full(10**5, rate), qc.Exponential(mean=1), capacity=1).blocking_probability().sum()
+            queues = qc.MG1(np.full(10**5, rate), qc.Exponential(mean=1), capacity=1)
+            return queues.blocking_probability().sum()
         total(0.5)
         with multiprocessing.get_context("fork").Pool(2) as pool:
             print(*pool.map(total, [1.0, 3.0]))
@@ -148,7 +151,7 @@ def test_a_sweep_fits_in_little_memory_and_running_out_is_an_error():
         qc.MG1(rates[:5000], service, capacity=100).number_in_system().mean()
         used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_AS, (used + 2**25, resource.RLIM_INFINITY))
-        print(qc.MG1(rates, service, capacity=100).number_in_system().mean().size)  # 160 MB of tables
+        print(qc.MG1(rates, service, capacity=100).number_in_system().mean().size)  # 160 MB in all
         try:
             qc.MG1(1, service, capacity=10**7).number_in_system().mean()
         except MemoryError:
@@ -156,4 +159,4 @@ def test_a_sweep_fits_in_little_memory_and_running_out_is_an_error():
     """,
         QCORE_NUM_THREADS="1",
     )
-    assert output.split() == [b"200000", b"0.5"]
+    assert_allclose(np.array(output.split(), float), [200_000, 0.5])

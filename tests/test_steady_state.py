@@ -4,11 +4,10 @@ import mpmath as mp
 import numpy as np
 import pandas as pd
 import pytest
+import qcore as qc
 from numpy.testing import assert_allclose
 from reference import embedded
 from reference.chains import POLICIES, example_chain
-
-import qcore as qc
 
 EXP = qc.Exponential(mean=1)
 

@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
+import qcore as qc
 from numpy.testing import assert_allclose
 from reference.chains import POLICIES, Chain, Phases, example_chain
 from scipy import stats
-
-import qcore as qc
 
 EXP = qc.Exponential(mean=1)
 

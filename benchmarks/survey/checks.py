@@ -9,10 +9,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import qcore as qc
 from reference import embedded
 from scipy import integrate
-
-import qcore as qc
 
 from .models import SMOOTH, Law, Spec, draw_chain, log_uniform
 

@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from reference.chains import Chain, Phases
-
 import qcore as qc
+from reference.chains import Chain, Phases
 
 SMOOTH = ("gamma", "lognormal", "weibull", "hyperexponential", "phase type")
 ROUGH = ("deterministic", "uniform", "pareto", "empirical", "mixture", "custom")

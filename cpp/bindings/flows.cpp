@@ -31,16 +31,27 @@ bool has_capacity_axes(const Queues& queues) {
   }
 }
 
-void sweep_models(const Grid<MG1>& models, double Flows::* flow, double* out) {
+/// The elements from one position up to another.
+template <class T>
+std::vector<T> slice(const Grid<T>& grid, std::size_t from, std::size_t to) {
+  std::vector<T> elements;
+  elements.reserve(to - from);
+  for (std::size_t i = from; i < to; ++i) elements.push_back(grid[i]);
+  return elements;
+}
+
+void sweep_models(const Queues& queues, double Flows::* flow, double* out) {
+  const Grid<MG1>& models = queues.models;
   for_ranges(models.size(), detail::lanes, [&](std::size_t from, std::size_t to) {
-    std::vector<MG1> chunk;
-    chunk.reserve(to - from);
-    for (std::size_t i = from; i < to; ++i) chunk.push_back(models[i]);
-    std::vector<Flows> flows(chunk.size());
+    std::vector<Flows> flows(to - from);
     try {
-      detail::solve_flows(chunk, flows);
+      if (queues.only_rates) {
+        detail::solve_rates(models[from], slice(*queues.only_rates, from, to), flows);
+      } else {
+        detail::solve_flows(slice(models, from, to), flows);
+      }
     } catch (...) {
-      std::vector<std::size_t> positions(chunk.size());
+      std::vector<std::size_t> positions(to - from);
       std::iota(positions.begin(), positions.end(), from);
       rethrow_for(models, positions);
     }
@@ -65,7 +76,7 @@ void sweep_capacities(const Queues& queues, double Flows::* flow, double* out) {
       for (std::size_t k = 0; k < order.size(); ++k)
         positions[k] = of_other(i) + of_capacity(order[k]);
       try {
-        detail::solve_flows(queues.models[positions[0]], capacities, flows);
+        detail::solve_capacities(queues.models[positions[0]], capacities, flows);
       } catch (...) {
         rethrow_for(queues.models, positions);
       }
@@ -85,7 +96,7 @@ py::object flow_of(const Queues& queues, double Flows::* flow) {
   if (queues.models.size() == 0) return result;
   run([&] {
     has_capacity_axes(queues) ? sweep_capacities(queues, flow, out)
-                              : sweep_models(queues.models, flow, out);
+                              : sweep_models(queues, flow, out);
   });
   return result;
 }

@@ -66,12 +66,13 @@ Queues make_queues(py::handle arrival_rate, const Distributions& service, py::ha
   Queues queues{
       map(construct, Named{"arrival_rate", rates}, Named{"service", service},
           Named{"capacity", capacities}, Named{"batch", batches}, Named{"vacation", vacations}),
-      capacities,
-      {}};
+      capacities};
   if (queues.models.scalar() != nullptr) return queues;
   queues.other_shape =
       broadcast(std::array{NamedShape{"", &rates.shape()}, NamedShape{"", &service.shape()},
                            NamedShape{"", &batches.shape()}, NamedShape{"", &vacations.shape()}});
+  if (service.size() * capacities.size() * batches.size() * vacations.size() == 1)
+    queues.only_rates = rates;
   // Each rule runs over its own parameters, which are often far fewer than the models.
   run([&] {
     check_each(rates, detail::check_arrival_rate);

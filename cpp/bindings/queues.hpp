@@ -10,7 +10,9 @@ struct Queues {
   Grid<MG1> models;
   Numbers capacity;
   /// The shape of all the parameters but the capacity.
-  Shape other_shape;
+  Shape other_shape{};
+  /// The arrival rates, if nothing else varies.
+  std::optional<Numbers> only_rates{};
 };
 
 /// One of the `Flows` of each model.

@@ -22,11 +22,20 @@ struct Batches : Counts {};
   return detail::Access::recast<Batch>(std::move(count));
 }
 
+/// Tells a distribution of a grid too large to keep that it will serve one model.
+void mark_single_use(const Distribution& distribution);
+
 /// The distributions that `construct` makes of the broadcast inputs.
 template <class Construct, class... T>
 [[nodiscard]] Distributions distributions(Construct construct, Named<T>... inputs) {
-  return {
-      build([construct](const T&... values) -> Time { return construct(values...); }, inputs...)};
+  const Shape shape = broadcast(std::array{NamedShape{inputs.name, &inputs.grid.shape()}...});
+  const auto element = [construct,
+                        single_use = size_of(shape) > most_kept](const T&... values) -> Time {
+    Distribution distribution = construct(values...);
+    if (single_use) mark_single_use(distribution);
+    return distribution;
+  };
+  return {build(element, inputs...)};
 }
 
 }  // namespace qcore::python

@@ -4,7 +4,6 @@ import numpy as np
 
 from ._values import Array, Result
 
-
 # In the order of the core's `Summary`.
 _NAMES = (
     "load",

@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+import qcore as qc
 from scipy import sparse
 from scipy.sparse.linalg import expm_multiply, splu
-
-import qcore as qc
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,8 @@
 """M/G/1/K by its chain at departures, with arrival counts from brute-force quadrature."""
 
 import numpy as np
-from scipy import special, stats
-
 import qcore as qc
+from scipy import special, stats
 
 from .chains import stationary
 

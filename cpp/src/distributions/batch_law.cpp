@@ -78,6 +78,25 @@ double BatchLaw::excess(std::size_t n) const {
   return expect<double>(entries_, [&](double size) { return std::max(size - level, 0.0); });
 }
 
+const Vector& BatchLaw::sums(std::size_t size) const {
+  return sums_.get(size, [&] {
+    const Vector one = masses(size);
+    const Vector more = tails(size);
+    Vector table(size * (size + 1));
+    table[0] = 1;
+    for (std::size_t k = 1; k < size; ++k) {
+      const std::span<const double> before(&table[(k - 1) * (size + 1)], size + 1);
+      double* const row = &table[k * (size + 1)];
+      std::ranges::copy(convolve(before.subspan(k - 1, size + 1 - k), one, size + 1 - k),
+                        row + k - 1);
+      row[size] = before[size];
+      for (std::size_t n = size - std::min(size, more.size()); n < size; ++n)
+        row[size] += before[n] * more[size - 1 - n];
+    }
+    return table;
+  });
+}
+
 Transform BatchLaw::at(Transform z) const {
   if (is_geometric()) {
     const Complex denominator = 1.0 + (mean_ - 1) * z.complement;

@@ -41,6 +41,10 @@ class BatchLaw final : public CountLaw {
   /// E(X - n)^+.
   [[nodiscard]] double excess(std::size_t n) const;
 
+  /// The laws of the sums of 0, 1, ..., size - 1 batches, row by row: P(sum = n) for n < size, then
+  /// P(sum >= size). It is kept, for sweeps over small buffers.
+  [[nodiscard]] const Vector& sums(std::size_t size) const;
+
   /// The generating function p(z) and 1 - p(z), from z and 1 - z. Infinite at a real z where it
   /// diverges.
   [[nodiscard]] Transform at(Transform z) const;
@@ -64,6 +68,7 @@ class BatchLaw final : public CountLaw {
   std::vector<Entry> entries_;
   double mean_;
   double ratio_ = 0;
+  Cache<std::size_t, Vector> sums_;
 };
 
 [[nodiscard]] inline const BatchLaw& law_of(const Batch& batch) {

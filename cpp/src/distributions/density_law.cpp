@@ -125,7 +125,7 @@ Rule DensityLaw::log_rule(const std::vector<Interval>& panels) const {
   return rule;
 }
 
-ArrivalCounts DensityLaw::counts(double rate, std::size_t size, std::size_t bias) const {
+ArrivalCounts DensityLaw::direct_counts(double rate, std::size_t size, std::size_t bias) const {
   if (rate == 0) return {{1}};
   const auto n = static_cast<double>(size + bias);
   // Past this many expected arrivals, fewer than n cannot matter beside the rest of the law.
@@ -201,7 +201,8 @@ Transform DensityLaw::transform(Complex s) const {
   const Transform result = panel_transform().at(s);
   if (!is_finite(result.value)) return divergent;
   // So small a value on the real axis comes from further left than the panels reach.
-  if (s.imag() == 0 && result.value.real() < 1e-10) return {counts(s.real(), 1, 0).mass[0], 1};
+  if (s.imag() == 0 && result.value.real() < 1e-10)
+    return {direct_counts(s.real(), 1, 0).mass[0], 1};
   return result;
 }
 

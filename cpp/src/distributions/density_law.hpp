@@ -1,6 +1,7 @@
 #pragma once
 
 #include "distributions/poisson_mixture.hpp"
+#include "distributions/thinned_law.hpp"
 #include "numerics/filon.hpp"
 
 namespace qcore::detail {
@@ -9,9 +10,8 @@ namespace qcore::detail {
 ///
 /// Panels are as wide as the density's `steepness` and the Poisson terms allow, and stop at each of
 /// the `edges`. The mass left and right of them enters through partial moments.
-class DensityLaw : public InputLaw {
+class DensityLaw : public ThinnedLaw {
  public:
-  ArrivalCounts counts(double rate, std::size_t size, std::size_t bias) const override;
   std::vector<Complex> discounted_counts(double rate, Complex s, std::size_t size,
                                          double floor) const override;
   Transform transform(Complex s) const override;
@@ -23,7 +23,7 @@ class DensityLaw : public InputLaw {
   Texture texture() const override;
 
  protected:
-  DensityLaw(double mean, double median) : InputLaw(mean), median_(median) {}
+  DensityLaw(double mean, double median) : ThinnedLaw(mean), median_(median) {}
 
   /// Replaces each log x by x times the density at x. The size is padded.
   virtual void weigh(std::span<const double> time, std::span<double> log_time) const = 0;
@@ -53,6 +53,7 @@ class DensityLaw : public InputLaw {
     double count = 0;
   };
 
+  ArrivalCounts direct_counts(double rate, std::size_t size, std::size_t bias) const override;
   [[nodiscard]] std::vector<Interval> cover(Interval range, Integrand integrand,
                                             double stretch) const;
   [[nodiscard]] double panel_end(double x, Integrand integrand, double stretch) const;

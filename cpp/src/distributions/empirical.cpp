@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "distributions/sample_tree.hpp"
+#include "distributions/thinned_law.hpp"
 #include "numerics/checks.hpp"
 #include "numerics/sum.hpp"
 
@@ -33,10 +34,10 @@ double grid_spacing(const Vector& time) {
   return time.back() / std::round(time.back() / spacing);
 }
 
-class EmpiricalLaw final : public InputLaw {
+class EmpiricalLaw final : public ThinnedLaw {
  public:
   explicit EmpiricalLaw(Samples samples)
-      : InputLaw(expect(samples, [](double x) { return x; })),
+      : ThinnedLaw(expect(samples, [](double x) { return x; })),
         samples_(std::move(samples)),
         tree_(samples_) {}
 
@@ -125,7 +126,7 @@ class EmpiricalLaw final : public InputLaw {
     return z * z * polynomial_at(terms, z);
   }
 
-  ArrivalCounts counts(double rate, std::size_t size, std::size_t bias) const override {
+  ArrivalCounts direct_counts(double rate, std::size_t size, std::size_t bias) const override {
     if (rate == 0) return {{1}};
     Rule rule = tree_.rule_for({.rate = rate, .count = static_cast<double>(size), .bias = bias});
     if (bias > 0) {

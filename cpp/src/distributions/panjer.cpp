@@ -10,7 +10,11 @@ ArrivalCounts panjer_counts(const Panjer<double>& law, double mean, std::size_t 
   double term = counts.mass.back();
   counts.mass.pop_back();
   if (std::max(law.a, law.a + law.b / (n + 1)) < 0.95) {
-    for (double beyond = 0; term * beyond > epsilon / 64 * counts.excess || beyond < 2; ++beyond) {
+    // A subnormal term may round to itself for ever, so it ends the sum too.
+    const auto matters = [&](double beyond) {
+      return term > 1e-320 && term * beyond > epsilon / 64 * counts.excess;
+    };
+    for (double beyond = 0; beyond < 2 || matters(beyond); ++beyond) {
       counts.tail += term;
       counts.excess += beyond * term;
       term *= law.a + law.b / (n + beyond + 1);

@@ -1,12 +1,10 @@
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <stdexcept>
 
-#include <Eigen/Core>
-
-#include "distributions/input_law.hpp"
+#include "distributions/evolution.hpp"
 #include "distributions/resolvent.hpp"
+#include "distributions/thinned_law.hpp"
 #include "numerics/checks.hpp"
 #include "numerics/sum.hpp"
 
@@ -23,37 +21,10 @@ Result inner(const std::vector<A>& a, const std::vector<B>& b) {
   return total;
 }
 
-/// exp(Q) for a matrix with no negative entry off its diagonal. A shift makes the whole matrix
-/// nonnegative, so its series and the squarings keep the relative accuracy of every entry.
-Eigen::MatrixXd exponential(const Eigen::MatrixXd& generator) {
-  const double pace = -generator.diagonal().minCoeff();
-  const int squarings = std::max(0, std::ilogb(pace) + 1);
-  const double step = std::ldexp(1.0, -squarings);
-  Eigen::MatrixXd shifted = generator * step;
-  shifted.diagonal().array() += pace * step;
-  Eigen::MatrixXd term = Eigen::MatrixXd::Identity(generator.rows(), generator.cols());
-  Eigen::MatrixXd result = term;
-  for (double k = 1; (term.array() > epsilon / 4 * result.array()).any(); ++k) {
-    term = term * shifted / k;
-    result += term;
-    check_interrupt();
-  }
-  result *= std::exp(-pace * step);
-  for (int k = 0; k < squarings; ++k) {
-    // A state that is never left must stay exactly so.
-    for (Eigen::Index i = 0; i < result.rows(); ++i) {
-      if (generator(i, i) == 0) result(i, i) = 1;
-    }
-    result = result * result;
-    check_interrupt();
-  }
-  return result;
-}
-
-class PhaseTypeLaw final : public InputLaw {
+class PhaseTypeLaw final : public ThinnedLaw {
  public:
   PhaseTypeLaw(Vector initial, AbsorbingChain chain, Vector mean_times)
-      : InputLaw(inner<double>(initial, mean_times)),
+      : ThinnedLaw(inner<double>(initial, mean_times)),
         initial_(std::move(initial)),
         chain_(std::move(chain)),
         mean_times_(std::move(mean_times)),
@@ -70,19 +41,19 @@ class PhaseTypeLaw final : public InputLaw {
   }
 
   double probability(double x, Side side) const override {
-    const State state = state_at(x, 0);
+    const ChainState state = state_at(x);
     return side == Side::lower ? atom_ + state.absorbed : sum(state.phases);
   }
 
   double density(double x) const override {
-    return inner<double>(state_at(x, 0).phases, chain_.exits);
+    return inner<double>(state_at(x).phases, chain_.exits);
   }
   double damped_cdf(double rate, double x) const override {
-    return atom_ + state_at(x, rate).absorbed;
+    return atom_ + Evolution(chain_, rate, std::min(x, horizon())).at(initial_, x).absorbed;
   }
 
   double integrated_sf(double x, Side side) const override {
-    const State state = state_at(x, 0);
+    const ChainState state = state_at(x);
     return side == Side::lower ? state.elapsed : inner<double>(state.phases, mean_times_);
   }
 
@@ -97,7 +68,7 @@ class PhaseTypeLaw final : public InputLaw {
     return row.empty() ? infinity : s * s * inner<Complex>(row, mean_times_);
   }
 
-  ArrivalCounts counts(double rate, std::size_t size, std::size_t bias) const override {
+  ArrivalCounts direct_counts(double rate, std::size_t size, std::size_t bias) const override {
     const Resolvent<double> resolvent(chain_, rate);
     if (bias > 0) return biased_counts(resolvent, rate, size, bias);
     ArrivalCounts counts;
@@ -138,29 +109,14 @@ class PhaseTypeLaw final : public InputLaw {
   }
 
  private:
-  struct State {
-    Vector phases;
-    double absorbed;
-    double elapsed;  ///< expected time spent in the phases so far
-  };
-
   std::size_t size() const { return initial_.size(); }
 
-  /// The chain at time x, if it is also killed at `rate`.
-  State state_at(double x, double rate) const {
-    x = std::min(x, 1e4 * std::ranges::max(mean_times_));  // by then nothing is left
-    const auto n = static_cast<Eigen::Index>(size());
-    const Eigen::Map<const Eigen::MatrixXd> moves(chain_.moves.data(), n, n);
-    const Eigen::Map<const Eigen::VectorXd> exits(chain_.exits.data(), n);
-    Eigen::MatrixXd generator = Eigen::MatrixXd::Zero(n + 2, n + 2);
-    generator.topLeftCorner(n, n) = moves.transpose() * x;
-    generator.col(n).head(n) = exits * x;
-    generator.diagonal().head(n) = -generator.topRows(n).rowwise().sum().eval().array() - rate * x;
-    generator.col(n + 1).head(n).setOnes();
-    const Eigen::RowVectorXd row = Eigen::Map<const Eigen::RowVectorXd>(initial_.data(), n) *
-                                   exponential(generator).topRows(n);
-    return {Vector(row.data(), row.data() + n), row(n), row(n + 1) * x};
+  ChainState state_at(double x) const {
+    return evolution_.get([&] { return Evolution(chain_, 0, horizon()); }).at(initial_, x);
   }
+
+  /// By then nothing is left in the phases.
+  double horizon() const { return 1e4 * std::ranges::max(mean_times_); }
 
   /// The discounted time spent in each phase. Empty where that diverges.
   std::vector<Complex> sojourns(Complex s) const {
@@ -209,6 +165,7 @@ class PhaseTypeLaw final : public InputLaw {
   Vector mean_times_;  ///< to absorption, from each phase
   Vector ones_;
   double atom_;
+  Lazy<Evolution> evolution_;
 };
 
 AbsorbingChain chain_of(const std::vector<std::vector<double>>& generator) {

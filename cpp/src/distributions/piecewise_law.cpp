@@ -5,7 +5,6 @@
 
 #include "distributions/density_law.hpp"
 #include "distributions/sampled_density.hpp"
-#include "distributions/thinning.hpp"
 
 namespace qcore::detail {
 namespace {
@@ -65,13 +64,6 @@ class PiecewiseLaw final : public DensityLaw {
                                        piece.low(), piece.high(), shortfall((reached - 1)->value()),
                                        shortfall(reached->value()), 0);
     return std::max(found, low_);
-  }
-
-  ArrivalCounts counts(double rate, std::size_t size, std::size_t bias) const override {
-    if (bias > 0) return DensityLaw::counts(rate, size, bias);
-    return thinning_.counts(rate, size, [this](double faster, std::size_t longer) {
-      return DensityLaw::counts(faster, longer, 0);
-    });
   }
 
   Texture texture() const override {
@@ -156,7 +148,6 @@ class PiecewiseLaw final : public DensityLaw {
   double low_ = 0;
   Cache<std::size_t, Sums> sums_;
   Lazy<Texture> texture_;
-  Thinning thinning_;
 };
 
 }  // namespace

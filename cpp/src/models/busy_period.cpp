@@ -12,6 +12,9 @@ class BusyPeriod final : public InvertedTime {
   BusyPeriod(const Queue& queue, const VisitStart& start) : visit_(queue, start, Clock::time) {}
 
   Wide moment(std::size_t order) const override { return visit_.moment(order); }
+  Wide moment_among(std::size_t order, std::size_t highest) const override {
+    return visit_.moment(order, highest);
+  }
   double tail_index() const override { return visit_.tail_index(); }
   Transform transform(Complex s) const override { return visit_.transform(s); }
   Texture texture() const override { return visit_.texture(); }

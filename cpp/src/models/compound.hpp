@@ -3,6 +3,7 @@
 // From batches to customers, for any number type.
 
 #include <algorithm>
+#include <type_traits>
 #include <vector>
 
 #include "distributions/batch_law.hpp"
@@ -64,6 +65,22 @@ Counts<Number> spread(const Counts<Number>& batches, std::size_t x, std::size_t 
   return customers;
 }
 
+/// Up to this size, a batch law keeps the laws of its sums.
+inline constexpr std::size_t most_tabulated = 128;
+
+inline Counts<double> from_table(const Counts<double>& batches, const BatchLaw& batch,
+                                 std::size_t size) {
+  const Vector& table = batch.sums(size);
+  const auto add_scaled = kernels().add_scaled;
+  Vector total(size + 1);
+  for (std::size_t k = 0; k < batches.head.size(); ++k) {
+    add_scaled(&total[k], batches.head[k], &table[k * (size + 1) + k], size + 1 - k);
+  }
+  const double beyond = batches.beyond + total.back();
+  total.resize(std::min(size, batch.reach(batches.head.size() - 1) + 1));
+  return {std::move(total), beyond};
+}
+
 }  // namespace compounding
 
 /// Counts of customers below `size`, from counts of batches below the same size.
@@ -75,6 +92,10 @@ template <class Number, class Fold = double>
                                       std::size_t size, Fold fold = 1.0) {
   if (batch.is_single() || batches.head.empty()) return batches;
   if (batch.entries().size() == 1) return compounding::spread(batches, batch.largest(), size, fold);
+  if constexpr (std::is_same_v<Number, double>) {
+    if (size <= compounding::most_tabulated && fold == 1)
+      return compounding::from_table(batches, batch, size);
+  }
   const std::vector<Fold> crossing = compounding::crossing_weights(batch, size, fold);
   // Horner's rule. With k batches still to add, whatever has reached size - k is bound to cross.
   Counts<Number> sum{{}, std::move(batches.beyond)};

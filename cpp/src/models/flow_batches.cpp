@@ -59,7 +59,31 @@ void solve_flows(std::span<const MG1> models, std::span<Flows> flows) {
   exhaustive_flows(jobs);
 }
 
-void solve_flows(const MG1& model, std::span<const double> capacities, std::span<Flows> flows) {
+void solve_rates(const MG1& model, std::span<const double> rates, std::span<Flows> flows) {
+  MG1Parameters parameters = model.parameters();
+  const auto [least, greatest] = std::ranges::minmax(rates);
+  parameters.arrival_rate = greatest;
+  // What is stable at the greatest rate is so at all of them.
+  const Queue busiest = queue_of(parameters);
+  if (least == 0 || !is_plain(parameters, busiest)) {
+    std::vector<MG1> models;
+    for (const double rate : rates) {
+      parameters.arrival_rate = rate;
+      models.emplace_back(parameters);
+    }
+    return solve_flows(models, flows);
+  }
+  std::vector<Queue> queues(rates.size(), busiest);
+  std::vector<FlowJob> jobs(rates.size());
+  for (std::size_t i = 0; i < rates.size(); ++i) {
+    queues[i].rate = rates[i];
+    jobs[i] = {&queues[i], &flows[i]};
+  }
+  exhaustive_flows(jobs);
+}
+
+void solve_capacities(const MG1& model, std::span<const double> capacities,
+                      std::span<Flows> flows) {
   MG1Parameters parameters = model.parameters();
   parameters.capacity = capacities.front();
   const Queue queue = queue_of(parameters);

@@ -50,17 +50,18 @@ class LaneSolver {
     Lanes a{};
     Lanes b{};
     std::array<bool, lanes> recurrent{};
-    std::ranges::fill(none_.lane, 1);
+    none_ = {};
     for (std::size_t i = 0; i < jobs.size(); ++i) {
       const Queue& queue = *jobs[i].queue;
       if (!queue.batch->is_single()) continue;
       if (const auto law = queue.service->panjer(queue.rate)) {
         recurrent[i] = true;
-        none_.lane[i] = std::exp(law->log_none);
+        none_.lane[i] = law->log_none;
         a.lane[i] = law->a;
         b.lane[i] = law->b;
       }
     }
+    kernels().exp(&none_.lane[0], lanes);
     kernels().panjer_tails(none_, a, b, size_, exceed_.data());
     for (std::size_t i = 0; i < jobs.size(); ++i) {
       if (recurrent[i] && !std::isnan(exceed_[size_].lane[i])) continue;

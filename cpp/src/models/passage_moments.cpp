@@ -10,10 +10,13 @@ namespace {
 /// stay negligible even so are cut.
 std::size_t useful_width(const Vector& exceed, std::size_t order) {
   std::size_t width = exceed.size();
-  const auto weight = [&](std::size_t k) {
-    return order > 16 ? infinity : power(static_cast<double>(k + 1), order);
-  };
-  while (width > 2 && exceed[width - 2] * weight(width) <= negligible * exceed[0]) --width;
+  // The second pass bounds the growth by the width that the first has found.
+  for (int pass = 0; pass < 2 && order <= 16; ++pass) {
+    const double floor = negligible * exceed[0] / power(static_cast<double>(width), order);
+    const auto end =
+        std::ranges::partition_point(exceed, [&](double tail) { return tail > floor; });
+    width = std::min(width, static_cast<std::size_t>(end - exceed.begin()) + 2);
+  }
   return width;
 }
 
@@ -79,10 +82,10 @@ void PassageMoments::solve_order(Scaled forcing, const Biased& service) {
   Scaled increments{Vector(capacity_), forcing.factor * Wide(total, steps.exponent())};
   Scaled moments{Vector(capacity_), increments.factor};
   increments.values.back() = steps.scaled(full) / total;
-  Sum running;
+  const double share = 1 / total;
+  double running = 0;
   for (std::size_t r = steps.values().size(); r-- > 0;) {
-    running += increments.values[capacity_ - 2 - r] = steps.values()[r] / total;
-    moments.values[r] = running.value();
+    moments.values[r] = running += increments.values[capacity_ - 2 - r] = steps.values()[r] * share;
   }
   if (increments.values[0] < 1e-280) {
     report_error(infinity, recursion_tolerance,

@@ -8,9 +8,11 @@ const Period::Masses& Period::masses(bool extended) const {
     const std::size_t size = extended ? 16 * size_ + 512 : size_ + 1;
     ArrivalCounts counts = time_.counts(queue_.rate, size, 0);
     counts.mass.resize(counts.tail > 0 ? size : counts.mass.size() + 1);
-    Masses made{{counts.mass.begin(), counts.mass.end()}, 0};
+    Masses made{{counts.mass.begin(), counts.mass.end()}, counts.mass[0], 0, 0};
+    made.terms[0] = 0;
     Vector tails = exceedances<double>({std::move(counts.mass), counts.tail}, size);
-    trim(tails, negligible * tails[0]);
+    made.any = tails[0];
+    trim(tails, negligible * made.any);
     made.width = tails.size();
     return made;
   });
@@ -24,9 +26,12 @@ std::vector<Complex> Period::residuals(Complex s) const {
   const bool left = s.real() < 0;
   const std::size_t size = std::min(size_, left ? masses(false).terms.size() : masses(false).width);
   const std::size_t needed = left ? no_bound : terms_for_quotients(x, size) + 1;
-  const std::span terms = first(masses(needed > size_ + 1).terms, needed);
-  std::vector<Complex> tails =
-      tail_quotients(terms, false, x, time_.transform(s).value, size).tails;
+  const Masses& known = masses(needed > size_ + 1);
+  const std::span terms = first(known.terms, needed);
+  // P(A = 0) is left out of the sum, which in light traffic is a difference of complements.
+  const Transform whole = time_.transform(s);
+  const Complex value = known.any < 0.5 ? known.any - whole.complement : whole.value - known.none;
+  std::vector<Complex> tails = tail_quotients(terms, false, x, value, size).tails;
   tails.erase(tails.begin());
   return tails;
 }

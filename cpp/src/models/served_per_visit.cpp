@@ -15,6 +15,9 @@ class ServedPerVisit final : public TabulatedCount {
       : visit_(queue, start, Clock::services) {}
 
   Wide moment(std::size_t order) const override { return visit_.moment(order); }
+  Wide moment_among(std::size_t order, std::size_t highest) const override {
+    return visit_.moment(order, highest);
+  }
   double tail_index() const override { return visit_.tail_index(); }
 
   Wide central_moment(std::size_t order) const override {

@@ -104,10 +104,13 @@ double Visit::tail_index() const {
   return std::min(delay, start_.is_typical() ? queue_.tail_index() : queue_.service->tail_index());
 }
 
-Wide Visit::moment(std::size_t order) const {
-  return moments_.get(order, tail_index(), [&](std::size_t length) {
-    return queue_.is_finite() ? bounded_series(length) : unbounded_series(length);
-  });
+Wide Visit::moment(std::size_t order, std::size_t highest) const {
+  return moments_.get(
+      order, tail_index(),
+      [&](std::size_t length) {
+        return queue_.is_finite() ? bounded_series(length) : unbounded_series(length);
+      },
+      highest);
 }
 
 Series Visit::unbounded_series(std::size_t order) const {

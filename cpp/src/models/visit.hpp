@@ -17,7 +17,7 @@ class Visit {
   [[nodiscard]] const VisitStart& start() const { return start_; }
 
   [[nodiscard]] Transform transform(Complex s) const;
-  [[nodiscard]] Wide moment(std::size_t order) const;
+  [[nodiscard]] Wide moment(std::size_t order, std::size_t highest = 0) const;
   /// Moments of this order and above are infinite.
   [[nodiscard]] double tail_index() const;
   /// The number present as the first service starts, for a visit without a delay.

@@ -69,6 +69,14 @@ Renewal::Renewal(double pivot, std::span<const double> kernel, Vector forcing)
       forcing_(std::move(forcing)),
       block_(safe_block(pivot_, kernel.first(std::min(width_, kernel.size())))) {
   for (std::size_t k = 1; k < width_; ++k) kernel_[slide_width + k] = kernel[k];
+  double* const response = &response_[slide_width];
+  const double inverse = block_ > 1 ? 1 / pivot_ : 0;
+  response[0] = 1;
+  for (std::size_t n = 0; n < block_; ++n) {
+    response[n] *= inverse;
+    for (std::size_t k = 1; n + k < block_; ++k)
+      response[n + k] += response[n] * kernel_[slide_width + k];
+  }
   trim(forcing_, 0);
   const double largest = forcing_.empty() ? 1 : *std::ranges::max_element(forcing_);
   exponent_ = std::ilogb(largest) - resting_exponent;
@@ -100,18 +108,11 @@ void Renewal::solve_block(std::size_t count) {
     }
   }
   if (block_ == 1) return append(sums[0] / (pivot_ > 0 ? pivot_ : underflowed_pivot));
-  // Only the nearest term waits for the value before it. The others are added in the meantime.
-  const double inverse = 1 / pivot_;
-  const double nearest = kernel[1] * inverse;
-  double previous = 0;
+  // Within the block, the values are those sums convolved with the response to a single pulse.
+  std::array<double, slide_width> block{};
+  kernels().slide(sums.data(), count, &response_[slide_width], block.data());
   double total = 0;
-  for (std::size_t i = 0; i < count; ++i) {
-    double sum = sums[i];
-    for (std::size_t j = 0; j + 1 < i; ++j) sum += kernel[i - j] * values_[n + j];
-    previous = i == 0 ? sum * inverse : sum * inverse + nearest * previous;
-    values_[n + i] = previous;
-    total += previous;
-  }
+  for (std::size_t i = 0; i < count; ++i) total += values_[n + i] = block[i];
   total_ += total;
   solved_ += count;
   if (total > ceiling) shrink(std::ilogb(total) - resting_exponent);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 
 #include "numerics/sequences.hpp"
@@ -39,7 +40,8 @@ class Renewal {
 
   double pivot_;
   std::size_t width_;
-  Vector kernel_;  ///< with `slide_width` zeros on each side
+  Vector kernel_;                                   ///< with `slide_width` zeros on each side
+  std::array<double, 2 * slide_width> response_{};  ///< likewise, with the zeros before it
   Vector forcing_;
   Vector values_;
   std::size_t block_;

@@ -31,6 +31,20 @@ using Quick = policies::normalise<Lenient, policies::promote_double<false>>::typ
 
 /// Past this size of parameter the rounding of large powers needs the extra digits.
 constexpr double large_parameter = 100;
+/// Past this, Boost's series are too long, and one term of Temme's expansion has all digits.
+constexpr double huge_parameter = 1e9;
+
+/// Q(a, x) with sign 1, and P(a, x) with sign -1.
+double temme_tail(double a, double x, double sign) {
+  const double mu = (x - a) / a;
+  if (std::abs(mu) > 2e-3) return sign * mu > 0 ? 0 : 1;  // sixty standard deviations out
+  // eta^2 / 2 = mu - log(1 + mu)
+  const double eta =
+      mu * std::sqrt(1 - mu * (2.0 / 3 - mu * (0.5 - mu * (0.4 - mu * (1.0 / 3 - mu * 2 / 7)))));
+  const double first = -1.0 / 3 + eta * (1.0 / 12 - eta * 2 / 135);
+  return normal_sf(sign * eta * std::sqrt(a)) +
+         sign * first * std::exp(-a * eta * eta / 2) / std::sqrt(2 * std::numbers::pi * a);
+}
 
 }  // namespace
 
@@ -43,11 +57,13 @@ Wide wide_gamma(double x) {
 
 double gamma_p(double a, double x) {
   if (x == infinity) return 1;
+  if (a > huge_parameter) return temme_tail(a, x, -1);
   return a < large_parameter ? math::gamma_p(a, x, Quick()) : math::gamma_p(a, x, Lenient());
 }
 
 double gamma_q(double a, double x) {
   if (x == infinity) return 0;
+  if (a > huge_parameter) return temme_tail(a, x, 1);
   // Boost overflows in Gamma(a) where x is near zero.
   if (x < 1e-3 && a > 1) return 1 - gamma_p(a, x);
   return a < large_parameter ? math::gamma_q(a, x, Quick()) : math::gamma_q(a, x, Lenient());

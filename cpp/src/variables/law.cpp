@@ -36,13 +36,13 @@ class UndefinedCount final : public Undefined<CountLaw> {
 Wide Law::central_moment(std::size_t order) const {
   const Wide top = moment(order);
   if (!top.is_finite()) return top;
-  const Wide mean = moment(1);
+  const Wide mean = moment_among(1, order);
   Wide sum = top;
   Wide size = top;
   Wide factor = 1;  // C(order, k) (-mean)^k
   for (std::size_t k = 1; k <= order; ++k) {
     factor *= -mean * (static_cast<double>(order - k + 1) / static_cast<double>(k));
-    const Wide term = k == order ? factor : factor * moment(order - k);
+    const Wide term = k == order ? factor : factor * moment_among(order - k, order);
     sum += term;
     size += abs(term);
   }

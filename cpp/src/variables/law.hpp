@@ -39,6 +39,10 @@ class Law {
   /// E[(X - EX)^order], for order 2, 3 or 4. By default from raw moments, with a warning if too
   /// many digits cancel.
   [[nodiscard]] virtual Wide central_moment(std::size_t order) const;
+  /// `moment(order)`, for a caller that also needs `highest`. A law may take both from one solve.
+  [[nodiscard]] virtual Wide moment_among(std::size_t order, std::size_t /*highest*/) const {
+    return moment(order);
+  }
   /// Moments of this order and above are infinite.
   [[nodiscard]] virtual double tail_index() const { return infinity; }
   [[nodiscard]] virtual Support support() const { return {}; }
@@ -89,12 +93,14 @@ class CountLaw : public Law {
 /// Raw moments that come from a series, which is expanded to a power of two and kept.
 class SeriesMoments {
  public:
-  /// `expand(order)` gives the terms E[X^k] / k! up to that order, which is below `tail_index`.
+  /// `expand(length)` gives the terms E[X^k] / k! up to k = length, which is below `tail_index`.
+  /// The series is that for the `highest` order, if one is given.
   template <class Expand>
-  [[nodiscard]] Wide get(std::size_t order, double tail_index, const Expand& expand) const {
+  [[nodiscard]] Wide get(std::size_t order, double tail_index, const Expand& expand,
+                         std::size_t highest = 0) const {
     if (static_cast<double>(order) >= tail_index) return infinity;
     std::size_t length = 1;
-    while (length < order) length *= 2;
+    while (length < std::max(order, highest)) length *= 2;
     while (static_cast<double>(length) >= tail_index) --length;
     return series_.get(length, [&] { return expand(length); })[order] * factorial(order);
   }

@@ -47,7 +47,7 @@ double RandomVariable::kurtosis() const { return standardized(*law_, 4); }
 
 double RandomVariable::cv() const {
   const Wide variance = law_->central_moment(2);
-  return variance.is_finite() ? (sqrt(variance) / law_->moment(1)).value()
+  return variance.is_finite() ? (sqrt(variance) / law_->moment_among(1, 2)).value()
                               : defined(*law_, variance.value());
 }
 

@@ -1,7 +1,8 @@
-#include "distributions/thinning.hpp"
+#include "distributions/thinned_law.hpp"
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace qcore::detail {
 namespace {
@@ -15,32 +16,38 @@ constexpr std::size_t greatest_size = 256;
 
 }  // namespace
 
-std::optional<Thinning::Anchor> Thinning::anchor_at(double rate, std::size_t size,
-                                                    const Direct& direct) {
+std::optional<ThinnedLaw::Anchor> ThinnedLaw::anchor_at(double rate, std::size_t size) const {
   // Fewer than this many are dropped before `size` are kept, but for a chance of 1e-22.
   const std::size_t terms = 40 + 5 * size / 16;
-  const ArrivalCounts counts = direct(rate, size + terms);
+  const ArrivalCounts counts = direct_counts(rate, size + terms, 0);
   Anchor anchor{size, terms, Vector(size * terms), counts.mass, {}};
   anchor.tail.resize(size + terms);
   accumulate_tails(anchor.tail, counts.tail);
   anchor.excess.assign(anchor.tail.begin() + 1, anchor.tail.end());
   anchor.excess.push_back(counts.tail);
   accumulate_tails(anchor.excess, counts.excess);
+  Vector mass = counts.mass;
+  mass.resize(size + terms);
+  Vector ways(size, 1);  // C(k + j, j)
+  Vector tops(size);     // k + j
+  std::iota(tops.begin(), tops.end(), 0.0);
+  for (std::size_t j = 0; j < terms; ++j) {
+    const double inverse = 1 / static_cast<double>(j + 1);
+    for (std::size_t k = 0; k < size; ++k) {
+      anchor.table[j * size + k] = ways[k] * mass[k + j];
+      ways[k] *= ++tops[k] * inverse;
+    }
+  }
   const double last_power = power(greatest_q, terms);
   for (std::size_t k = 0; k < size; ++k) {
-    double ways = 1;
-    for (std::size_t j = 0; j < terms; ++j) {
-      anchor.table[j * size + k] = ways * term_at(counts.mass, k + j);
-      ways *= static_cast<double>(k + j + 1) / static_cast<double>(j + 1);
-    }
     // Far below the mode, the terms that are left out can outweigh the rest.
-    const double left_out = ways * last_power * anchor.tail[k + terms];
-    if (left_out > epsilon * term_at(counts.mass, k) + vanishing) return {};
+    const double left_out = ways[k] * last_power * anchor.tail[k + terms];
+    if (left_out > epsilon * mass[k] + vanishing) return {};
   }
   return anchor;
 }
 
-ArrivalCounts Thinning::Anchor::thinned(double p, double q, std::size_t wanted) const {
+ArrivalCounts ThinnedLaw::Anchor::thinned(double p, double q, std::size_t wanted) const {
   ArrivalCounts counts{Vector(wanted)};
   const Kernels& kernel = kernels();
   // With the chance `dropped`, j arrivals are dropped before the last wanted one is kept.
@@ -61,15 +68,16 @@ ArrivalCounts Thinning::Anchor::thinned(double p, double q, std::size_t wanted) 
   return counts;
 }
 
-ArrivalCounts Thinning::counts(double rate, std::size_t size, const Direct& direct) const {
-  if (size > greatest_size || !(rate > 1e-300 && rate < 1e300)) return direct(rate, size);
+ArrivalCounts ThinnedLaw::counts(double rate, std::size_t size, std::size_t bias) const {
+  if (bias > 0 || single_use_ || size > greatest_size || !(rate > 1e-300 && rate < 1e300))
+    return direct_counts(rate, size, bias);
   int exponent = 0;
   const double mantissa = std::frexp(rate, &exponent);
   const double faster = std::ldexp((std::floor(mantissa / grid_step) + 1) * grid_step, exponent);
   const std::size_t room = size <= least_size ? least_size : greatest_size;
   const std::optional<Anchor>& anchor =
-      anchors_.get({faster, room}, [&] { return anchor_at(faster, room, direct); });
-  if (!anchor) return direct(rate, size);
+      anchors_.get({faster, room}, [&] { return anchor_at(faster, room); });
+  if (!anchor) return direct_counts(rate, size, bias);
   return anchor->thinned(rate / faster, (faster - rate) / faster, size);
 }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <utility>
 
@@ -8,18 +7,25 @@
 
 namespace qcore::detail {
 
-/// Arrival counts at any rate, from those at the next rate up on a fixed grid.
+/// A law whose arrival counts are costly, and so come from those at the next rate up on a grid.
 ///
 /// Keeping each arrival of a faster stream with probability p = 1 - q gives the slower stream, so
 /// P(A = k) is the sum over j of C(k + j, j) p^k q^j P(A' = k + j). The terms are positive and few,
 /// and a sweep over rates pays for quadrature only at the grid.
-class Thinning {
+class ThinnedLaw : public InputLaw {
  public:
-  using Direct = std::function<ArrivalCounts(double rate, std::size_t size)>;
+  ArrivalCounts counts(double rate, std::size_t size, std::size_t bias) const final;
 
-  /// `direct` gives the counts on the grid, and wherever thinning does not pay or would lose
-  /// digits.
-  [[nodiscard]] ArrivalCounts counts(double rate, std::size_t size, const Direct& direct) const;
+  /// Says that the law is made for one model, so that a grid would never be used again.
+  /// Call it before any use.
+  void mark_single_use() const { single_use_ = true; }
+
+ protected:
+  using InputLaw::InputLaw;
+
+  /// The counts on the grid, and wherever thinning does not pay or would lose digits.
+  [[nodiscard]] virtual ArrivalCounts direct_counts(double rate, std::size_t size,
+                                                    std::size_t bias) const = 0;
 
  private:
   struct Anchor {
@@ -32,10 +38,10 @@ class Thinning {
     [[nodiscard]] ArrivalCounts thinned(double p, double q, std::size_t wanted) const;
   };
 
-  [[nodiscard]] static std::optional<Anchor> anchor_at(double rate, std::size_t size,
-                                                       const Direct& direct);
+  [[nodiscard]] std::optional<Anchor> anchor_at(double rate, std::size_t size) const;
 
   Cache<std::pair<double, std::size_t>, std::optional<Anchor>> anchors_;
+  mutable bool single_use_ = false;
 };
 
 }  // namespace qcore::detail

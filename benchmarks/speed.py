@@ -1,0 +1,16 @@
+"""The speed benchmark: python benchmarks/speed.py [SECTION ...]
+
+It prints the tables of docs/benchmarks.md. Each time is the least of several runs.
+"""
+
+import importlib
+import sys
+
+SECTIONS = ("rivals", "sweeps", "scaling", "limited", "renewal")
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(SECTIONS):
+        sys.exit(f"unknown section {unknown.pop()}; the sections are {', '.join(SECTIONS)}")
+    for section in sys.argv[1:] or SECTIONS:
+        print(f"\n## {section}")
+        importlib.import_module(f"timing.{section}").main()

@@ -1,0 +1,156 @@
+"""qcore beside other libraries on the same work. Every timed call builds its model."""
+
+import mpmath as mp
+import numpy as np
+import qcore as qc
+from line_solver.api import qsys
+from line_solver.lib.thirdparty.iltcme.matlab_ilt import matlab_ilt
+from most_queue.theory.fifo.mg1 import MG1Calc
+from scipy import special, stats
+
+from . import by_hand
+from .clock import duration, seconds, table
+
+RATES = np.linspace(0.7, 1.2, 100_000)
+FEW, MANY = np.linspace(0.1, 30, 100), np.linspace(0.1, 30, 20_000)
+WAIT_TAIL = by_hand.erlang_wait_tail(0.8, 3)
+
+
+def blocking(rate, capacity):
+    return qc.MG1(rate, qc.Gamma(2.5, 0.4), capacity=capacity).blocking_probability()
+
+
+def precise_blocking(rate, capacity):
+    return by_hand.precise_gamma_blocking(rate, 2.5, 0.4, capacity, digits=40 + capacity // 4)
+
+
+def wait_tail(x):
+    return qc.MG1(0.8, qc.Erlang(3, mean=1)).waiting_time().sf(x)
+
+
+def precise_inverse(transform, t, digits=30):
+    with mp.workdps(digits):
+        return np.array([float(mp.invertlaplace(transform, x, method="talbot")) for x in t])
+
+
+def most_queue_wait():
+    queue = MG1Calc()
+    queue.set_sources(0.8)
+    queue.set_servers([1, 1.4])
+    return queue.get_w(1)[0]
+
+
+def root_transform(s):
+    return 1 / (s + s**0.5)
+
+
+def comparisons():
+    """The work, qcore's call, the true value at some of its results, and the rivals' calls."""
+    gamma = {"type": "gamma", "alpha": 2.5, "theta": 0.4}
+    density = lambda x: 2.5**2.5 / special.gamma(2.5) * x**1.5 * np.exp(-2.5 * x)  # noqa: E731
+    some = slice(None, None, 9999)
+    yield (
+        "Blocking, 100,000 models, capacity 50",
+        lambda: blocking(RATES, 50),
+        (some, [precise_blocking(rate, 50) for rate in RATES[some]]),
+        {"NumPy": lambda: by_hand.gamma_blocking(RATES, 2.5, 0.4, 50)},
+    )
+    yield (
+        "Blocking, one model, capacity 50",
+        lambda: blocking(0.8, 50),
+        (0, precise_blocking(0.8, 50)),
+        {
+            "LINE": lambda: qsys.qsys_mapg1k([[-0.8]], [[0.8]], gamma, 50)["lossProbability"],
+            "mpmath": lambda: precise_blocking(0.8, 50),
+        },
+    )
+    yield (
+        "Blocking, capacity 1000 (loss 7e-138)",
+        lambda: blocking(0.8, 1000),
+        (0, precise_blocking(0.8, 1000)),
+        {"LINE": lambda: qsys.qsys_mg1k_loss(0.8, density, 1000)[2]},
+    )
+    yield (
+        "Four busy-period moments, capacity 1000",
+        lambda: qc.MG1(0.8, qc.Erlang(2, mean=1), capacity=1000).busy_period().moment([1, 2, 3, 4]),
+        (slice(2), [1 / 0.2, 1.5 / 0.2**3]),
+        {"SciPy": lambda: by_hand.erlang_busy_moments(0.8, 2, 1000, 4)},
+    )
+    yield (
+        "Waiting-time tail, 100 points",
+        lambda: wait_tail(FEW),
+        (slice(None), precise_inverse(WAIT_TAIL, FEW)),
+        {
+            "NumPy": lambda: by_hand.euler_inversion(WAIT_TAIL, FEW),
+            "LINE": lambda: matlab_ilt(WAIT_TAIL, FEW, 31, "euler"),
+            "mpmath": lambda: precise_inverse(WAIT_TAIL, FEW, digits=15),
+        },
+    )
+    yield (
+        "Waiting-time tail, 20,000 points",
+        lambda: wait_tail(MANY),
+        (some, precise_inverse(WAIT_TAIL, MANY[some])),
+        {"NumPy": lambda: by_hand.euler_inversion(WAIT_TAIL, MANY)},
+    )
+    yield (
+        "Waiting-time tail, one point",
+        lambda: wait_tail(FEW[9]),
+        (0, precise_inverse(WAIT_TAIL, FEW[9:10])),
+        {"NumPy": lambda: by_hand.euler_inversion(WAIT_TAIL, FEW[9:10])},
+    )
+    t = np.linspace(0, 30, 1001)
+    yield (
+        "M/M/1 mean at 1001 times",
+        lambda: qc.MG1(0.8, qc.Exponential(mean=1)).number_in_system(t=t, initial=5).mean(),
+        (-1, transient_mean(30)),
+        {"SciPy": lambda: by_hand.mm1_mean_over_time(0.8, 5, 30, 1001)},
+    )
+    for label, times in (("1000 times", t[1:]), ("one time", t[100:101])):
+        yield (
+            f"Inverting 1/(s + √s), {label}",
+            lambda x=times: qc.invert_laplace(root_transform, x),
+            (slice(None), special.erfcx(times**0.5)),
+            {
+                "NumPy": lambda x=times: by_hand.euler_inversion(root_transform, x),
+                "LINE": lambda x=times: matlab_ilt(root_transform, x, 31, "euler"),
+            },
+        )
+    yield (
+        "Mean wait, one model",
+        lambda: qc.MG1(0.8, qc.Gamma(2.5, 0.4)).waiting_time().mean(),
+        (0, 2.8),
+        {"most-queue": most_queue_wait, "LINE": lambda: qsys.qsys_mg1(0.8, 1, 0.4**0.5)["Wq"]},
+    )
+    yield (
+        "Mean wait, 100,000 models",
+        lambda: qc.MG1(RATES / 2, qc.Gamma(2.5, 0.4)).waiting_time().mean(),
+        (0, 0.245 / 0.65),
+        {"NumPy": lambda: 0.7 * (RATES / 2) / (1 - RATES / 2)},
+    )
+
+
+def transient_mean(t, rate=0.8, initial=5):
+    """By uniformization, which only adds."""
+    law, mean = np.eye(400)[initial], 0.0
+    for weight in stats.poisson.pmf(np.arange(300), (1 + rate) * t):
+        mean += weight * (law @ np.arange(400))
+        law = (rate * np.r_[0, law[:-1]] + np.r_[law[0] + law[1], law[2:], 0]) / (1 + rate)
+    return mean
+
+
+def rows():
+    for work, ours, (where, truth), rivals in comparisons():
+
+        def error(call, where=where, truth=truth):
+            return f"{np.max(np.abs(np.ravel(call())[where] / np.array(truth) - 1)):.0e}"
+
+        own = seconds(ours)
+        for name, call in rivals.items():
+            other = seconds(call)
+            ratio = other / own
+            verdict = f"{float(f'{ratio:.2g}'):,g}" if ratio >= 1 else f"**{ratio:.2g}**"
+            yield work, duration(own), error(ours), name, duration(other), error(call), verdict
+
+
+def main():
+    table(["Work", "qcore", "Error", "Rival", "Its time", "Its error", "Speed-up"], rows())
