@@ -1,7 +1,6 @@
 """Time limited service at large limits, and the search for the best policy.
 
-Run it as ``python benchmarks/limited.py``. Each figure is the least of a few runs, and includes
-building the model.
+Each figure is the least of a few runs, and includes building the model.
 """
 
 import timeit
@@ -35,7 +34,3 @@ WORKLOADS = {
 def main():
     for name, call in WORKLOADS.items():
         print(f"{name:40} {1e3 * min(timeit.repeat(call, number=1, repeat=5)):9.2f} ms")
-
-
-if __name__ == "__main__":
-    main()

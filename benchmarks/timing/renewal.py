@@ -59,7 +59,3 @@ def main():
         print(
             f"{name:12}{ours * 1e3:11.3f}{theirs * 1e3:11.1f}{theirs / ours:8.0f}{difference:12.1e}"
         )
-
-
-if __name__ == "__main__":
-    main()

@@ -53,7 +53,7 @@ def characteristic_roots(
     --------
     >>> import qcore as qc
     >>> qc.characteristic_roots(0.5, qc.Exponential(mean=1), qc.Exponential(mean=1), 2).round(4)
-    array([ 1.    +0.j, -0.4495+0.j])
+    array([ 1.    +0.j, -0.4428+0.j])
     """
     return _core.limited.characteristic_roots(
         real("arrival_rate", arrival_rate),

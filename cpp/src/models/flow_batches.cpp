@@ -36,7 +36,7 @@ Flows solve_flows(const MG1& model) {
   const Queue queue = queue_of(model.parameters());
   if (!is_plain(model.parameters(), queue)) return special_flows(model.parameters(), queue);
   Flows flows{};
-  const std::array jobs{FlowJob{&queue, &flows}};
+  const std::array jobs{FlowJob{&queue, queue.rate, &flows}};
   exhaustive_flows(jobs);
   return flows;
 }
@@ -49,7 +49,7 @@ void solve_flows(std::span<const MG1> models, std::span<Flows> flows) {
   for (std::size_t i = 0; i < models.size(); ++i) {
     const Queue& queue = queues.emplace_back(queue_of(models[i].parameters()));
     if (is_plain(models[i].parameters(), queue)) {
-      jobs.push_back({&queue, &flows[i]});
+      jobs.push_back({&queue, queue.rate, &flows[i]});
     } else {
       flows[i] = special_flows(models[i].parameters(), queue);
     }
@@ -73,12 +73,8 @@ void solve_rates(const MG1& model, std::span<const double> rates, std::span<Flow
     }
     return solve_flows(models, flows);
   }
-  std::vector<Queue> queues(rates.size(), busiest);
   std::vector<FlowJob> jobs(rates.size());
-  for (std::size_t i = 0; i < rates.size(); ++i) {
-    queues[i].rate = rates[i];
-    jobs[i] = {&queues[i], &flows[i]};
-  }
+  for (std::size_t i = 0; i < rates.size(); ++i) jobs[i] = {&busiest, rates[i], &flows[i]};
   exhaustive_flows(jobs);
 }
 

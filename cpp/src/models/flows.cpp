@@ -10,9 +10,16 @@ namespace {
 /// Above this, cutting the kernel gains more than running models side by side.
 constexpr std::size_t most_in_lanes = 128;
 
-Flows flows_of(const Queue& queue, double accepted, double blocked, double switch_rate) {
-  const double throughput = queue.customer_rate() * accepted;
-  return {blocked, throughput, std::min(throughput * queue.service->mean(), 1.0), switch_rate};
+Flows flows_of(double customer_rate, double service_mean, double accepted, double blocked,
+               double switch_rate) {
+  const double throughput = customer_rate * accepted;
+  return {blocked, throughput, std::min(throughput * service_mean, 1.0), switch_rate};
+}
+
+Queue queue_of(const FlowJob& job) {
+  Queue queue = *job.queue;
+  queue.rate = job.rate;
+  return queue;
 }
 
 Flows unbounded_flows(const Queue& queue) {
@@ -37,11 +44,12 @@ class LaneSolver {
       // The lanes do not rescale. What left their range, or came near to, is solved with care.
       const bool sound = served.lane[i] < 1e290 && lost_.lane[i] < 1e300 &&
                          lost_.lane[i] > 1e-280 * served.lane[i] && none_.lane[i] > 1e-290;
-      const Queue& queue = *jobs[i].queue;
+      const FlowJob& job = jobs[i];
+      const double offered = job.rate * job.queue->batch->mean();
       const double share = 1 / (served.lane[i] + lost_.lane[i]);
-      *jobs[i].result = sound ? flows_of(queue, served.lane[i] * share, lost_.lane[i] * share,
-                                         queue.customer_rate() * share)
-                              : bounded_flows(queue);
+      *job.result = sound ? flows_of(offered, job.queue->service->mean(), served.lane[i] * share,
+                                     lost_.lane[i] * share, offered * share)
+                          : bounded_flows(queue_of(job));
     }
   }
 
@@ -54,7 +62,7 @@ class LaneSolver {
     for (std::size_t i = 0; i < jobs.size(); ++i) {
       const Queue& queue = *jobs[i].queue;
       if (!queue.batch->is_single()) continue;
-      if (const auto law = queue.service->panjer(queue.rate)) {
+      if (const auto law = queue.service->panjer(jobs[i].rate)) {
         recurrent[i] = true;
         none_.lane[i] = law->log_none;
         a.lane[i] = law->a;
@@ -65,7 +73,7 @@ class LaneSolver {
     kernels().panjer_tails(none_, a, b, size_, exceed_.data());
     for (std::size_t i = 0; i < jobs.size(); ++i) {
       if (recurrent[i] && !std::isnan(exceed_[size_].lane[i])) continue;
-      const Climb service = climb_during(*jobs[i].queue, *jobs[i].queue->service, size_);
+      const Climb service = climb_during(queue_of(jobs[i]), *jobs[i].queue->service, size_);
       for (std::size_t k = 0; k < size_; ++k) exceed_[k].lane[i] = term_at(service.exceed, k);
       exceed_[size_].lane[i] = service.excess;
       none_.lane[i] = service.none;
@@ -76,9 +84,9 @@ class LaneSolver {
     std::fill_n(starts_.begin(), size_, Lanes{});
     lost_ = {};
     for (std::size_t i = 0; i < jobs.size(); ++i) {
-      const Queue& queue = *jobs[i].queue;
       starts_[0].lane[i] = 1;
-      if (queue.policy == Policy::none && queue.batch->is_single()) continue;
+      if (jobs[i].queue->policy == Policy::none && jobs[i].queue->batch->is_single()) continue;
+      const Queue queue = queue_of(jobs[i]);
       const Climb idle = Idle::of(queue).climb(queue, size_);
       for (std::size_t n = 0; n < idle.exceed.size(); ++n) starts_[n].lane[i] = idle.exceed[n];
       lost_.lane[i] = idle.excess;
@@ -96,8 +104,8 @@ class LaneSolver {
 
 Flows flows_from(const Queue& queue, Balance balance) {
   const Wide offered = balance.served + balance.lost;
-  return flows_of(queue, (balance.served / offered).value(), (balance.lost / offered).value(),
-                  (queue.customer_rate() / offered).value());
+  return flows_of(queue.customer_rate(), queue.service->mean(), (balance.served / offered).value(),
+                  (balance.lost / offered).value(), (queue.customer_rate() / offered).value());
 }
 
 void exhaustive_flows(std::span<const FlowJob> jobs) {
@@ -106,7 +114,7 @@ void exhaustive_flows(std::span<const FlowJob> jobs) {
     const Queue& queue = *jobs[i].queue;
     count = 1;
     if (queue.capacity > most_in_lanes) {
-      *jobs[i].result = queue.is_finite() ? bounded_flows(queue) : unbounded_flows(queue);
+      *jobs[i].result = (queue.is_finite() ? bounded_flows : unbounded_flows)(queue_of(jobs[i]));
       continue;
     }
     while (count < lanes && i + count < jobs.size() &&

@@ -11,6 +11,7 @@ namespace qcore::detail {
 
 struct FlowJob {
   const Queue* queue;
+  double rate;  ///< in place of the queue's own, so that jobs can share one
   Flows* result;
 };
 

@@ -26,7 +26,7 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using Task = std::function<void(std::size_t)>;
 
-/// Starting and joining a thread costs some tens of microseconds; less work than this stays serial.
+/// Starting and joining a thread costs up to a hundred microseconds, so less work stays serial.
 constexpr std::chrono::microseconds worth_threads{250};
 
 std::atomic<int> chosen_threads = 0;
@@ -144,9 +144,10 @@ void parallel_for(std::size_t count, const Task& task) {
   for (std::size_t done = 0; done < count; ++done) {
     if (done == next_look || done % 16 == 15) detail::check_interrupt();
     if (may_spread && done == next_look && count - done > 1) {
-      next_look *= 2;
+      next_look += 1 + done / 8;
       const Clock::duration spent = Clock::now() - start;
-      if (spent > worth_threads / 10 && spent / done * (count - done) > worth_threads) {
+      // The very first tasks often solve what the rest will share, and say little.
+      if (spent > worth_threads / 2 && spent / done * (count - done) > worth_threads) {
         const auto threads = std::min(static_cast<std::size_t>(get_num_threads()), count - done);
         may_spread = threads > 1;
         if (may_spread) return Team(task, done, count).run(threads - 1);

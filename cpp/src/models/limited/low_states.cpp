@@ -1,6 +1,6 @@
 #include "models/limited/low_states.hpp"
 
-#include <Eigen/Core>
+#include <numeric>
 
 #include "models/limited/state_reduction.hpp"
 #include "models/limited/visit.hpp"
@@ -18,16 +18,11 @@ Number unused_services(const Vector& emptied, const Number& step) {
   return total;
 }
 
-using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
-
-Eigen::Index index(std::size_t n) { return static_cast<Eigen::Index>(n); }
-
 /// A matrix of `width` columns, row after row.
 struct Rows {
   Rows(std::size_t height, std::size_t columns) : width(columns), terms(height * columns) {}
 
   std::span<double> operator[](std::size_t n) { return {&terms[n * width], width}; }
-  Eigen::Map<Matrix> matrix() { return {terms.data(), index(terms.size() / width), index(width)}; }
   /// Drops terms that cannot count, before their products become slow subnormal numbers.
   void flush() {
     for (double& term : terms) term = term < fine_floor * fine_floor ? 0 : term;
@@ -53,9 +48,8 @@ Rows product(Rows& weights, Rows& rows) {
       for (std::size_t j = row.size(); j > high; --j) high = row[j - 1] > 0 ? j : high;
     }
     if (low >= high) continue;
-    sums.matrix().middleRows(index(from), index(count)).noalias() =
-        weights.matrix().block(index(from), index(low), index(count), index(high - low)) *
-        rows.matrix().middleRows(index(low), index(high - low));
+    kernels().multiply({&weights[from][low], weights.width}, {rows[low].data(), rows.width},
+                       {sums[from].data(), sums.width}, count, high - low, rows.width);
   }
   return sums;
 }
@@ -134,7 +128,7 @@ CensoredChain::CensoredChain(const Queue& queue, const Ladder& ladder, double fl
   for (std::size_t n = 1; n < limit; ++n) {
     ladder.raise(unemptied, next);
     add_to(next, visit[n]);
-    add_to(unemptied, vacation[0], emptying.matrix().row(index(n)).sum());
+    add_to(unemptied, vacation[0], std::reduce(emptying[n].begin(), emptying[n].end()));
     std::ranges::copy(unemptied, visit[n].begin());
     unemptied.swap(next);
   }

@@ -52,6 +52,43 @@ void slide(const double* x, size_t terms, const double* kernel, double* out) {
   }
 }
 
+/// One tile of a product: `rows` rows from row i, and two packs of columns from column j.
+template <size_t rows>
+void multiply_tile(MatrixView<const double> left, MatrixView<const double> right,
+                   MatrixView<double> product, size_t depth, size_t i, size_t j) {
+  Pack sums[rows][2] = {};
+  for (size_t k = 0; k < depth; ++k) {
+    const double* const entries = right.entries + k * right.stride + j;
+    for (size_t r = 0; r < rows; ++r) {
+      const Pack factor = splat(left.entries[(i + r) * left.stride + k]);
+      for (size_t p = 0; p < 2; ++p)
+        sums[r][p] = fused(factor, load(entries + p * width), sums[r][p]);
+    }
+  }
+  for (size_t r = 0; r < rows; ++r) {
+    for (size_t p = 0; p < 2; ++p)
+      store(product.entries + (i + r) * product.stride + j + p * width, sums[r][p]);
+  }
+}
+
+void multiply(MatrixView<const double> left, MatrixView<const double> right,
+              MatrixView<double> product, size_t height, size_t depth, size_t columns) {
+  constexpr size_t tile = 2 * width;
+  for (size_t i = 0; columns < tile && i < height; ++i) {
+    double* const row = product.entries + i * product.stride;
+    for (size_t j = 0; j < columns; ++j) row[j] = 0;
+    for (size_t k = 0; k < depth; ++k) {
+      add_scaled(row, left.entries[i * left.stride + k], right.entries + k * right.stride, columns);
+    }
+  }
+  for (size_t start = 0; columns >= tile && start < columns; start += tile) {
+    const size_t j = start + tile <= columns ? start : columns - tile;  // the last tile overlaps
+    size_t i = 0;
+    for (; i + 4 <= height; i += 4) multiply_tile<4>(left, right, product, depth, i, j);
+    for (; i < height; ++i) multiply_tile<1>(left, right, product, depth, i, j);
+  }
+}
+
 void exp_in_place(double* x, size_t padded_size) {
   for (size_t i = 0; i < padded_size; i += width) store(x + i, exp(load(x + i)));
 }
@@ -212,11 +249,18 @@ void cross_levels(const Pack* inverse, const Lanes* exceed, size_t n, Lanes* x) 
   for (size_t r = 0; r < rows; ++r) {
     for (size_t p = 0; p < packs; ++p) sums[r][p] = get(x[n + r], p);
   }
-  for (size_t j = 0; j < n; ++j) {
+  // Two steps of j share all but one of their loads of the kernel. With several rows, n is even.
+  constexpr size_t steps = rows > 1 ? 2 : 1;
+  for (size_t j = 0; j < n; j += steps) {
+    const Lanes* const nearest = exceed + (n - j - (steps - 1));
     for (size_t p = 0; p < packs; ++p) {
-      const Pack known = get(x[j], p);
-      for (size_t r = 0; r < rows; ++r) {
-        sums[r][p] = fused(known, get(exceed[n + r - j], p), sums[r][p]);
+      Pack known[steps];
+      for (size_t d = 0; d < steps; ++d) known[d] = get(x[j + steps - 1 - d], p);
+      for (size_t k = 0; k < rows + steps - 1; ++k) {
+        const Pack term = get(nearest[k], p);
+        for (size_t d = 0; d < steps; ++d) {
+          if (k >= d && k - d < rows) sums[k - d][p] = fused(known[d], term, sums[k - d][p]);
+        }
       }
     }
   }
@@ -256,9 +300,9 @@ void level_crossing(const Lanes& none, const Lanes* exceed, size_t size, Lanes* 
 
 }  // namespace
 
-const Kernels table = {QCORE_ISA_NAME, dot,          add_scaled,       slide,
-                       exp_in_place,   decay,        legendre_moments, poisson_terms,
-                       filtered_sums,  panjer_tails, level_crossing};
+const Kernels table = {QCORE_ISA_NAME, dot,           add_scaled,   slide,
+                       multiply,       exp_in_place,  decay,        legendre_moments,
+                       poisson_terms,  filtered_sums, panjer_tails, level_crossing};
 
 }  // namespace qcore::detail::QCORE_ISA
 

@@ -27,6 +27,13 @@ struct FilteredSums {
   double band_imag;
 };
 
+/// A matrix, row after row.
+template <class Entry>
+struct MatrixView {
+  Entry* entries;
+  std::size_t stride;
+};
+
 struct Kernels {
   const char* name;
 
@@ -35,6 +42,12 @@ struct Kernels {
   void (*add_scaled)(double* y, double factor, const double* x, std::size_t size);
   /// out[i] = sum of x[j] kernel[i - j] over j < terms, for i < slide_width.
   void (*slide)(const double* x, std::size_t terms, const double* kernel, double* out);
+
+  /// product = left right, where left has `height` rows and `depth` columns, and right has
+  /// `columns`.
+  void (*multiply)(MatrixView<const double> left, MatrixView<const double> right,
+                   MatrixView<double> product, std::size_t height, std::size_t depth,
+                   std::size_t columns);
 
   /// x = exp(x).
   void (*exp)(double* x, std::size_t padded_size);
