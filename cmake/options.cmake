@@ -2,6 +2,7 @@ include(CheckCXXCompilerFlag)
 
 # Complex arithmetic inline, without the library calls that recover infinities from NaN.
 check_cxx_compiler_flag(-fcx-fortran-rules QCORE_HAS_FORTRAN_COMPLEX)
+check_cxx_compiler_flag("-Werror -fno-predictive-commoning" QCORE_HAS_PREDICTIVE_COMMONING)
 
 # Compiles `target` as a part of qcore. No flag here may reassociate floating-point arithmetic.
 function(qcore_configure target)

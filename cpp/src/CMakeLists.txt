@@ -18,7 +18,9 @@ function(qcore_add_kernels isa)
   add_library(${target} OBJECT numerics/simd/kernels.cpp)
   qcore_configure(${target})
   target_compile_definitions(${target} PRIVATE QCORE_ISA=${isa} QCORE_ISA_NAME="${isa}")
-  target_compile_options(${target} PRIVATE ${ARGN})
+  # GCC would carry loads from step to step in more registers than there are.
+  target_compile_options(${target} PRIVATE ${ARGN}
+    $<$<BOOL:${QCORE_HAS_PREDICTIVE_COMMONING}>:-fno-predictive-commoning>)
   # Link-time optimisation could inline wide instructions into the baseline.
   set_target_properties(${target} PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF)
   target_sources(qcore PRIVATE $<TARGET_OBJECTS:${target}>)

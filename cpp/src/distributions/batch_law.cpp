@@ -98,6 +98,7 @@ const Vector& BatchLaw::sums(std::size_t size) const {
 }
 
 Transform BatchLaw::at(Transform z) const {
+  if (is_single()) return z;
   if (is_geometric()) {
     const Complex denominator = 1.0 + (mean_ - 1) * z.complement;
     if (denominator.imag() == 0 && denominator.real() <= 0) return divergent;

@@ -5,6 +5,7 @@
 
 #include "distributions/panjer.hpp"
 #include "numerics/checks.hpp"
+#include "numerics/reciprocal.hpp"
 #include "numerics/special.hpp"
 
 namespace qcore {
@@ -68,8 +69,13 @@ class GammaLaw final : public InputLaw {
     const Complex z = s * scale_;
     if (z.real() <= -1) return divergent;
     if (!is_whole(shape_, 1, few_phases)) return decay(shape_ * log1p(z));
-    const Complex phase = 1.0 / (1.0 + z);
-    return repeated({phase, z * phase}, static_cast<std::size_t>(shape_));
+    const Complex phase = reciprocal(1.0 + z);
+    if (shape_ > 4) return repeated({phase, z * phase}, static_cast<std::size_t>(shape_));
+    // 1 - phase^k = z (phase + ... + phase^k)
+    Complex value = phase;
+    Complex sum = phase;
+    for (int k = 1; k < shape_; ++k) sum += value *= phase;
+    return {value, z * sum};
   }
 
   Complex log_transform(Complex s) const override { return -shape_ * log1p(s * scale_); }

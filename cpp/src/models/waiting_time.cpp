@@ -1,5 +1,6 @@
 #include "models/waiting_time.hpp"
 
+#include "numerics/reciprocal.hpp"
 #include "numerics/sum.hpp"
 
 namespace qcore::detail {
@@ -37,7 +38,7 @@ Number accepted(const Vector& weight, std::vector<Number> residuals, const Numbe
 const WaitingTime::Weights& WaitingTime::weights() const {
   return weights_.get([&] {
     const InputLaw& service = *queue_.service;
-    Weights made{Idle::of(queue_), 0, {}, {}, service.probability_anywhere(0, Side::lower), 0, 0};
+    Weights made{Idle::of(queue_), queue_.slack(), service.probability_anywhere(0, Side::lower)};
     if (queue_.is_finite()) {
       Cycle cycle(queue_, made.idle, queue_.capacity);
       made.starts = cycle.starts();
@@ -144,19 +145,18 @@ Transform WaitingTime::unbounded_transform(Complex s) const {
   const Weights& own = weights();
   const InputLaw& service = *queue_.service;
   const Transform f = service.transform(s);
-  const Complex theta = queue_.theta(f);
-  const Complex inverse = 1.0 / (s - theta);
+  const Complex theta = queue_.batch->is_single() ? queue_.rate * f.complement : queue_.theta(f);
   Complex excess = queue_.load() * s - theta;  // s - theta - (1 - load) s
-  Complex scaled = s * inverse;
+  Complex divisor = s - theta;
   if (queue_.load() > heavy_traffic) {
     excess = queue_.customer_rate() * service.transform_remainder(s) +
              queue_.rate * queue_.batch->remainder_at(f);
-    scaled = s / (queue_.slack() * s + excess);
+    divisor = own.slack * s + excess;
   }
-  if (s.real() < 0 && s.imag() == 0 && !(scaled.real() > 0)) return divergent;
+  if (s.real() < 0 && s.imag() == 0 && !(divisor.real() < 0)) return divergent;
   // Pollaczek and Khinchine's factor, which is 1 - load plus `queued`.
-  const Complex per_s = queue_.load() > heavy_traffic ? scaled / s : inverse;
-  const Transform queued{queue_.slack() * theta * per_s, excess * per_s};
+  const Complex inverse = reciprocal(divisor);
+  const Transform queued{own.slack * theta * inverse, excess * inverse};
   if (!queue_.vacation && queue_.batch->is_single()) return queued;
 
   const Transform places = later_places(f);

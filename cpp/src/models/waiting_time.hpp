@@ -30,12 +30,14 @@ class WaitingTime : public InvertedTime {
   /// One cycle, scaled to one accepted customer.
   struct Weights {
     Idle idle;
-    double unit;      ///< the weight of the idle period
-    Vector starts;    ///< with a finite buffer: of the services that start with n + 1 customers
-    Vector places;    ///< P(X > l), for the places l in a batch that the buffer has room for
-    double instant;   ///< P(S = 0)
-    double second;    ///< the chance of waiting for exactly one whole service, if that is rough
-    double residual;  ///< the weight of a term that is the rest of one service, if that is rough
+    double slack;       ///< 1 - load
+    double instant;     ///< P(S = 0)
+    double unit = 0;    ///< the weight of the idle period
+    Vector starts{};    ///< with a finite buffer: of the services that start with n + 1 customers
+    Vector places{};    ///< P(X > l), for the places l in a batch that the buffer has room for
+    double second = 0;  ///< the chance of waiting for exactly one whole service, if that is rough
+    double residual =
+        0;  ///< the weight of a term that is the rest of one service, if that is rough
     std::unique_ptr<Period> service{};
     std::unique_ptr<Period> vacation{};
     std::unique_ptr<ThresholdDelay> delay{};

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "numerics/reciprocal.hpp"
 #include "numerics/special.hpp"
 
 namespace qcore::detail {
@@ -30,7 +31,7 @@ const InvertedTime::Setup& InvertedTime::setup() const {
     const double tolerance = own.tolerance;
     const auto transforms = [this](Complex s, std::span<Complex> out) {
       const Transform rest = remainder(s);
-      const Complex inverse = 1.0 / s;
+      const Complex inverse = reciprocal(s);
       out[lower] = rest.value * inverse;
       out[upper] = rest.complement * inverse;
       out[slope] = rest.value;

@@ -249,8 +249,8 @@ void cross_levels(const Pack* inverse, const Lanes* exceed, size_t n, Lanes* x) 
   for (size_t r = 0; r < rows; ++r) {
     for (size_t p = 0; p < packs; ++p) sums[r][p] = get(x[n + r], p);
   }
-  // Two steps of j share all but one of their loads of the kernel. With several rows, n is even.
-  constexpr size_t steps = rows > 1 ? 2 : 1;
+  // Several steps of j share most of their loads of the kernel. n is a multiple of `rows`.
+  constexpr size_t steps = rows;
   for (size_t j = 0; j < n; j += steps) {
     const Lanes* const nearest = exceed + (n - j - (steps - 1));
     for (size_t p = 0; p < packs; ++p) {
@@ -284,17 +284,23 @@ void level_crossing(const Lanes& none, const Lanes* exceed, size_t size, Lanes* 
   size_t n = 0;
   for (; n + rows < size; n += rows) cross_levels<rows>(inverse, exceed, n, x);
   for (; n + 1 < size; ++n) cross_levels<1>(inverse, exceed, n, x);
+  Pack excess[packs];
+  Pack starts[packs] = {};
+  Pack overflow[packs];
   for (size_t p = 0; p < packs; ++p) {
-    Pack excess = get(exceed[size], p);
-    Pack starts = get(served, p);
-    Pack overflow = get(lost, p);
-    for (size_t j = 0; j < size; ++j) {
-      excess += get(exceed[size - 1 - j], p);
-      starts += get(x[j], p);
-      overflow = fused(get(x[j], p), excess, overflow);
+    excess[p] = get(exceed[size], p);
+    overflow[p] = get(lost, p);
+  }
+  for (size_t j = 0; j < size; ++j) {
+    for (size_t p = 0; p < packs; ++p) {
+      excess[p] += get(exceed[size - 1 - j], p);
+      starts[p] += get(x[j], p);
+      overflow[p] = fused(get(x[j], p), excess[p], overflow[p]);
     }
-    put(served, p, starts);
-    put(lost, p, overflow);
+  }
+  for (size_t p = 0; p < packs; ++p) {
+    put(served, p, get(served, p) + starts[p]);
+    put(lost, p, overflow[p]);
   }
 }
 
