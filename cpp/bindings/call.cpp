@@ -22,7 +22,7 @@ Grid<T> grid_of_array(py::handle value) {
   const T* data = owner->data();
   if (owner->ndim() == 0) return Grid<T>(*data);
   return {Shape(owner->shape(), owner->shape() + owner->ndim()),
-          [owner, data](std::size_t i) { return data[i]; }};
+          std::shared_ptr<const T>(owner, data)};
 }
 
 void make_public(py::handle type, const char* doc) {

@@ -30,16 +30,24 @@ class Grid {
       : shape_(std::move(shape)),
         element_(std::make_shared<const std::function<T(std::size_t)>>(std::move(element))) {}
 
+  /// Over stored elements, in C order.
+  Grid(Shape shape, std::shared_ptr<const T> stored)
+      : shape_(std::move(shape)), stored_(std::move(stored)) {}
+
   [[nodiscard]] const Shape& shape() const { return shape_; }
   [[nodiscard]] std::size_t size() const { return size_of(shape_); }
   /// The one element of a grid with no axes, or null.
   [[nodiscard]] const T* scalar() const { return scalar_ ? &*scalar_ : nullptr; }
   /// The element at a position in C order.
-  [[nodiscard]] T operator[](std::size_t i) const { return scalar_ ? *scalar_ : (*element_)(i); }
+  [[nodiscard]] T operator[](std::size_t i) const {
+    if (stored_) return stored_.get()[i];
+    return scalar_ ? *scalar_ : (*element_)(i);
+  }
 
  private:
   Shape shape_;
   std::optional<T> scalar_;
+  std::shared_ptr<const T> stored_;
   std::shared_ptr<const std::function<T(std::size_t)>> element_;
 };
 

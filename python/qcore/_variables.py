@@ -1,7 +1,7 @@
 """Random variables: the inputs of models, and their results."""
 
 import operator
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -117,6 +117,24 @@ class RandomVariable:
         """
         return self._native.isf(real("q", q))
 
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the distribution with matplotlib.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, the current axes.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from ._plots import plot_count, plot_time
+
+        if isinstance(self, Count):
+            return plot_count(self, ax)
+        return plot_time(cast(Time, self), ax)
+
 
 class Time(RandomVariable):
     """A random length of time, or an array of them."""
@@ -142,22 +160,6 @@ class Time(RandomVariable):
             Real or complex, with a real part of at least 0.
         """
         return self._native.complex_lst(s) if np.iscomplexobj(s) else self._native.lst(real("s", s))
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the distribution with matplotlib.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw. By default, the current axes.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-        """
-        from ._plots import plot_time
-
-        return plot_time(self, ax)
 
 
 class Count(RandomVariable):
@@ -220,19 +222,3 @@ class Count(RandomVariable):
         rank, size = real("rank", rank), real("size", size)
         origin = (self, "order_statistic", {"rank": rank, "size": size})
         return Count(self._native.order_statistic(rank, size), origin)
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the distribution with matplotlib.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw. By default, the current axes.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-        """
-        from ._plots import plot_count
-
-        return plot_count(self, ax)

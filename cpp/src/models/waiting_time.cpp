@@ -186,7 +186,12 @@ Number WaitingTime::bounded_sum(Point point, const Number& service) const {
   const std::size_t capacity = queue_.capacity;
   Number sum =
       accepted(own.starts, own.service->residuals(point), service, *queue_.batch, capacity - 1);
-  if (!queue_.vacation || own.unit == 0) return sum;
+  if (!queue_.vacation) return sum;
+  if constexpr (std::is_same_v<Point, Complex>) {
+    // In overload the idle periods hold too few customers to show, unless a tail is sought.
+    if (own.unit * own.idle.length(queue_) * queue_.batch->mean() <= discounted_floor(point))
+      return sum;
+  }
   const Number away = accepted(own.idle.vacations, own.vacation->residuals(point), service,
                                *queue_.batch, capacity);
   return sum + (away + (*own.delay)(point)) * own.unit;

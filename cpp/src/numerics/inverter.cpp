@@ -71,9 +71,11 @@ const Inverter::Nodes& Inverter::nodes(const Key& key) const {
 double Inverter::unseen_oscillation(const Key& key, std::size_t component, double t) const {
   double amplitude = 0;
   for (const double period : texture_.periods) {
-    const double harmonic = BromwichLine::for_octave(key.octave).period / period;
-    // Below this the band-pass sees it; above, the spacing is lost in the rounding of t.
-    if (harmonic < 0.6 * static_cast<double>(key.terms) || harmonic > 1e13) continue;
+    const double spacing = BromwichLine::for_octave(key.octave).period / period;  // in terms
+    const auto terms = static_cast<double>(key.terms);
+    // Below this the band-pass always holds a harmonic; above, the period is lost in rounding t.
+    if (spacing < 0.2 * terms || spacing > 1e13) continue;
+    const double harmonic = spacing * std::ceil(0.6 * terms / spacing);  // the first not passed
     const std::size_t from = static_cast<std::size_t>(harmonic) - first_terms / 2;
     const Nodes& around = nodes({key.octave, key.shift, from, first_terms});
     // A sawtooth is pi / 2 times as high as its first harmonic.
