@@ -156,3 +156,12 @@ def test_atoms_of_the_first_service_are_exact():
 def test_an_atom_that_inversion_cannot_resolve_is_loud():
     with pytest.warns(qc.AccuracyWarning, match="estimated error"):
         qc.MG1(0.2, qc.Empirical([1, np.pi])).busy_period().cdf(2)
+
+
+def test_a_quantile_below_the_error_of_inversion_is_loud():
+    with pytest.warns(qc.AccuracyWarning, match="quantile"):
+        qc.MG1(0.5, EXP).busy_period().isf(1e-16)
+
+
+def test_a_pole_of_the_density_at_zero_is_infinite():
+    assert qc.MG1(0.5, qc.Gamma([0.3, 1], 1)).busy_period().pdf(0).round(9).tolist() == [np.inf, 1]

@@ -154,3 +154,8 @@ def test_geometric_matches_scipy():
     assert_allclose(
         [law.moment(3), law.pgf(0.5), law.ppf(0.9)], [twin.moment(3), 0.2, twin.ppf(0.9)]
     )
+
+
+def test_a_level_meets_the_cumulative_weight_of_atoms():
+    law = qc.Mixture([qc.Deterministic(x) for x in (1, 2, 3)], [0.7, 0.2, 0.1])
+    assert law.ppf([0.7, 0.9]).tolist() == law.isf([0.3, 0.1]).tolist() == [1, 2]

@@ -71,3 +71,10 @@ def test_heavy_tails_decide_which_moments_exist():
     count = qc.MG1(0.1, qc.Pareto(1.8, 1)).number_in_system()
     assert count.maximum(3).mean() == np.inf
     assert_allclose(count.minimum(8).mean(), (count.sf(np.arange(1000)) ** 8).sum(), rtol=1e-10)
+
+
+def test_many_draws_of_an_inverted_count_are_loud():
+    count = qc.MG1(0.5, EXP).number_in_system(t=5)
+    assert_allclose(count.maximum(5).cdf(2), count.cdf(2) ** 5)
+    with pytest.warns(qc.AccuracyWarning, match="so many draws"):
+        count.maximum(10**9).mean()

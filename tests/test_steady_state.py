@@ -185,3 +185,19 @@ def test_min_capacity_in_overload():
     assert qc.min_capacity(2, EXP, blocking=0.51) == 5  # 2^K / (2^(K+1) - 1)
     with pytest.raises(ValueError, match=r"lowest loss that any buffer reaches, 0\.5,"):
         qc.min_capacity(2, EXP, blocking=0.4)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1, 49, 1e9])
+def test_a_load_that_is_meant_to_be_one_is_unstable(unit):
+    cv = np.geomspace(0.01, 30, 40)
+    services = [f.from_moments(unit, cv) for f in (qc.Gamma, qc.Weibull, qc.Lognormal, qc.Pareto)]
+    for service in [*services, qc.Exponential(rate=1 / unit), qc.Erlang(49, mean=unit)]:
+        assert not np.any(qc.MG1(1 / unit, service).is_stable())
+
+
+def test_summary_of_any_shape_becomes_a_frame():
+    assert qc.MG1(0.5, EXP).summary().to_frame()["load"].tolist() == [0.5]
+    rules = qc.MultipleVacations(EXP, threshold=[1, 2])
+    frame = qc.MG1([[0], [0.5]], EXP, vacation=rules).summary().to_frame()
+    assert frame.loc[(0, 1), "mean_waiting_time"] == np.inf
+    assert_allclose(frame.loc[(1, 0), "mean_waiting_time"], 2)

@@ -141,3 +141,23 @@ def test_times_starts_and_models_broadcast():
 def test_a_limit_has_no_transient():
     with pytest.raises(NotImplementedError, match="limit"):
         qc.MG1(0.1, EXP, vacation=qc.MultipleVacations(EXP, limit=3)).number_in_system(t=1)
+
+
+def test_service_of_no_length_leaves_the_arrivals_of_one_vacation():
+    queue = qc.MG1(2, qc.Deterministic(0), vacation=qc.MultipleVacations(EXP))
+    assert_allclose(queue.number_in_system(t=0.7).mean(), 2 * (1 - np.exp(-0.7)), rtol=1e-9)
+
+
+def test_a_moment_at_an_astronomical_time_is_loud():
+    with pytest.warns(qc.AccuracyWarning):
+        qc.MG1(0.5, EXP).number_in_system(t=1e200, initial=3).mean()
+
+
+def test_the_shape_of_a_number_that_has_hardly_moved_is_right_or_loud():
+    queue = qc.MG1(0.5, EXP)
+    with pytest.warns(qc.AccuracyWarning, match="hardly begun"):
+        queue.number_in_system(t=1e-12, initial=3).skewness()
+    # From 30 customers the queue is a difference of two Poisson counts for a good while.
+    assert_allclose(
+        queue.number_in_system(t=0.1, initial=30).skewness(), -0.05 / 0.15**1.5, rtol=1e-9
+    )

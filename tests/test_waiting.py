@@ -143,3 +143,19 @@ def test_sojourn_keeps_the_atoms_of_those_who_do_not_wait():
     sojourn = qc.MG1(0.2, qc.Empirical([1, 1, 4])).sojourn_time()
     assert_allclose(sojourn.cdf(4.0) - sojourn.cdf(4 - 1e-9), 0.6 / 3, atol=2e-6)
     assert sojourn.ppf(0.3) == 1
+
+
+def test_a_quantile_at_an_atom_reaches_its_level():
+    sojourn, levels = (
+        qc.MG1(0.1, qc.Deterministic(0.1), batch=4).sojourn_time(),
+        np.arange(1, 20) / 20,
+    )
+    assert np.all(sojourn.cdf(sojourn.ppf(levels)) >= levels - 1e-15)
+
+
+def test_vacations_of_no_length_leave_the_atom_at_zero():
+    instant = qc.Deterministic(0)
+    one_by_one = qc.MG1(0.5, EXP, vacation=qc.MultipleVacations(instant, limit=1))
+    assert_allclose(one_by_one.waiting_time().sf([0, 2]), [0.5, 0.5 / np.e], rtol=0, atol=1e-9)
+    assert_allclose(one_by_one.sojourn_time().cdf(2), 1 - 1 / np.e, rtol=0, atol=1e-9)
+    assert one_by_one.waiting_time().ppf(0.4) == 0

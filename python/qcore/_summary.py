@@ -1,7 +1,10 @@
 """A model's usual means and probabilities, by name."""
 
+from typing import Any
+
 import numpy as np
 
+from ._optional import require
 from ._values import Array, Result
 
 # In the order of the core's `Summary`.
@@ -24,11 +27,17 @@ _NAMES = (
 class Summary(dict[str, Result]):
     """A dictionary of results that prints as a table. Its keys are attributes too.
 
-    For a one-dimensional array of models, ``pandas.DataFrame(summary)`` has a row for each. For
-    single models, use ``pandas.DataFrame([summary, ...])``.
+    For a one-dimensional array of models, ``pandas.DataFrame(summary)`` has a row for each.
+    `to_frame` gives that for any shape.
     """
 
     __slots__ = ()
+
+    def to_frame(self) -> Any:
+        """Return a `pandas.DataFrame` with a row for each model, indexed by its position."""
+        pandas, shape = require("pandas"), np.shape(self["load"])
+        index = pandas.MultiIndex.from_product(map(range, shape)) if len(shape) > 1 else None
+        return pandas.DataFrame({name: np.ravel(value) for name, value in self.items()}, index)
 
     def __getattr__(self, name: str) -> Result:
         if name in self:

@@ -100,6 +100,9 @@ def shown(value: object) -> str:
         return np.array2string(value, separator=", ", threshold=0, max_line_width=sys.maxsize)
     if isinstance(value, tuple):
         return f"[{', '.join(map(shown, value))}]"
+    if (family := getattr(value, "dist", None)) is not None and hasattr(value, "kwds"):  # SciPy's
+        keywords = (f"{name}={shown(argument)}" for name, argument in value.kwds.items())
+        return f"{family.name}({', '.join([*map(shown, getattr(value, 'args', ())), *keywords])})"
     return repr(value)
 
 

@@ -18,6 +18,12 @@ class ConstantServiceWait final : public WaitingTime {
  public:
   using WaitingTime::WaitingTime;
 
+  double quantile(double p, Side side) const override {
+    // The search ends at the first time that counts as a multiple, a few roundings short of it.
+    const double x = WaitingTime::quantile(p, side);
+    return std::max(x, steps_in(x, service()).whole * service());
+  }
+
   double density(double x) const override {
     const Steps at = steps_in(x, service());
     if (!is_tabulated(at.whole)) return WaitingTime::density(x);

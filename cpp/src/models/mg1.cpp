@@ -36,7 +36,10 @@ std::shared_ptr<const InvertedTime> wait_of(const MG1Parameters& parameters, con
   if (parameters.arrival_rate == 0 && queue.threshold > 1) {
     refuse("arrival_rate", "positive for a wait under a threshold to end", 0);
   }
-  return queue.is_limited() ? limited::waiting_time(queue) : waiting_time(queue);
+  auto wait = queue.is_limited() ? limited::waiting_time(queue) : waiting_time(queue);
+  if (!queue.vacation || parameters.vacation.value().duration().mean() > 0) return wait;
+  // Halfway, in the logarithm, between the stand-in vacation and every other time.
+  return with_instant_returns(std::move(wait), 1e15 * queue.vacation->mean());
 }
 
 Time visit_length(const Queue& queue, const VisitStart& start) {
@@ -82,7 +85,10 @@ Summary MG1::summary() const {
   const double service = parameters_.service.mean();
   // Little's law, unless nobody comes.
   const bool flowing = parameters_.arrival_rate > 0;
-  const double wait = flowing ? waiting / rates.throughput : waiting_time().mean();
+  const bool stranded = parameters_.vacation && parameters_.vacation->rules().threshold.value() > 1;
+  const double wait = flowing    ? waiting / rates.throughput
+                      : stranded ? infinity
+                                 : waiting_time().mean();
   const double served = flowing ? rates.throughput / rates.switch_rate : served_per_visit().mean();
   return {.load = load(),
           .utilization = rates.utilization,

@@ -15,6 +15,13 @@ namespace {
 /// gives that limit to all digits.
 constexpr double infinitesimal = 1e-30;
 
+/// A load that was meant to be 1 may come out this far below it, since a mean is rebuilt from a
+/// distribution's rounded parameters.
+constexpr double rounding_margin = 64 * epsilon;
+
+/// The share of the server's time that services leave free.
+double margin(const Queue& queue) { return queue.slack() - rounding_margin; }
+
 /// Customers who arrive during a vacation, on average.
 double vacation_load(const Queue& queue) { return queue.customer_rate() * queue.vacation->mean(); }
 
@@ -76,11 +83,10 @@ Queue queue_of(const MG1Parameters& parameters) {
 bool is_stable(const Queue& queue) {
   if (!has_finite_means(queue)) return false;
   if (queue.is_finite()) return true;
-  // The product of the rounded inputs may fall just short of a load that is meant to be 1.
-  if (!(queue.load() < 1 && queue.slack() > 0)) return false;
+  if (!(margin(queue) > 0)) return false;
   // Babitsky's Theorem 1: a visit of `limit` services must clear what arrives in its cycle.
-  return !queue.is_limited() || vacation_load(queue) < static_cast<double>(queue.limit) *
-                                                           queue.slack() * (1 - 4 * epsilon);
+  return !queue.is_limited() ||
+         vacation_load(queue) < static_cast<double>(queue.limit) * margin(queue);
 }
 
 void refuse_unstable(const Queue& queue) {
@@ -89,11 +95,11 @@ void refuse_unstable(const Queue& queue) {
     throw UnstableQueueError(text +
                              ", and a steady state needs services and vacations of a finite mean");
   }
-  if (queue.load() >= 1 || queue.slack() <= 0) {
+  if (margin(queue) <= 0) {
     text += ", and without a finite capacity a steady state needs load < 1";
     throw UnstableQueueError(queue.is_limited() ? text + "; no limit would be stable" : text);
   }
-  const double least = std::floor(vacation_load(queue) / (queue.slack() * (1 - 4 * epsilon))) + 1;
+  const double least = std::floor(vacation_load(queue) / margin(queue)) + 1;
   text += ", and with limit " + std::to_string(queue.limit) +
           " a steady state needs load + (arrivals per vacation) / limit < 1, which is " +
           rounded(queue.load() + vacation_load(queue) / static_cast<double>(queue.limit)) +

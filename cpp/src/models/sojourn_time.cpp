@@ -57,7 +57,9 @@ class ShiftedWait final : public Sojourn<TimeLaw> {
   }
   double density(double x) const override { return wait().density_anywhere(waited(x)); }
   double quantile(double p, Side side) const override {
-    return wait().quantile(p, side) + service().mean();
+    const double waiting = wait().quantile(p, side);
+    const double x = waiting + service().mean();
+    return waited(x) < waiting ? std::nextafter(x, infinity) : x;  // stay on or past an atom
   }
 
  private:

@@ -100,7 +100,7 @@ double Visit::tail_index() const {
   if (queue_.is_finite()) {
     return clock_ == Clock::time ? std::min(delay, queue_.service->tail_index()) : infinity;
   }
-  if (!(queue_.load() < 1 && queue_.slack() > 0)) return queue_.load() == 1 ? 0.5 : 0;
+  if (!is_stable({queue_.rate, queue_.service, queue_.batch})) return 0;
   return std::min(delay, start_.is_typical() ? queue_.tail_index() : queue_.service->tail_index());
 }
 

@@ -8,6 +8,10 @@ namespace qcore::detail {
 /// The wait of an accepted customer in a stable queue with exhaustive service.
 [[nodiscard]] std::shared_ptr<const InvertedTime> waiting_time(const Queue& queue);
 
+/// A wait under vacations that stand for those of no length. Waits below `instant` count as none.
+[[nodiscard]] std::shared_ptr<const InvertedTime> with_instant_returns(
+    std::shared_ptr<const InvertedTime> wait, double instant);
+
 /// Any wait, followed by an independent service.
 [[nodiscard]] Time sojourn_time(std::shared_ptr<const InvertedTime> wait,
                                 std::shared_ptr<const InputLaw> service);

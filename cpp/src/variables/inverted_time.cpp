@@ -83,10 +83,13 @@ double InvertedTime::invert(double x, Component component, double known, double 
   const auto leeway = [&](double rest) {
     return std::isnan(target) ? 0 : std::abs(known + rest - target) / 4;
   };
+  // A quantile has digits only if its level stands well clear of the error.
+  const double for_quantile = std::isnan(target) ? infinity : target / 100;
   // A tail's transform may be a difference, whose rounding does not shrink with it.
   const double floor = component == upper ? 4000 * epsilon * (1 - own.atom) : 0;
-  Estimate best = own.inverter->at(
-      x, component, [&](double rest) { return std::max(leeway(rest), promised(rest) - floor); });
+  Estimate best = own.inverter->at(x, component, [&](double rest) {
+    return std::max(leeway(rest), std::min(promised(rest), for_quantile / 10) - floor);
+  });
   best.error += floor;
   const auto settled = [&] {
     return best.error <= std::max(leeway(best.value), relative(best.value));
@@ -107,6 +110,8 @@ double InvertedTime::invert(double x, Component component, double known, double 
   }
   if (best.error > leeway(best.value)) {
     report_error(best.error, promised(best.value), rough_function);
+    report_error(best.error, for_quantile,
+                 "the quantile's level is too near the error of inversion");
     if (light && component == upper) report_error(best.error, relative(best.value), rough_function);
   }
   return known + best.value;
@@ -131,7 +136,13 @@ double InvertedTime::density(double x) const {
   const auto at = [&](double t) { return invert(t, slope, known_density(t), not_a_number); };
   const double atom = setup().atom;
   // Zero stands for the limit from the right.
-  if (atom == 0 || remainder_is_direct()) return at(std::max(x, 1e-100 * setup().scale));
+  if (atom == 0 || remainder_is_direct()) {
+    const double least = 1e-100 * setup().scale;
+    const double value = at(std::max(x, least));
+    const bool has_pole =
+        x == 0 && value * setup().scale > 1e-6 && value > 1.001 * at(1e20 * least);
+    return has_pole ? infinity : value;
+  }
   // The rounding of the atom acts like a pulse at zero, so the density is read some way from it.
   const double t = std::max(x, 1e-6 * setup().scale);
   const double value = at(t);

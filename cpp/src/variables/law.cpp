@@ -75,12 +75,18 @@ double TimeLaw::typical_value() const {
 }
 
 double TimeLaw::quantile(double p, Side side) const {
-  if (p > 0.5) return quantile(1 - p, opposite(side));
+  // The slack lets a level such as 0.9 meet an atom's cumulative weight, however they round.
+  const double slack = 2 * epsilon * p;
+  if (p > 0.5) {  // the other side has the digits
+    p = 1 - p;
+    side = opposite(side);
+  }
   const Support range = support();
   // Positive left of the quantile. Tails are nearly straight lines in the logarithm.
   const auto shortfall = [&](double x) {
     const double value = x >= range.high ? probability_anywhere(x, side)
                                          : std::clamp(probability_against(x, side, p), 0.0, 1.0);
+    if (std::abs(value - p) <= std::min(slack, p / 4)) return 0.0;
     const double ratio = std::log(std::max(value, 1e-3 * p * epsilon) / p);
     return std::clamp(side == Side::upper ? ratio : -ratio, -1e3, 1e3);
   };

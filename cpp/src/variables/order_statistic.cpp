@@ -8,12 +8,15 @@
 
 #include "numerics/sequences.hpp"
 #include "numerics/special.hpp"
+#include "qcore/errors.hpp"
 
 namespace qcore::detail {
 namespace {
 
 /// Values summed one by one for a moment. A heavy tail is extrapolated from there.
 constexpr double heavy_tail_terms = 1 << 15;
+/// What an inverted probability's own estimate leaves out.
+constexpr double aliasing_error = 2e-12;
 
 class OrderStatistic final : public CountLaw {
  public:
@@ -27,10 +30,25 @@ class OrderStatistic final : public CountLaw {
 
   /// At least `rank` draws are at most x: a binomial tail, or an incomplete beta function.
   double probability(double x, Side side) const override {
-    const double lower = parent_->probability_anywhere(x, Side::lower);
-    const double upper = parent_->probability_anywhere(x, Side::upper);
-    return side == Side::lower ? at_least(below_, above_, lower, upper)
-                               : at_least(above_, below_, upper, lower);
+    ErrorReport report;
+    const auto [lower, upper] = [&] {
+      const ErrorCapture capture(report);
+      return std::pair(parent_->probability_anywhere(x, Side::lower),
+                       parent_->probability_anywhere(x, Side::upper));
+    }();
+    const auto shifted = [&, p = lower, q = upper](double shift) {
+      const double less = std::clamp(p + shift, 0.0, 1.0);
+      const double more = std::clamp(q - shift, 0.0, 1.0);
+      return side == Side::lower ? at_least(below_, above_, less, more)
+                                 : at_least(above_, below_, more, less);
+    };
+    report_error(report);
+    if (report.error > 0 && report.tolerance >= inversion_tolerance && report.tolerance < 1) {
+      const double error = report.error + aliasing_error;
+      report_error(std::abs(shifted(error) - shifted(-error)) / 2, report.tolerance,
+                   "so many draws magnify the absolute error of an inverted distribution");
+    }
+    return shifted(0);
   }
 
   double mass(double n) const override {
@@ -84,6 +102,10 @@ class OrderStatistic final : public CountLaw {
       Table made{quantile(1e-300, Side::lower), quantile(0.5, Side::lower), {}, false};
       const double most = tail_index() < infinity ? std::max(heavy_tail_terms, 16 * made.median)
                                                   : static_cast<double>(max_table);
+      if (tail_index() == infinity && quantile(1e-8, Side::upper) - made.first > most / 2) {
+        throw NotImplementedError(
+            "this order statistic ranges over too many values to sum its moments");
+      }
       double spread = 0;
       for (double n = made.first; !made.complete && n < made.first + most; ++n) {
         made.mass.push_back(mass(n));

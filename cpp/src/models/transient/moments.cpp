@@ -43,6 +43,7 @@ class GeneratingFunction {
 
   /// Times z^-centre.
   Expansion expand(Initial initial, std::size_t centre, std::size_t order) {
+    needed_ = order + 2;
     const Transform root = descent(queue_, Clock::time, s_);
     const std::size_t length = length_for_quotient(root.complement, order);
     const Expansion batch = plain(queue_.batch->binomial_moments(length));
@@ -84,6 +85,7 @@ class GeneratingFunction {
   /// (1 - f(s + theta)) / (s + theta): the discounted time in one period, by the number arrived.
   Expansion dwell(const InputLaw& time, const Expansion& batch) {
     const std::size_t order = batch.size() - 1;
+    if (time.mean() == 0) return Expansion().truncated(order);
     // In this unit of time the Taylor terms of f(s - v) are of moderate size.
     const double unit = 1 / std::max({queue_.rate, std::abs(s_), 1 / time.mean()});
     const std::size_t length = length_for_quotient(s_ * unit, order);
@@ -103,12 +105,14 @@ class GeneratingFunction {
     // loss.
     const double noise = noise_;
     const Expansion in_v = quotient(Expansion(std::move(terms)), s_ * unit, order);
-    noise_ = noise;
+    // At astronomical times, though, the counts that are needed underflow.
+    noise_ = power(std::min(1.0, pace * time.mean()), needed_) < 1e-290 ? 1 : noise;
     return in_v.compose(batch * (queue_.rate * unit)) * unit;
   }
 
   const Queue& queue_;
   Complex s_;
+  std::size_t needed_ = 0;
   double noise_ = 0;
 };
 

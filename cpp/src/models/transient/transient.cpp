@@ -163,7 +163,16 @@ class NumberAtTime final : public CountLaw {
       sum.error += std::abs(factor) * raw.error;
       factor *= -offset.value * static_cast<double>(order - k) / static_cast<double>(k + 1);
     }
-    return {sum.value + factor, sum.error};
+    sum.value += factor;
+    // Callers divide by a power of the standard deviation, which at first is tiny.
+    const double deviation = std::sqrt(std::abs(about(2).value - offset.value * offset.value));
+    const double scale =
+        order == 2 ? deviation : std::max(std::abs(sum.value), power(deviation, order));
+    if (scale < 1 && sum.error <= solver().tolerance()) {
+      report_error(sum.error + 1e-14, solver().tolerance() * scale,
+                   "the number has hardly begun to vary");
+    }
+    return sum;
   }
 
   std::shared_ptr<const Transient> transient_;
@@ -200,7 +209,9 @@ std::shared_ptr<const Transient> transient_of(const MG1& model, std::optional<Wh
 Count number_at(std::shared_ptr<const Transient> transient, double t) {
   const Queue& queue = transient->queue;
   if (check_time(t) > 0) {
-    if (!queue.vacation && queue.service->mean() == 0) return constant_count(0);
+    const bool stays_empty =
+        queue.rate == 0 && transient->initial.customers == 0 && !transient->initial.is_batch;
+    if (stays_empty || (!queue.vacation && queue.service->mean() == 0)) return constant_count(0);
     return make<Count, NumberAtTime>(std::move(transient), t);
   }
   if (!transient->initial.is_batch)
