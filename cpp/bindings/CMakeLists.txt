@@ -4,5 +4,7 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 pybind11_add_module(_core MODULE NO_EXTRAS ${sources})
 qcore_configure(_core)
 target_link_libraries(_core PRIVATE qcore::qcore)
+target_precompile_headers(_core PRIVATE
+  <pybind11/complex.h> <pybind11/numpy.h> <pybind11/pybind11.h> <pybind11/stl.h>)
 
 install(TARGETS _core LIBRARY DESTINATION qcore)

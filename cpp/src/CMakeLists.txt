@@ -11,6 +11,10 @@ target_include_directories(qcore PUBLIC
 target_include_directories(qcore SYSTEM PRIVATE
   "${QCORE_BOOST_INCLUDE_DIR}" "${QCORE_EIGEN_INCLUDE_DIR}")
 target_link_libraries(qcore PRIVATE Threads::Threads)
+# Parsing these would otherwise be a third of the build.
+target_precompile_headers(qcore PRIVATE
+  <algorithm> <array> <atomic> <chrono> <cmath> <complex> <functional> <memory> <optional> <span>
+  <string> <thread> <vector>)
 
 # One more copy of the kernels, compiled with the flags that follow `isa`.
 function(qcore_add_kernels isa)

@@ -64,8 +64,9 @@ class GeneratingFunction {
         initial.is_batch ? batch * monomial(-shift, length)
                          : monomial(static_cast<double>(initial.customers) - shift, length);
     const Expansion serving = dwell(*queue_.service, batch);
+    // The numerator is a difference of terms near 1. Adding 1 shows its rounding to the quotient.
     const Expansion starts =
-        quotient(present - argument * away, -root.complement, order) /
+        quotient(present - argument * away + 1, -root.complement, order, 1) /
         quotient(Expansion::line(0, 1, length) + argument * serving, -root.complement, order);
     return away.truncated(order) + Expansion::line(1, 1, order) * starts * serving.truncated(order);
   }
@@ -73,11 +74,12 @@ class GeneratingFunction {
   [[nodiscard]] double noise() const { return noise_; }
 
  private:
-  /// The quotient by w - x of a series that vanishes at x.
-  Expansion quotient(const Expansion& series, Complex x, std::size_t order) {
-    const TailQuotients result = tail_quotients(series.terms(), false, x, 0, order + 1);
-    double size = 0;
-    for (const Complex term : result.tails) size = std::max(size, magnitude(term));
+  /// The quotient by w - x of a series, less its `value` at x.
+  Expansion quotient(const Expansion& series, Complex x, std::size_t order, Complex value = 0) {
+    const TailQuotients result = tail_quotients(series.terms(), false, x, value, order + 1);
+    double size = magnitude(value);
+    for (const Complex term : std::span(result.tails).subspan(1))
+      size = std::max(size, magnitude(term));
     if (size > 0) noise_ = std::max(noise_, result.error / size);
     return Expansion(result.tails).lowered();
   }
@@ -101,8 +103,7 @@ class GeneratingFunction {
       scale /= pace * unit;
     }
     terms[0] = -time.transform(s_).complement;
-    // The terms beyond the order that is needed only steady another quotient. Their error is no
-    // loss.
+    // Terms past the order that is needed only steady another quotient, so their error is no loss.
     const double noise = noise_;
     const Expansion in_v = quotient(Expansion(std::move(terms)), s_ * unit, order);
     // At astronomical times, though, the counts that are needed underflow.
