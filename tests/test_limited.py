@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 import qcore as qc
 from numpy.testing import assert_allclose
+from reference.chains import Explored
 from scipy import integrate, linalg, sparse, stats
-from scipy.sparse.linalg import expm_multiply, splu
+from scipy.sparse.linalg import splu
 
 EXP = qc.Exponential(mean=1)
 MIXED_BATCH = {1: 0.5, 2: 0.25, 4: 0.25}
@@ -21,38 +22,17 @@ def limited(rate, service, vacation, limit, threshold=1, **options):
     return qc.MG1(rate, service, vacation=rules, **options)
 
 
-def explore(starts, moves):
-    """The states reached from `starts`, and their generator. A move to None is absorbed."""
-    index = {state: i for i, state in enumerate(starts)}
-    states, entries = list(index), []
-    for i, state in enumerate(states):
-        for target, rate in moves(state):
-            entries.append((i, i, -rate))
-            if target is not None:
-                if index.setdefault(target, len(states)) == len(states):
-                    states.append(target)
-                entries.append((i, index[target], rate))
-    rows, columns, rates = zip(*entries, strict=True)
-    return states, sparse.csc_matrix((rates, (rows, columns)), (len(states),) * 2)
-
-
-class Absorption:
+def absorption(starts, moves):
     """The time until a chain is absorbed, from weighted starts."""
-
-    def __init__(self, starts, moves):
-        states, self.generator = explore(starts, moves)
-        self.start = np.array([starts.get(state, 0) for state in states]) / sum(starts.values())
-
-    def moments(self, count):
-        solve, x = splu(-self.generator).solve, np.ones(len(self.start))
-        return [self.start @ (x := order * solve(x)) for order in range(1, count + 1)]
-
-    def sf(self, times):
-        return [expm_multiply(self.generator.T * t, self.start).sum() for t in times]
+    total = sum(starts.values())
+    return Explored({state: weight / total for state, weight in starts.items()}, moves)
 
 
 class Chain:
-    """Exponential times. A state is (present, place of the service in its visit, or 0)."""
+    """Exponential times. A state is (present, place of the service in its visit, or 0).
+
+    It lumps what `reference.chains.Chain` keeps apart, so that buffers of hundreds stay quick.
+    """
 
     def __init__(self, rate, service, vacation, limit, threshold, capacity, batch):
         self.rate, self.service, self.vacation = rate, service, vacation
@@ -71,7 +51,8 @@ class Chain:
 
     @cached_property
     def steady(self):
-        states, generator = explore([(0, 0)], self.moves)
+        chain = Explored({(0, 0): 1}, self.moves)
+        states, generator = chain.states, chain.generator
         system = sparse.vstack([generator.T[:-1], np.ones((1, len(states)))]).tocsc()
         law = splu(system).solve(np.eye(1, len(states), len(states) - 1)[0])
         return dict(zip(states, law, strict=True))
@@ -92,7 +73,7 @@ class Chain:
             else:
                 yield from ((to if to[1] else None, rate) for to, rate in self.moves(state))
 
-        return Absorption(starts, moves)
+        return absorption(starts, moves)
 
     def wait(self):
         """A state is (ahead, place, behind). Those behind count only up to the threshold."""
@@ -113,7 +94,7 @@ class Chain:
                 for ahead in range(n, end):
                     state = (ahead, place, min(end - 1 - ahead, self.threshold))
                     starts[state] = starts.get(state, 0) + weight * share
-        return Absorption(starts, moves)
+        return absorption(starts, moves)
 
 
 GEOMETRIC = {k: 0.8 * 0.2 ** (k - 1) for k in range(1, 26)}
