@@ -65,7 +65,7 @@ def comparisons():
         },
     )
     yield (
-        "Blocking, capacity 1000 (loss 7e-138)",
+        "Blocking, capacity 1000 (loss 1e-137)",
         lambda: blocking(0.8, 1000),
         (0, precise_blocking(0.8, 1000)),
         {"LINE": lambda: qsys.qsys_mg1k_loss(0.8, density, 1000)[2]},
