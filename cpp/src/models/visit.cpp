@@ -128,11 +128,11 @@ Series Visit::unbounded_series(std::size_t order) const {
 Series Visit::bounded_series(std::size_t order) const {
   const std::size_t capacity = queue_.capacity;
   const Series delay = start_.delay ? start_.delay->moment_series(order) : 1;
-  std::vector<Vector> exceed;  // by the power of the delay
-  for (std::size_t j = 0; j < (start_.delay ? order : 1); ++j) {
-    exceed.push_back(exceedances(
+  std::vector<Vector> exceed(start_.delay ? order : 1);  // by the power of the delay
+  for (std::size_t j = 0; j < exceed.size(); ++j) {
+    exceed[j] = exceedances(
         start_.delay ? arrivals(queue_, *start_.delay, capacity, j) : start_counts(capacity),
-        capacity));
+        capacity);
   }
   const PassageMoments passage(queue_, clock_, order);
   std::vector<Wide> terms(order + 1);

@@ -124,7 +124,7 @@ class StartChain {
       for (std::size_t m = landed.size(); m-- > n;) {
         passing = landed[m] + (m < highest ? passing * down_from(m + 1).value : 0.0);
       }
-      if (n == x.size()) x.push_back(0);
+      if (n == x.size()) x.emplace_back();
       x[n] = (x[n] + passing) * (descents_ ? descents_->starts(n) : repeats_);
       largest = std::max(largest, magnitude(x[n]));
       if (n >= fresh.size() && has_died_out(x[n], landed, n, largest)) break;
