@@ -67,8 +67,15 @@ Vector BatchLaw::tails(std::size_t size) const {
     for (std::size_t k = 0; k < terms.size(); ++k) terms[k] = k == 0 ? 1 : terms[k - 1] * ratio_;
     return terms;
   }
-  for (const Entry& entry : entries_) terms[std::min(entry.size, size) - 1] += entry.probability;
-  accumulate_tails(terms, 0.0);
+  double beyond = 0;
+  for (const auto& [x, probability] : entries_) {
+    if (x > size) {
+      beyond += probability;
+    } else {
+      terms[x - 1] = probability;
+    }
+  }
+  accumulate_tails(terms, beyond);
   return terms;
 }
 

@@ -74,7 +74,9 @@ inline Counts<double> from_table(const Counts<double>& batches, const BatchLaw& 
   const auto add_scaled = kernels().add_scaled;
   Vector total(size + 1);
   for (std::size_t k = 0; k < batches.head.size(); ++k) {
-    add_scaled(&total[k], batches.head[k], &table[k * (size + 1) + k], size + 1 - k);
+    // Row k starts with k zeros. Skipping only whole vectors of them keeps the stores aligned.
+    const std::size_t from = k / lanes * lanes;
+    add_scaled(&total[from], batches.head[k], &table[k * (size + 1) + from], size + 1 - from);
   }
   const double beyond = batches.beyond + total.back();
   total.resize(std::min(size, batch.reach(batches.head.size() - 1) + 1));
