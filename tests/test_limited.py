@@ -407,3 +407,11 @@ def test_the_plot_marks_the_best_policy():
     ax = babitsky().plot(Figure().subplots())
     assert ax.lines[-1].get_xydata().tolist() == [[8, 4]]
     assert ax.collections[0].get_array().count() == babitsky().table["feasible"].sum()
+
+
+def test_a_very_variable_vacation_in_light_traffic():
+    """The residuals of such a vacation must be summed from their far end."""
+    vacation = qc.Gamma.from_moments(0.05, 30)
+    wait = limited(0.446, EXP, vacation, 200, 2).waiting_time()
+    exhaustive = limited(0.446, EXP, vacation, None, 2).waiting_time()
+    assert_allclose(wait.sf(10), exhaustive.sf(10), rtol=0, atol=1e-3)

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "numerics/limits.hpp"
+#include "numerics/wide.hpp"
 
 namespace qcore::detail {
 
@@ -56,8 +57,10 @@ TailQuotients tail_quotients(std::span<const Complex> terms, bool complete, Comp
     }
   }
   // Small last terms may be the start of a rise. Then their sum misses the known value.
+  // Where working up would magnify errors, only a miss far above any rounding calls for it.
+  const double doubt = power(std::min(radius, 1.0), size) > 1e-3 ? 1e-13 : 1e-9;
   if (!complete &&
-      magnitude(tail - value) > 4 * error + 1e-13 * (scale + largest + magnitude(value))) {
+      magnitude(tail - value) > 4 * error + doubt * (scale + largest + magnitude(value))) {
     std::ranges::fill(errors, infinity);
   }
   tail = value;
