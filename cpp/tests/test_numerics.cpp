@@ -94,12 +94,19 @@ TEST_CASE("tail quotients of an exponential series are right on both sides of th
   std::vector<Complex> terms{1};
   for (int k = 1; k < 60; ++k) terms.push_back(terms.back() / static_cast<double>(k));
   for (const Complex x : {Complex(1e-3, 1e-3), Complex(0, 1), Complex(-30, 50)}) {
-    const TailQuotients result = tail_quotients(terms, false, x, std::exp(x), 3);
+    const TailQuotients result = tail_quotients(terms, magnitude(terms.back()), x, std::exp(x), 3);
     const Complex expected = std::abs(x) < 0.1
                                  ? 1.0 / 6 + x / 24.0 + x * x / 120.0 + x * x * x / 720.0
                                  : (std::exp(x) - 1.0 - x - x * x / 2.0) / (x * x * x);
     CHECK(std::abs(result.tails[3] - expected) < 1e-14);
   }
+}
+
+TEST_CASE("tail quotients do not take small last terms for the end of a series") {
+  const std::vector<Complex> terms{0.5, 1e-30, 1e-30, 1e-30};  // and then 0.5 x^20
+  const Complex x(0.6, 0.7);
+  const TailQuotients result = tail_quotients(terms, 0.5, x, 0.5 + 0.5 * std::pow(x, 20), 2);
+  CHECK(std::abs(result.tails[2] - 0.5 * std::pow(x, 18)) < 1e-15);
 }
 
 TEST_CASE("Filon weights integrate a cubic at any frequency") {

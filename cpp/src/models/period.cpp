@@ -8,12 +8,12 @@ const Period::Masses& Period::masses(bool extended) const {
     const std::size_t size = extended ? 16 * size_ + 512 : size_ + 1;
     ArrivalCounts counts = time_.counts(queue_.rate, size, 0);
     counts.mass.resize(counts.tail > 0 ? size : counts.mass.size() + 1);
-    Masses made{{counts.mass.begin(), counts.mass.end()}, counts.mass[0], 0, 0};
+    Masses made{{counts.mass.begin(), counts.mass.end()}, {}, counts.mass[0], 0, 0};
     made.terms[0] = 0;
-    Vector tails = exceedances<double>({std::move(counts.mass), counts.tail}, size);
-    made.any = tails[0];
-    trim(tails, negligible * made.any);
-    made.width = tails.size();
+    made.tails = exceedances<double>({std::move(counts.mass), counts.tail}, size);
+    made.any = made.tails[0];
+    made.width = static_cast<std::size_t>(std::ranges::count_if(
+        made.tails, [&](double tail) { return tail > negligible * made.any; }));
     return made;
   });
 }
@@ -31,7 +31,9 @@ std::vector<Complex> Period::residuals(Complex s) const {
   // P(A = 0) is left out of the sum, which in light traffic is a difference of complements.
   const Transform whole = time_.transform(s);
   const Complex value = known.any < 0.5 ? known.any - whole.complement : whole.value - known.none;
-  std::vector<Complex> tails = tail_quotients(terms, false, x, value, size).tails;
+  // Far left of the axis, even the terms that vanish may hold a part of the sum.
+  const double omitted = known.tails[terms.size() - 1] + vanishing;
+  std::vector<Complex> tails = tail_quotients(terms, omitted, x, value, size).tails;
   tails.erase(tails.begin());
   return tails;
 }

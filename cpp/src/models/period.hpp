@@ -20,6 +20,7 @@ class Period {
  private:
   struct Masses {
     std::vector<Complex> terms;  ///< P(A = k), in batches, but 0 for k = 0
+    Vector tails;                ///< P(A > k)
     double none;                 ///< P(A = 0)
     double any;                  ///< P(A > 0)
     std::size_t width;           ///< residuals that count, right of the imaginary axis

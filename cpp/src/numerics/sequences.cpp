@@ -32,23 +32,14 @@ Vector convolve(std::span<const double> a, std::span<const double> b, std::size_
   return product;
 }
 
-TailQuotients tail_quotients(std::span<const Complex> terms, bool complete, Complex x,
+TailQuotients tail_quotients(std::span<const Complex> terms, double omitted, Complex x,
                              Complex value, std::size_t size) {
   const double radius = std::abs(x);
   std::vector<Complex> tails(size + 1);
-  Vector errors(size + 1, complete ? 0 : infinity);
+  Vector errors(size + 1, omitted);
   Complex tail = 0;
-  double error = infinity;
-  if (complete) {
-    error = 0;
-  } else if (!terms.empty()) {
-    error = 4 * magnitude(terms.back());  // stands for the terms that are left out
-  }
-  double scale = 0;
-  double largest = 0;
+  double error = omitted;
   for (std::size_t k = terms.size(); k-- > 0;) {
-    scale = magnitude(terms[k]) + radius * scale;
-    largest = std::max(largest, magnitude(terms[k]));
     tail = terms[k] + x * tail;
     error = radius * error + epsilon * (magnitude(terms[k]) + magnitude(tail));
     if (k <= size) {
@@ -56,16 +47,10 @@ TailQuotients tail_quotients(std::span<const Complex> terms, bool complete, Comp
       errors[k] = error;
     }
   }
-  // Small last terms may be the start of a rise. Then their sum misses the known value.
-  // Where working up would magnify errors, only a miss far above any rounding calls for it.
-  const double doubt = power(std::min(radius, 1.0), size) > 1e-3 ? 1e-13 : 1e-9;
-  if (!complete &&
-      magnitude(tail - value) > 4 * error + doubt * (scale + largest + magnitude(value))) {
-    std::ranges::fill(errors, infinity);
-  }
   tail = value;
   error = epsilon * magnitude(value);
   const Complex inverse = 1.0 / x;
+  const double growth = 1 / radius;
   for (std::size_t k = 0; k <= size && error < infinity; ++k) {
     if (!(errors[k] <= error)) {
       tails[k] = tail;
@@ -73,7 +58,7 @@ TailQuotients tail_quotients(std::span<const Complex> terms, bool complete, Comp
     }
     const Complex term = k < terms.size() ? terms[k] : 0.0;
     tail = (tails[k] - term) * inverse;
-    error = (errors[k] + epsilon * magnitude(term)) / radius;
+    error = (errors[k] + epsilon * magnitude(term)) * growth;
   }
   return {std::move(tails), errors[size]};
 }

@@ -77,14 +77,14 @@ template <class Number, class Coefficient>
 ///
 /// Working up from `value` divides errors by x at each step, and working down from the last term
 /// multiplies them by x but leaves out the later terms. Each q[k] comes from the way with the
-/// smaller error bound. `complete` says that the later terms are zero.
+/// smaller error bound. `omitted` bounds the sum of the sizes of those later terms.
 struct TailQuotients {
   std::vector<Complex> tails;
   double error;  ///< a bound on the absolute error of tails[size]
 };
 
-[[nodiscard]] TailQuotients tail_quotients(std::span<const Complex> terms, bool complete, Complex x,
-                                           Complex value, std::size_t size);
+[[nodiscard]] TailQuotients tail_quotients(std::span<const Complex> terms, double omitted,
+                                           Complex x, Complex value, std::size_t size);
 
 /// How many terms `tail_quotients` needs to reach rounding level, if they are at most 1 in size.
 [[nodiscard]] std::size_t terms_for_quotients(Complex x, std::size_t size);

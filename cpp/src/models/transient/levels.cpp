@@ -60,7 +60,7 @@ class StartChain {
     const bool complete = batches.head.size() < needed;
     if (!complete || batches.head.size() > top_) {
       batches.beyond =
-          tail_quotients(batches.head, complete, batch.value, whole, top_).tails.back();
+          tail_quotients(batches.head, complete ? 0 : 1, batch.value, whole, top_).tails.back();
     } else if (std::pow(std::abs(batch.value), top_) > 0.05) {
       // The terms ended early, but a part of the time may see far more arrivals than were asked
       // for.
