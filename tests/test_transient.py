@@ -161,3 +161,16 @@ def test_the_shape_of_a_number_that_has_hardly_moved_is_right_or_loud():
     assert_allclose(
         queue.number_in_system(t=0.1, initial=30).skewness(), -0.05 / 0.15**1.5, rtol=1e-9
     )
+
+
+@pytest.mark.parametrize(("load", "capacity"), [(0.5, 147), (0.3, 5000), (0.99, 120)])
+def test_rounding_in_the_high_levels_of_a_buffer_does_not_reach_the_variance(load, capacity):
+    queue = qc.MG1(load / 2, qc.Gamma(0.125, 8), capacity=capacity, batch=2)
+    late, steady = queue.number_in_system(t=2.0**24, initial=1), queue.number_in_system()
+    assert_allclose([late.mean(), late.var()], [steady.mean(), steady.var()], rtol=1e-9)
+
+
+def test_a_high_moment_that_rounding_in_a_large_buffer_spoils_is_loud():
+    queue = qc.MG1(0.5, qc.Gamma(0.25, 4), capacity=90)
+    with pytest.warns(qc.AccuracyWarning):
+        queue.number_in_system(t=1e6).moment(12)

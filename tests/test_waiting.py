@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import qcore as qc
 from numpy.testing import assert_allclose
-from reference.chains import POLICIES, example_chain
+from reference.chains import POLICIES, Chain, Phases, uniformized_sf, example_chain
 from scipy import stats
 
 EXP = qc.Exponential(mean=1)
@@ -159,3 +159,33 @@ def test_vacations_of_no_length_leave_the_atom_at_zero():
     assert_allclose(one_by_one.waiting_time().sf([0, 2]), [0.5, 0.5 / np.e], rtol=0, atol=1e-9)
     assert_allclose(one_by_one.sojourn_time().cdf(2), 1 - 1 / np.e, rtol=0, atol=1e-9)
     assert one_by_one.waiting_time().ppf(0.4) == 0
+
+
+def test_a_threshold_with_vacations_of_no_length_has_the_density_of_the_n_policy():
+    queue = qc.MG1(0.5, EXP, vacation=qc.MultipleVacations(qc.Deterministic(0), threshold=2))
+    # Half of the cycles' first customers wait for one arrival, and the rest for one service. Each
+    # starts a run whose later members wait an exponential time of rate 0.5 longer.
+    x = np.array([0, 1e-3, 1, 9])
+    arrival, service = 0.5 * np.exp(-x / 2), np.exp(-x)
+    later = np.exp(-x / 2) - np.exp(-x)  # one service and that time
+    expected = (arrival + service) / 4 + (arrival + later) / 4
+    assert_allclose(queue.waiting_time().pdf(x), expected, rtol=0, atol=1e-9)
+
+
+def test_a_rare_slow_vacation_does_not_hide_the_tail_of_an_overloaded_buffer():
+    pause = Phases.erlang(1, 40)
+    chain = Chain(rate=30, service=Phases.erlang(1, 1), capacity=25, vacation=pause)
+    x = np.array([120, 170, 260])
+    expected = [uniformized_sf(chain.stay(True), at) for at in x]
+    assert_allclose(chain.model().sojourn_time().sf(x), expected, rtol=1e-6)
+
+
+def test_the_chance_of_waiting_counts_waits_that_are_next_to_nothing():
+    wait = qc.MG1(0.01, qc.Gamma.from_moments(1, 10), batch={1: 0.9, 2: 0.1}).waiting_time()
+    # Only the first of a batch that finds the server idle does not wait.
+    assert_allclose(wait.sf(0), 1 - (1 - 0.011) / 1.1, rtol=1e-12)
+
+
+def test_with_no_waiting_room_the_services_tail_does_not_reach_the_wait():
+    queue = qc.MG1(0.1, qc.Pareto(2, 1), capacity=1, vacation=qc.MultipleVacations(EXP))
+    assert_allclose(queue.waiting_time().kurtosis(), 9, rtol=1e-10)

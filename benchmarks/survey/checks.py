@@ -5,12 +5,14 @@ difference into a share of the error that the manual allows.
 """
 
 import math
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import qcore as qc
 from reference import embedded
+from reference.chains import uniformized_sf
 from scipy import integrate
 
 from .models import SMOOTH, Law, Spec, draw_chain, log_uniform
@@ -113,24 +115,12 @@ def chain_case(rng):
     return Case(queue, True, checks)
 
 
-def uniformized_sf(chain, t):
-    """P(not yet absorbed) with relative accuracy, from powers of a nonnegative matrix."""
-    generator = chain.generator.toarray() * t
-    steps = max(0, math.ceil(math.log2(-generator.diagonal().min())))
-    shifted = generator / 2**steps + np.eye(len(generator))
-    matrix = term = np.eye(len(generator))
-    for k in range(1, 30):
-        term = term @ shifted / k
-        matrix = matrix + term
-    return chain.start @ np.linalg.matrix_power(matrix / math.e, 2**steps).sum(axis=1)
-
-
 def embedded_case(rng):
     """M/G/1/K with any family, against its chain at departures."""
     law = Law.draw(
         rng, ("gamma", "lognormal", "weibull", "pareto", "uniform", "deterministic", "empirical")
     )
-    unit, capacity = log_uniform(rng, 1e-9, 1e9), round(log_uniform(rng, 1, 80))
+    unit, capacity = log_uniform(rng, 1e-9, 1e9), round(log_uniform(rng, 1, 200))
     rate = (log_uniform(rng, 1e-6, 300) if rng.random() < 0.5 else rng.uniform(0.1, 2)) / unit
     queue = qc.MG1(rate, law.with_mean(unit), capacity=capacity)
 
@@ -152,6 +142,16 @@ def area_under_sf(time):
     top = time.isf(1e-9)
     x = top * np.exp(np.arange(-25, 1.5, 0.02))
     return float(x @ time.sf(x)) * 0.02
+
+
+def mean_wait(queue):
+    """The mean from the wait's own transform. In a small buffer `mean` uses Little's law."""
+    wait = queue.waiting_time()
+    if queue.capacity is None or queue.capacity > 128:
+        return wait.mean()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the error of the deviation cancels
+        return wait.std() / wait.cv() if 0 < wait.std() < math.inf else wait.mean()
 
 
 def identity_case(rng):
@@ -179,7 +179,7 @@ def identity_case(rng):
         Check(
             "Little's law",
             exact,
-            lambda: (queue.throughput() * queue.waiting_time().mean(), waiting.mean()),
+            lambda: (queue.throughput() * mean_wait(queue), waiting.mean()),
         ),
         Check(
             "flow balance", exact, lambda: (waiting.mean() + queue.utilization(), present.mean())
@@ -208,7 +208,7 @@ def identity_case(rng):
         ]
     light = spec.families <= {"gamma", "hyperexponential", "phase type", "deterministic", "uniform"}
     calm = light and max(spec.service.cv, spec.vacation.cv) < 3 and spec.pressure < 0.9
-    if calm and spec.capacity is None:
+    if calm and spec.capacity is None and not spec.remembers_its_start:
         checks += large_buffer_checks(spec, exact, inverted, share)
     if calm and spec.families <= set(SMOOTH) and min(spec.service.cv, spec.vacation.cv) > 0.3:
         sojourn = queue.sojourn_time()

@@ -126,6 +126,12 @@ class Spec:
         return self.load * (1 + self.vacation_mean / self.limit if self.limit else 1)
 
     @property
+    def remembers_its_start(self):
+        """Whether, with no buffer, the number keeps a residue that a buffer's losses would mix."""
+        fixed = isinstance(self.batch, int) and self.limit is not None
+        return fixed and self.threshold > self.limit and math.gcd(self.batch, self.limit) > 1
+
+    @property
     def condition(self):
         """How much rounding the inputs is amplified."""
         return min(1 / max(abs(1 - self.pressure), 1e-16), self.capacity or math.inf)

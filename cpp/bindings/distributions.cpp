@@ -1,4 +1,4 @@
-#include "distributions/thinned_law.hpp"
+
 #include "subjects.hpp"
 #include "variables.hpp"
 
@@ -91,17 +91,10 @@ Batches tabulated_batch(const Samples& sizes, const Samples& probabilities) {
 }
 
 Batches geometric(py::handle mean) {
-  return {build([](double x) -> Count { return Geometric(x); }, Named{"mean", numbers(mean)})};
+  return {laws<Count>([](double x) { return Geometric(x); }, Named{"mean", numbers(mean)})};
 }
 
 }  // namespace
-
-void mark_single_use(const Distribution& distribution) {
-  // A mixture of one component is that component, which others may hold.
-  const auto law = detail::Access::share<detail::Law>(distribution);
-  const auto* thinned = dynamic_cast<const detail::ThinnedLaw*>(law.get());
-  if (thinned != nullptr && law.use_count() == 2) thinned->mark_single_use();
-}
 
 void bind_distributions(py::module_ module) {
   module.def("erlang", erlang)

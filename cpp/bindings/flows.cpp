@@ -15,29 +15,18 @@ bool has_capacity_axes(const Queues& queues) {
   return capacities > 1 && capacities * size_of(queues.other_shape) == queues.models.size();
 }
 
-/// Call from a handler: finds the element that failed, to name it.
+/// Call from a handler. The solvers take many models at once and do not say which one failed, so
+/// this finds it, to name it.
 [[noreturn]] void rethrow_for(const Grid<MG1>& models, std::span<const std::size_t> positions) {
-  try {
-    throw;
-  } catch (const std::invalid_argument&) {
-    for (const std::size_t i : positions) {
-      try {
-        (void)models[i].throughput();
-      } catch (...) {
-        rethrow_at(models.shape(), i);
-      }
+  for (const std::size_t i : positions) {
+    try {
+      detail::check_interrupt();
+      (void)models[i].throughput();
+    } catch (...) {
+      rethrow_at(models.shape(), i);
     }
-    throw;
   }
-}
-
-/// The elements from one position up to another.
-template <class T>
-std::vector<T> slice(const Grid<T>& grid, std::size_t from, std::size_t to) {
-  std::vector<T> elements;
-  elements.reserve(to - from);
-  for (std::size_t i = from; i < to; ++i) elements.push_back(grid[i]);
-  return elements;
+  throw;
 }
 
 void sweep_models(const Queues& queues, double Flows::* flow, double* out) {

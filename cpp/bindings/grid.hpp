@@ -7,6 +7,8 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
+#include <bit>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -114,12 +116,38 @@ template <class T, class Source>
   return shape.empty() ? Grid(element(0)) : Grid<std::vector<T>>(shape, element);
 }
 
+/// The elements from one position up to another.
+template <class T>
+[[nodiscard]] std::vector<T> slice(const Grid<T>& grid, std::size_t from, std::size_t to) {
+  std::vector<T> elements;
+  elements.reserve(to - from);
+  for (std::size_t i = from; i < to; ++i) elements.push_back(grid[i]);
+  return elements;
+}
+
+/// The same grid, but each thread keeps the element that it made last.
+template <class T>
+[[nodiscard]] Grid<T> with_memory(const Grid<T>& grid) {
+  if (grid.scalar()) return grid;
+  static std::atomic<std::size_t> grids = 0;
+  return {grid.shape(), [grid, identity = ++grids](std::size_t i) {
+            thread_local std::pair<std::size_t, std::size_t> key;
+            thread_local T element;
+            if (key != std::pair(identity, i)) {
+              element = grid[i];
+              key = {identity, i};
+            }
+            return element;
+          }};
+}
+
 /// Calls `task(from, to)` on threads, for ranges that cover `count` positions. The ranges depend
-/// on `count` alone, and start at multiples of `grain`.
+/// on `count` alone, and start at multiples of `grain`, a power of two.
 template <class Task>
 void for_ranges(std::size_t count, std::size_t grain, const Task& task) {
   if (count <= grain) return task(0, count);
-  const std::size_t length = std::clamp<std::size_t>(count / (128 * grain), 1, 256 / grain) * grain;
+  // A power of two does not part the neighbours that share a solve.
+  const std::size_t length = std::bit_floor(std::clamp<std::size_t>(count / 128, grain, 256));
   parallel_for((count + length - 1) / length,
                [&](std::size_t k) { task(k * length, std::min(count, (k + 1) * length)); });
 }

@@ -1,4 +1,4 @@
-#include <atomic>
+
 #include <cstring>
 
 #include "models/rules.hpp"
@@ -87,21 +87,24 @@ Queues make_queues(py::handle arrival_rate, const Distributions& service, py::ha
   return queues;
 }
 
-/// How many results to keep: fewer if each holds a long table.
-std::size_t results_to_keep(const Queues& queues) {
-  constexpr double table_entries = 1 << 24;
-  double longest = 1;
-  for (std::size_t i = 0; i < queues.capacity.size(); ++i) {
-    if (queues.capacity[i] < detail::infinity) longest = std::max(longest, queues.capacity[i]);
-  }
-  return std::min(most_kept, static_cast<std::size_t>(table_entries / longest));
-}
-
 template <class Function, class... T>
 auto results(const Queues& queues, Function function, Named<T>... arguments) {
-  const auto all = [&] { return map(function, Named{model, queues.models}, arguments...); };
-  if (queues.models.scalar() != nullptr && (arguments.grid.scalar() && ...)) return all();
-  return compute([&] { return settle(all(), results_to_keep(queues)); });
+  const auto of = [&](const Grid<MG1>& models) {
+    return map(function, Named{model, models}, arguments...);
+  };
+  if (queues.models.scalar() != nullptr && (arguments.grid.scalar() && ...)) {
+    return of(queues.models);
+  }
+  return compute([&] {
+    auto all = of(seated(queues));
+    if (all.size() <= results_to_keep(queues)) return settle(std::move(all));
+    // Bad input is refused now. Rates that lie between two good ones need no look.
+    const auto passes = [&](const MG1& queue) { (void)function(queue, arguments.grid[0]...); };
+    if (!((arguments.grid.scalar() && ...) && holds_at_extreme_rates(queues, passes))) {
+      (void)settle(of(queues.models), 0);
+    }
+    return all;
+  });
 }
 
 template <class Result>
@@ -114,22 +117,6 @@ auto result(Result (MG1::*method)() const) {
 template <double Flows::* flow>
 py::object flow_method(const Queues& queues) {
   return flow_of(queues, flow);
-}
-
-/// The same grid, but each thread keeps the element that it made last.
-template <class T>
-Grid<T> with_memory(const Grid<T>& grid) {
-  if (grid.size() <= 1) return grid;
-  static std::atomic<std::size_t> grids = 0;
-  return {grid.shape(), [grid, identity = ++grids](std::size_t i) {
-            thread_local std::pair<std::size_t, std::size_t> key;
-            thread_local T element;
-            if (key != std::pair(identity, i)) {
-              element = grid[i];
-              key = {identity, i};
-            }
-            return element;
-          }};
 }
 
 /// `initial` is None for one batch.
@@ -170,8 +157,9 @@ py::array_t<double> summary(const Queues& queues) {
   py::array_t<double> result(shape);
   double* const out = result.mutable_data();
   run([&] {
-    for_each(queues.models.shape(), [&](std::size_t i) {
-      const Summary row = queues.models[i].summary();
+    const Grid<MG1> models = seated(queues);
+    for_each(models.shape(), [&](std::size_t i) {
+      const Summary row = models[i].summary();
       std::memcpy(out + i * fields, &row, sizeof row);
     });
   });

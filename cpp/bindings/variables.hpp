@@ -1,6 +1,7 @@
 #pragma once
 
 #include "call.hpp"
+#include "distributions/single_use.hpp"
 #include "qcore/batch.hpp"
 #include "qcore/distributions.hpp"
 
@@ -22,20 +23,21 @@ struct Batches : Counts {};
   return detail::Access::recast<Batch>(std::move(count));
 }
 
-/// Tells a distribution of a grid too large to keep that it will serve one model.
-void mark_single_use(const Distribution& distribution);
+/// The laws that `construct` makes of the broadcast inputs. A grid that is too large to keep them
+/// makes each anew for every model.
+template <class Handle, class Construct, class... T>
+[[nodiscard]] Grid<Handle> laws(Construct construct, Named<T>... inputs) {
+  const Shape shape = broadcast(std::array{NamedShape{inputs.name, &inputs.grid.shape()}...});
+  const auto element = [construct, kept = size_of(shape) <= most_kept](const T&... values) {
+    const detail::SingleUse scope(!kept);
+    return Handle(construct(values...));
+  };
+  return build(element, inputs...);
+}
 
-/// The distributions that `construct` makes of the broadcast inputs.
 template <class Construct, class... T>
 [[nodiscard]] Distributions distributions(Construct construct, Named<T>... inputs) {
-  const Shape shape = broadcast(std::array{NamedShape{inputs.name, &inputs.grid.shape()}...});
-  const auto element = [construct,
-                        single_use = size_of(shape) > most_kept](const T&... values) -> Time {
-    Distribution distribution = construct(values...);
-    if (single_use) mark_single_use(distribution);
-    return distribution;
-  };
-  return {build(element, inputs...)};
+  return {laws<Time>(construct, inputs...)};
 }
 
 }  // namespace qcore::python

@@ -250,3 +250,15 @@ def example_chain(policy, batched, load, capacity=9):
         repeats=policy != "single",
         threshold=4 if policy == "threshold" else 1,
     )
+
+
+def uniformized_sf(chain, t):
+    """P(not yet absorbed) with relative accuracy, from powers of a nonnegative matrix."""
+    generator = chain.generator.toarray() * t
+    steps = max(0, math.ceil(math.log2(-generator.diagonal().min())))
+    shifted = generator / 2**steps + np.eye(len(generator))
+    matrix = term = np.eye(len(generator))
+    for k in range(1, 30):
+        term = term @ shifted / k
+        matrix = matrix + term
+    return chain.start @ np.linalg.matrix_power(matrix / math.e, 2**steps).sum(axis=1)

@@ -31,7 +31,7 @@ def atoms(law, reach):
         weights = np.ones_like(law.samples) if law.weights is None else law.weights
         return law.samples, weights / weights.sum()
     twin = scipy_twin(law)
-    low = max(twin.ppf(1e-300), 1e-12 * min(twin.mean(), reach / 2000), 1e-300)
+    low = max(twin.ppf(1e-300), 1e-18 * min(twin.mean(), reach / 2000), 1e-300)
     high = twin.isf(1e-300)
     reach = np.clip(reach, low, high)
     # Equal steps in the logarithm, in its square root, and in the logarithm of either tail.

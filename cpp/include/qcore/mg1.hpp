@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <utility>
@@ -9,6 +10,10 @@
 #include "qcore/distributions.hpp"
 
 namespace qcore {
+
+namespace detail {
+struct Seat;
+}
 
 struct VisitRules {
   Whole threshold = 1;      ///< customers that the server must find to stay
@@ -136,7 +141,10 @@ class MG1 {
   [[nodiscard]] Time delay_busy_period(const Distribution& delay) const;
 
  private:
+  friend struct detail::Access;
+
   MG1Parameters parameters_;
+  std::shared_ptr<const detail::Seat> seat_;
 };
 
 /// The flows of many queues, on the vector kernels and threads.

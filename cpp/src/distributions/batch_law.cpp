@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "distributions/batch_sums.hpp"
 #include "distributions/input_law.hpp"
 #include "numerics/checks.hpp"
 #include "numerics/sum.hpp"
@@ -12,8 +13,13 @@ namespace qcore {
 namespace detail {
 namespace {
 
+constexpr std::size_t most_tabulated = 128;
+/// A pass over more sizes than this looks for an interrupt.
+constexpr std::size_t many_entries = 4096;
+
 template <class Value, class Term>
 Value expect(std::span<const BatchLaw::Entry> entries, const Term& term) {
+  if (entries.size() > many_entries) check_interrupt();
   Value total{};
   for (const auto& [size, probability] : entries) {
     total += probability * term(static_cast<double>(size));
@@ -85,20 +91,16 @@ double BatchLaw::excess(std::size_t n) const {
   return expect<double>(entries_, [&](double size) { return std::max(size - level, 0.0); });
 }
 
-const Vector& BatchLaw::sums(std::size_t size) const {
-  return sums_.get(size, [&] {
-    const Vector one = masses(size);
-    const Vector more = tails(size);
-    Vector table(size * (size + 1));
-    table[0] = 1;
-    for (std::size_t k = 1; k < size; ++k) {
-      const std::span<const double> before(&table[(k - 1) * (size + 1)], size + 1);
-      double* const row = &table[k * (size + 1)];
-      std::ranges::copy(convolve(before.subspan(k - 1, size + 1 - k), one, size + 1 - k),
-                        row + k - 1);
-      row[size] = before[size];
-      for (std::size_t n = size - std::min(size, more.size()); n < size; ++n)
-        row[size] += before[n] * more[size - 1 - n];
+const BatchLaw::SumTable* BatchLaw::sums(std::size_t size) const {
+  if (single_use_ || size > most_tabulated) return nullptr;
+  size = padded(size);
+  return &sums_.get(size, [&] {
+    SumTable table{size, Vector(size * size), Vector(size)};
+    const Vector crossing = crossing_weights(*this, size, 1.0);
+    BatchSums sum(*this, size);
+    for (std::size_t k = 0; k < size; ++k, sum.add_batch()) {
+      std::ranges::copy(sum.band(), table.mass.data() + k * size + sum.from());
+      if (k + 1 < size) table.beyond[k + 1] = table.beyond[k] + sum.crossing(crossing);
     }
     return table;
   });
@@ -112,6 +114,7 @@ Transform BatchLaw::at(Transform z) const {
     const Complex inverse = 1.0 / denominator;
     return {z.value * inverse, mean_ * z.complement * inverse};
   }
+  if (entries_.size() > many_entries) check_interrupt();
   Transform total{};
   Transform powers{1, 0};
   std::size_t exponent = 0;
@@ -162,6 +165,7 @@ Series BatchLaw::binomial_moments(std::size_t order) const {
     terms[k] = k == 1 ? mean_ : terms[k - 1] * (mean_ - 1);
   }
   for (const auto& [size, probability] : entries_) {
+    if (order > 16) check_interrupt();
     Wide term = probability;
     for (std::size_t k = 1; k <= std::min(order, size); ++k) {
       terms[k] += term *= static_cast<double>(size - k + 1) / static_cast<double>(k);

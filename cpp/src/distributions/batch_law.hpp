@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "distributions/single_use.hpp"
 #include "numerics/sequences.hpp"
 #include "qcore/batch.hpp"
 #include "variables/law.hpp"
@@ -41,9 +42,14 @@ class BatchLaw final : public CountLaw {
   /// E(X - n)^+.
   [[nodiscard]] double excess(std::size_t n) const;
 
-  /// The laws of the sums of 0, 1, ..., size - 1 batches, row by row: P(sum = n) for n < size, then
-  /// P(sum >= size). It is kept, for sweeps over small buffers.
-  [[nodiscard]] const Vector& sums(std::size_t size) const;
+  /// The laws of the sums of k batches, for k < size.
+  struct SumTable {
+    std::size_t size;
+    Vector mass;    ///< P(sum = n) at k size + n, for n < size
+    Vector beyond;  ///< P(sum >= size) at k
+  };
+  /// A table of at least this size, which is kept for sweeps. Null if it would not pay.
+  [[nodiscard]] const SumTable* sums(std::size_t size) const;
 
   /// The generating function p(z) and 1 - p(z), from z and 1 - z. Infinite at a real z where it
   /// diverges.
@@ -68,7 +74,8 @@ class BatchLaw final : public CountLaw {
   std::vector<Entry> entries_;
   double mean_;
   double ratio_ = 0;
-  Cache<std::size_t, Vector> sums_;
+  bool single_use_ = SingleUse::in_force();
+  Cache<std::size_t, SumTable> sums_;
 };
 
 [[nodiscard]] inline const BatchLaw& law_of(const Batch& batch) {

@@ -18,6 +18,11 @@ constexpr double point_like = 3e-8;
 /// The transform's panels reach this factor from the median on either side.
 constexpr double transform_range = 1e40;
 
+/// The time past which fewer than n arrivals cannot matter beside the rest of the law.
+double crowded(double n, double rate, double median) {
+  return std::min(poisson_reach(std::max(n, rate * median)), poisson_horizon(n) + 450) / rate;
+}
+
 }  // namespace
 
 double DensityLaw::panel_end(double x, Integrand integrand, double stretch) const {
@@ -45,6 +50,7 @@ std::vector<Interval> DensityLaw::cover(Interval range, Integrand integrand, dou
   panels.reserve(32);
   for (double x = range.low; x < range.high; x = panels.back().high) {
     panels.push_back({x, std::min(panel_end(x, integrand, stretch), range.high)});
+    if (panels.size() % 4096 == 0) check_interrupt();
   }
   return panels;
 }
@@ -128,11 +134,8 @@ Rule DensityLaw::log_rule(const std::vector<Interval>& panels) const {
 ArrivalCounts DensityLaw::direct_counts(double rate, std::size_t size, std::size_t bias) const {
   if (rate == 0) return {{1}};
   const auto n = static_cast<double>(size + bias);
-  // Past this many expected arrivals, fewer than n cannot matter beside the rest of the law.
-  const double crowded =
-      std::min(poisson_reach(std::max(n, rate * median_)), poisson_horizon(n) + 450) / rate;
-  const double low = std::min(left_end(rate, 0), crowded);
-  const double high = std::max(low, std::min(crowded, count_horizon(n)));
+  const double low = std::min(left_end(rate, 0), crowded(n, rate, median_));
+  const double high = std::max(low, std::min(crowded(n, rate, median_), count_horizon(n)));
   const std::vector<Interval> panels = cover({low, high}, {rate, n}, for_quadrature);
   Rule rule = log_rule(panels);
   const Wide total = bias == 0 ? 1 : moment(bias);
@@ -159,7 +162,7 @@ std::vector<Complex> DensityLaw::discounted_counts(double rate, Complex s, std::
   if (damping > 0) high = std::min(high, median_ - std::log(std::max(floor, 1e-40)) / damping);
   if (rate + s.real() > 0) {
     const double pace = std::min(rate, rate + s.real());
-    high = std::min(high, poisson_reach(std::max(n, pace * median_)) / pace);
+    high = std::min(high, crowded(n, pace, median_));
   }
   const std::vector<Interval> panels = cover({low, high}, {rate, n}, for_interpolation);
   const Vector values = densities(panels);

@@ -36,7 +36,9 @@ class DeterministicLaw final : public InputLaw {
   Complex log_transform(Complex s) const override { return -s * value_; }
   Complex transform_remainder(Complex s) const override { return decay_remainder(s * value_); }
 
-  std::optional<Panjer<double>> panjer(double rate) const override { return poisson(rate); }
+  std::optional<Panjer<double>> panjer(double rate, std::size_t /*bias*/) const override {
+    return poisson(rate);
+  }
 
   ArrivalCounts counts(double rate, std::size_t size, std::size_t /*bias*/) const override {
     return panjer_counts(poisson(rate), rate * value_, size,

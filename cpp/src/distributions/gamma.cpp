@@ -93,8 +93,8 @@ class GammaLaw final : public InputLaw {
     return sum;
   }
 
-  std::optional<Panjer<double>> panjer(double rate) const override {
-    return negative_binomial(shape_, rate);
+  std::optional<Panjer<double>> panjer(double rate, std::size_t bias) const override {
+    return negative_binomial(shape_ + static_cast<double>(bias), rate);
   }
 
   ArrivalCounts counts(double rate, std::size_t size, std::size_t bias) const override {

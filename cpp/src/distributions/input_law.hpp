@@ -41,7 +41,10 @@ class InputLaw : public TimeLaw {
                                                                std::size_t size,
                                                                double floor) const = 0;
   /// The counts' recurrence, if they have one of this form.
-  [[nodiscard]] virtual std::optional<Panjer<double>> panjer(double /*rate*/) const { return {}; }
+  [[nodiscard]] virtual std::optional<Panjer<double>> panjer(double /*rate*/,
+                                                             std::size_t /*bias*/) const {
+    return {};
+  }
 
   /// A logarithm of the transform, for Re s >= 0. Laws with a delay keep it where the value
   /// underflows.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "distributions/input_law.hpp"
+#include "distributions/thinned_law.hpp"
 #include "numerics/checks.hpp"
 
 namespace qcore {
@@ -34,10 +34,10 @@ void add_weighted(std::vector<Number>& sum, double weight, const std::vector<Num
   for (std::size_t k = 0; k < terms.size(); ++k) sum[k] += weight * terms[k];
 }
 
-class MixtureLaw final : public InputLaw {
+class MixtureLaw final : public ThinnedLaw {
  public:
   explicit MixtureLaw(std::vector<Component> components)
-      : InputLaw(expect<double>(components, [](const InputLaw& law) { return law.mean(); })),
+      : ThinnedLaw(expect<double>(components, [](const InputLaw& law) { return law.mean(); })),
         components_(std::move(components)) {
     for (const Component& component : components_) {
       support_.low = std::min(support_.low, component->support().low);
@@ -111,7 +111,7 @@ class MixtureLaw final : public InputLaw {
                            [&](const InputLaw& law) { return law.transform_remainder(s); });
   }
 
-  ArrivalCounts counts(double rate, std::size_t size, std::size_t bias) const override {
+  ArrivalCounts direct_counts(double rate, std::size_t size, std::size_t bias) const override {
     ArrivalCounts total;
     const Wide norm = bias == 0 ? 1 : moment(bias);
     for (const Component& component : components_) {

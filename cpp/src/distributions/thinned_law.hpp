@@ -1,9 +1,10 @@
 #pragma once
 
 #include <optional>
-#include <utility>
+#include <tuple>
 
 #include "distributions/input_law.hpp"
+#include "distributions/single_use.hpp"
 
 namespace qcore::detail {
 
@@ -15,10 +16,6 @@ namespace qcore::detail {
 class ThinnedLaw : public InputLaw {
  public:
   ArrivalCounts counts(double rate, std::size_t size, std::size_t bias) const final;
-
-  /// Says that the law is made for one model, so that a grid would never be used again.
-  /// Call it before any use.
-  void mark_single_use() const { single_use_ = true; }
 
  protected:
   using InputLaw::InputLaw;
@@ -38,10 +35,11 @@ class ThinnedLaw : public InputLaw {
     [[nodiscard]] ArrivalCounts thinned(double p, double q, std::size_t wanted) const;
   };
 
-  [[nodiscard]] std::optional<Anchor> anchor_at(double rate, std::size_t size) const;
+  [[nodiscard]] std::optional<Anchor> anchor_at(double rate, std::size_t size,
+                                                std::size_t bias) const;
 
-  Cache<std::pair<double, std::size_t>, std::optional<Anchor>> anchors_;
-  mutable bool single_use_ = false;
+  Cache<std::tuple<double, std::size_t, std::size_t>, std::optional<Anchor>> anchors_;
+  bool single_use_ = SingleUse::in_force();
 };
 
 }  // namespace qcore::detail

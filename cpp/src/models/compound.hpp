@@ -6,7 +6,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "distributions/batch_law.hpp"
+#include "distributions/batch_sums.hpp"
 
 namespace qcore::detail {
 
@@ -19,36 +19,13 @@ struct Counts {
 
 namespace compounding {
 
-/// At [g - 1], the sum of P(X = x) fold^(x - g) over x >= g: the weight with which one batch
-/// crosses a gap of g. For g <= size.
-template <class Fold>
-std::vector<Fold> crossing_weights(const BatchLaw& batch, std::size_t size, Fold fold) {
-  const Vector masses = batch.masses(size + 1);
-  std::vector<Fold> weights(masses.size() - 1);
-  Fold rest{};
-  if (batch.is_geometric()) rest = masses.back() * batch.ratio() / (1.0 - batch.ratio() * fold);
-  for (const auto& [x, probability] : batch.entries()) {
-    if (x > size) rest += probability * power(fold, x - size - 1);
-  }
-  for (std::size_t g = weights.size(); g > 0; --g) weights[g - 1] = rest = masses[g] + fold * rest;
-  return weights;
-}
-
-/// Sets `to` to the first `size` terms of `from` convolved with one batch.
+/// to[i] += weight masses[i].
 template <class Number>
-void add_batch(const BatchLaw& batch, const std::vector<Number>& from, std::size_t size,
-               std::vector<Number>& to) {
-  to.assign(size, Number());
-  if (batch.is_geometric()) {
-    const double success = 1 / batch.mean();
-    for (std::size_t i = 1; i < size; ++i) {
-      to[i] = to[i - 1] * batch.ratio() + term_at(from, i - 1) * success;
-    }
-  }
-  for (const auto& [x, probability] : batch.entries()) {
-    if (x >= size) break;
-    const std::size_t count = std::min(from.size(), size - x);
-    for (std::size_t i = 0; i < count; ++i) to[x + i] += from[i] * probability;
+void add_weighted(Number* to, const Number& weight, std::span<const double> masses) {
+  if constexpr (std::is_same_v<Number, double>) {
+    kernels().add_scaled(to, weight, masses.data(), masses.size());
+  } else {
+    for (std::size_t i = 0; i < masses.size(); ++i) to[i] += weight * masses[i];
   }
 }
 
@@ -65,22 +42,42 @@ Counts<Number> spread(const Counts<Number>& batches, std::size_t x, std::size_t 
   return customers;
 }
 
-/// Up to this size, a batch law keeps the laws of its sums.
-inline constexpr std::size_t most_tabulated = 128;
-
-inline Counts<double> from_table(const Counts<double>& batches, const BatchLaw& batch,
-                                 std::size_t size) {
-  const Vector& table = batch.sums(size);
-  const auto add_scaled = kernels().add_scaled;
-  Vector total(size + 1);
-  for (std::size_t k = 0; k < batches.head.size(); ++k) {
-    // Row k starts with k zeros. Skipping only whole vectors of them keeps the stores aligned.
-    const std::size_t from = k / lanes * lanes;
-    add_scaled(&total[from], batches.head[k], &table[k * (size + 1) + from], size + 1 - from);
+template <class Number>
+Counts<Number> from_table(const Counts<Number>& batches, const BatchLaw::SumTable& table,
+                          std::size_t size) {
+  const std::size_t terms = std::min(batches.head.size(), size);
+  Counts<Number> customers{std::vector<Number>(table.size), batches.beyond};
+  if constexpr (std::is_same_v<Number, double>) {
+    kernels().combine_rows(batches.head.data(), terms, {table.mass.data(), table.size},
+                           customers.head.data(), table.size);
+  } else {
+    for (std::size_t k = 0; k < terms; ++k) {  // row k starts with k zeros
+      add_weighted(&customers.head[k], batches.head[k],
+                   std::span(table.mass).subspan(k * table.size + k, table.size - k));
+    }
   }
-  const double beyond = batches.beyond + total.back();
-  total.resize(std::min(size, batch.reach(batches.head.size() - 1) + 1));
-  return {std::move(total), beyond};
+  for (std::size_t k = 1; k < terms; ++k) customers.beyond += batches.head[k] * table.beyond[k];
+  for (std::size_t n = size; n < table.size; ++n) customers.beyond += customers.head[n];
+  return customers;
+}
+
+template <class Number, class Fold>
+Counts<Number> batch_by_batch(const Counts<Number>& batches, const BatchLaw& batch,
+                              std::size_t size, Fold fold) {
+  const std::vector<Fold> crossing = crossing_weights(batch, size, fold);
+  Counts<Number> customers{{}, batches.beyond * power(crossing[0], fold == 1.0 ? 0 : size)};
+  const Fold step = fold == 1.0 ? fold : fold * crossing[0];  // p(fold)
+  Fold crossed{};
+  BatchSums sum(batch, size);
+  for (std::size_t k = 0; k < batches.head.size(); ++k, sum.add_batch()) {
+    customers.beyond += batches.head[k] * crossed;
+    crossed = crossed * step + sum.crossing(crossing);
+    if (k % 32 == 31 || size > 65536) check_interrupt();
+    if (sum.band().empty()) continue;
+    customers.head.resize(std::max(customers.head.size(), sum.from() + sum.band().size()));
+    add_weighted(&customers.head[sum.from()], batches.head[k], sum.band());
+  }
+  return customers;
 }
 
 }  // namespace compounding
@@ -94,28 +91,12 @@ template <class Number, class Fold = double>
                                       std::size_t size, Fold fold = 1.0) {
   if (batch.is_single() || batches.head.empty()) return batches;
   if (batch.entries().size() == 1) return compounding::spread(batches, batch.largest(), size, fold);
-  if constexpr (std::is_same_v<Number, double>) {
-    if (size <= compounding::most_tabulated && fold == 1)
-      return compounding::from_table(batches, batch, size);
-  }
-  const std::vector<Fold> crossing = compounding::crossing_weights(batch, size, fold);
-  // Horner's rule. With k batches still to add, whatever has reached size - k is bound to cross.
-  Counts<Number> sum{{}, std::move(batches.beyond)};
-  std::vector<Number> next;
-  const std::size_t terms = batches.head.size();
-  for (std::size_t k = terms; k-- > 0;) {
-    const std::size_t bound = size - k;
-    sum.beyond = sum.beyond * crossing[0];
-    const std::size_t from = bound > crossing.size() ? bound - crossing.size() : 0;
-    for (std::size_t i = from; i < sum.head.size(); ++i) {
-      sum.beyond += sum.head[i] * crossing[bound - i - 1];
-    }
-    compounding::add_batch(batch, sum.head, std::min(bound, batch.reach(terms - 1 - k) + 1), next);
-    next[0] = batches.head[k];
-    sum.head.swap(next);
-    if (k % 32 == 31) check_interrupt();
-  }
-  return sum;
+  const BatchLaw::SumTable* table = fold == 1.0 ? batch.sums(size) : nullptr;
+  Counts<Number> customers = table != nullptr
+                                 ? compounding::from_table(batches, *table, size)
+                                 : compounding::batch_by_batch(batches, batch, size, fold);
+  customers.head.resize(std::min(size, batch.reach(batches.head.size() - 1) + 1));
+  return customers;
 }
 
 /// From the customers who came before a batch to those ahead of each of its members: the
@@ -145,7 +126,7 @@ template <class Number>
 [[nodiscard]] std::vector<Number> batch_masses(const BatchLaw& batch, std::size_t size,
                                                Number fold) {
   const Vector masses = batch.masses(size);
-  const Number beyond = term_at(compounding::crossing_weights(batch, size, fold), size - 1);
+  const Number beyond = term_at(crossing_weights(batch, size, fold), size - 1);
   return lumped<Number>({{masses.begin(), masses.end()}, beyond}, size);
 }
 

@@ -5,6 +5,7 @@
 
 #include "models/flows.hpp"
 #include "models/limited/limited.hpp"
+#include "models/lockstep/group.hpp"
 #include "qcore/threads.hpp"
 
 namespace qcore {
@@ -33,8 +34,12 @@ Flows special_flows(const MG1Parameters& parameters, const Queue& queue) {
 }  // namespace
 
 Flows solve_flows(const MG1& model) {
-  const Queue queue = queue_of(model.parameters());
+  const Queue queue = queue_of(model);
   if (!is_plain(model.parameters(), queue)) return special_flows(model.parameters(), queue);
+  if (queue.seat) {
+    if (const std::optional<Balance> found = lockstep::balance(queue))
+      return flows_from(queue, *found);
+  }
   Flows flows{};
   const std::array jobs{FlowJob{&queue, queue.rate, &flows}};
   exhaustive_flows(jobs);

@@ -5,6 +5,7 @@
 #include "models/busy_period.hpp"
 #include "models/flow_batches.hpp"
 #include "models/limited/limited.hpp"
+#include "models/lockstep/group.hpp"
 #include "models/occupancy.hpp"
 #include "models/rules.hpp"
 #include "models/transient/transient.hpp"
@@ -18,16 +19,16 @@ namespace {
 
 /// `solve(queue)` if the queue is stable. Otherwise an error, or `undefined()`.
 template <class Result, class Solve>
-Result steady(const MG1Parameters& parameters, Result (*undefined)(), const Solve& solve) {
-  const Queue queue = queue_of(parameters);
+Result steady(const MG1& model, Result (*undefined)(), const Solve& solve) {
+  const Queue queue = queue_of(model);
   if (is_stable(queue)) return solve(queue);
-  if (parameters.on_unstable == OnUnstable::raise) refuse_unstable(queue);
+  if (model.parameters().on_unstable == OnUnstable::raise) refuse_unstable(queue);
   return undefined();
 }
 
-Count steady_count(const MG1Parameters& parameters, Counted counted) {
-  return steady(parameters, undefined_count, [&](const Queue& queue) {
-    if (parameters.arrival_rate == 0) return constant_count(0);
+Count steady_count(const MG1& model, Counted counted) {
+  return steady(model, undefined_count, [&](const Queue& queue) {
+    if (model.parameters().arrival_rate == 0) return constant_count(0);
     return queue.is_limited() ? limited::number(queue, counted) : steady_number(queue, counted);
   });
 }
@@ -79,9 +80,11 @@ double MG1::utilization() const { return solve_flows(*this).utilization; }
 double MG1::switch_rate() const { return solve_flows(*this).switch_rate; }
 
 Summary MG1::summary() const {
-  const Flows rates = solve_flows(*this);
-  const Count present = number_in_system();
-  const double waiting = number_waiting().mean();
+  MG1 seated = *this;  // so that these three share one solve
+  if (!seat_) lockstep::seat_together({&seated, 1});
+  const Flows rates = solve_flows(seated);
+  const Count present = seated.number_in_system();
+  const double waiting = seated.number_waiting().mean();
   const double service = parameters_.service.mean();
   // Little's law, unless nobody comes.
   const bool flowing = parameters_.arrival_rate > 0;
@@ -104,8 +107,8 @@ Summary MG1::summary() const {
           .switch_rate = rates.switch_rate};
 }
 
-Count MG1::number_in_system() const { return steady_count(parameters_, Counted::in_system); }
-Count MG1::number_waiting() const { return steady_count(parameters_, Counted::waiting); }
+Count MG1::number_in_system() const { return steady_count(*this, Counted::in_system); }
+Count MG1::number_waiting() const { return steady_count(*this, Counted::waiting); }
 
 Count MG1::number_in_system(double t, Whole initial) const {
   return number_at(transient_of(*this, initial), t);
@@ -124,31 +127,30 @@ std::vector<Count> MG1::number_in_system(std::span<const double> t, OneBatch /*i
 }
 
 Count MG1::served_per_visit() const {
-  return steady(parameters_, undefined_count, [](const Queue& queue) {
+  return steady(*this, undefined_count, [](const Queue& queue) {
     return queue.is_limited() ? limited::served_per_visit(queue, {})
                               : detail::served_per_visit(queue, {});
   });
 }
 
 Time MG1::waiting_time() const {
-  return steady(parameters_, undefined_time, [&](const Queue& queue) {
+  return steady(*this, undefined_time, [&](const Queue& queue) {
     return Access::wrap<Time>(wait_of(parameters_, queue));
   });
 }
 
 Time MG1::sojourn_time() const {
-  return steady(parameters_, undefined_time, [&](const Queue& queue) {
+  return steady(*this, undefined_time, [&](const Queue& queue) {
     return detail::sojourn_time(wait_of(parameters_, queue), queue.service);
   });
 }
 
 Time MG1::busy_period() const {
-  return steady(parameters_, undefined_time,
-                [](const Queue& queue) { return visit_length(queue, {}); });
+  return steady(*this, undefined_time, [](const Queue& queue) { return visit_length(queue, {}); });
 }
 
 Time MG1::busy_period(Whole initial) const {
-  const Queue queue = queue_of(parameters_);
+  const Queue queue = queue_of(*this);
   return visit_length(queue, {.customers = check_initial(initial, 1, queue.capacity)});
 }
 
@@ -161,7 +163,7 @@ Time MG1::delay_busy_period() const {
 
 Time MG1::delay_busy_period(const Distribution& delay) const {
   if (parameters_.arrival_rate == 0 || law_of(delay).mean() == 0) return delay;
-  return visit_length(queue_of(parameters_), {.delay = Access::share<InputLaw>(delay)});
+  return visit_length(queue_of(*this), {.delay = Access::share<InputLaw>(delay)});
 }
 
 }  // namespace qcore

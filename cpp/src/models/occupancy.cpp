@@ -1,5 +1,7 @@
 #include "models/occupancy.hpp"
 
+#include "models/lockstep/group.hpp"
+
 namespace qcore::detail {
 namespace {
 
@@ -19,6 +21,8 @@ class BoundedNumber final : public FiniteCount {
 
  private:
   CountTable tabulate() const override {
+    if (std::optional<Vector> dwell = lockstep::dwell(queue_, counted_))
+      return {std::move(*dwell), 0};
     return tabulate_number(queue_, counted_, queue_.capacity);
   }
 

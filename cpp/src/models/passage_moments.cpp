@@ -1,5 +1,6 @@
 #include "models/passage_moments.hpp"
 
+#include "models/lockstep/group.hpp"
 #include "numerics/renewal.hpp"
 #include "numerics/sum.hpp"
 

@@ -30,6 +30,7 @@ class PassageMoments {
     Wide moment;  ///< over the factorial
   };
 
+  void solve_alone(const Queue& queue, Clock clock, std::size_t order);
   [[nodiscard]] Scaled forcing(std::span<const Biased> services) const;
   void solve_order(Scaled forcing, const Biased& service);
 

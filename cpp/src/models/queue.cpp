@@ -80,6 +80,12 @@ Queue queue_of(const MG1Parameters& parameters) {
   return queue;
 }
 
+Queue queue_of(const MG1& model) {
+  Queue queue = queue_of(model.parameters());
+  queue.seat = Access::seat(model);
+  return queue;
+}
+
 bool is_stable(const Queue& queue) {
   if (!has_finite_means(queue)) return false;
   if (queue.is_finite()) return true;

@@ -23,6 +23,8 @@ struct Queue {
   std::shared_ptr<const InputLaw> vacation{};
   std::size_t threshold = 1;
   std::size_t limit = no_bound;
+  /// Its place among queues that are solved together, if any. A changed copy must not keep it.
+  std::shared_ptr<const Seat> seat{};
 
   [[nodiscard]] bool is_finite() const { return capacity != no_bound; }
   [[nodiscard]] bool is_limited() const { return limit != no_bound; }
@@ -48,6 +50,9 @@ struct Queue {
 
 /// The model that `parameters` describe. Degenerate vacations are replaced by their limits.
 [[nodiscard]] Queue queue_of(const MG1Parameters& parameters);
+
+/// The same with the model's seat.
+[[nodiscard]] Queue queue_of(const MG1& model);
 
 [[nodiscard]] bool is_stable(const Queue& queue);
 /// Throws `UnstableQueueError` with the load and the condition that it breaks.

@@ -41,6 +41,7 @@ class Sojourn : public Base {
  protected:
   const InvertedTime& wait() const { return *wait_; }
   const InputLaw& service() const { return *service_; }
+  const std::shared_ptr<const InputLaw>& shared_service() const { return service_; }
 
  private:
   std::shared_ptr<const InvertedTime> wait_;
@@ -78,6 +79,12 @@ class InvertedSojourn final : public Sojourn<InvertedTime> {
     Texture texture = wait().texture();
     texture.cost += service().texture().cost;
     return texture;
+  }
+
+  Parts parts() const override {
+    Parts all = wait().parts();
+    for (auto& part : all) part = std::make_shared<InvertedSojourn>(part, shared_service());
+    return all;
   }
 
  private:

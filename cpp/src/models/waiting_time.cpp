@@ -1,5 +1,6 @@
 #include "models/waiting_time.hpp"
 
+#include "models/lockstep/group.hpp"
 #include "numerics/reciprocal.hpp"
 #include "numerics/sum.hpp"
 
@@ -51,7 +52,14 @@ const WaitingTime::Weights& WaitingTime::weights() const {
       if (queue_.vacation)
         made.vacation = std::make_unique<Period>(queue_, *queue_.vacation, queue_.capacity);
     } else {
-      made.unit = queue_.slack() / (made.idle.length(queue_) * queue_.batch->mean());
+      const double length = made.idle.length(queue_);
+      made.unit = queue_.slack() / (length * queue_.batch->mean());
+      made.away = Idle{made.idle.vacations}.length(queue_) / length;
+    }
+    if (arriving_ == Arriving::at_work) made.idle.vacations.clear();
+    if (arriving_ == Arriving::on_vacation) {
+      made.idle.ready = 0;
+      made.starts.clear();
     }
     made.delay = std::make_unique<ThresholdDelay>(queue_, made.idle.vacations);
     if (service.edges().empty()) return made;
@@ -64,6 +72,12 @@ const WaitingTime::Weights& WaitingTime::weights() const {
     }
     return made;
   });
+}
+
+InvertedTime::Parts WaitingTime::parts() const {
+  if (!queue_.vacation || (!queue_.is_finite() && queue_.policy == Policy::multiple)) return {};
+  return {std::make_shared<WaitingTime>(queue_, Arriving::at_work),
+          std::make_shared<WaitingTime>(queue_, Arriving::on_vacation)};
 }
 
 double WaitingTime::tail_index() const {
@@ -163,20 +177,20 @@ Transform WaitingTime::unbounded_transform(Complex s) const {
   const double unit = own.unit / queue_.slack();
   const double ready = unit * own.idle.ready;
   const double instant = atom() / queue_.slack();
-  Complex away = 0;
+  double share = ready * queue_.batch->mean();                      // of the customers
+  Transform idle{ready * places.value, ready * places.complement};  // less its atom
   Complex delay = 0;
-  if (queue_.vacation) {
-    away = unit * queue_.rate * polynomial_at(own.idle.vacations, f.value) *
-           queue_.vacation->transform(s).complement / s;
+  if (!own.idle.vacations.empty()) {
+    const Complex away = unit * queue_.rate * polynomial_at(own.idle.vacations, f.value) *
+                         queue_.vacation->transform(s).complement / s *
+                         (queue_.batch->mean() - places.complement);
+    idle = {idle.value + away, idle.complement + (own.away - away)};
+    share += own.away;
     delay = own.unit * (*own.delay)(s);
   }
-  const Complex all_places = queue_.batch->mean() - places.complement;
-  const Complex idle = ready * places.value + away * all_places;  // less its atom
-  const Complex idle_complement =
-      queue_.vacation ? 1.0 - instant - idle : ready * places.complement;
   const Complex factor = queue_.slack() + queued.value;
-  return {queued.value * instant + factor * idle + delay,
-          queued.complement + factor * idle_complement - delay};
+  return {queued.value * instant + factor * idle.value + delay,
+          share * queued.complement + factor * idle.complement - delay};
 }
 
 /// The customers of a cycle who arrive during a service or a vacation.
@@ -184,13 +198,15 @@ template <class Number, class Point>
 Number WaitingTime::bounded_sum(Point point, const Number& service) const {
   const Weights& own = weights();
   const std::size_t capacity = queue_.capacity;
-  Number sum =
-      accepted(own.starts, own.service->residuals(point), service, *queue_.batch, capacity - 1);
-  if (!queue_.vacation) return sum;
+  Number sum{};
+  if (capacity > 1 && !own.starts.empty()) {
+    sum = accepted(own.starts, own.service->residuals(point), service, *queue_.batch, capacity - 1);
+  }
+  if (own.idle.vacations.empty()) return sum;
   if constexpr (std::is_same_v<Point, Complex>) {
     // In overload the idle periods hold too few customers to show, unless a tail is sought.
-    if (own.unit * own.idle.length(queue_) * queue_.batch->mean() <= discounted_floor(point))
-      return sum;
+    const double share = own.unit * own.idle.length(queue_) * queue_.batch->mean();
+    if (share <= discounted_floor(point) && !own.starts.empty()) return sum;
   }
   const Number away = accepted(own.idle.vacations, own.vacation->residuals(point), service,
                                *queue_.batch, capacity);
@@ -200,8 +216,10 @@ Number WaitingTime::bounded_sum(Point point, const Number& service) const {
 Transform WaitingTime::bounded_transform(Complex s) const {
   const Weights& own = weights();
   const Transform f = queue_.capacity > 1 ? queue_.service->transform(s) : Transform{1, 0};
-  if (!is_finite(f.value) || (queue_.vacation && !is_finite(queue_.vacation->transform(s).value)))
+  const bool away = !own.idle.vacations.empty();
+  if (!is_finite(f.value) || (away && !is_finite(queue_.vacation->transform(s).value))) {
     return divergent;
+  }
   const Complex value = bounded_sum(s, f.value);
   const double total = delayed_.get([&] { return bounded_sum(Complex(), Complex(1)).real(); });
   const Transform places = later_places(f);
@@ -228,14 +246,22 @@ Wide WaitingTime::moment(std::size_t order) const {
   if (order == 1 && !queue_.is_finite() && !queue_.vacation && queue_.batch->is_single()) {
     return queue_.service->moment(2) * queue_.rate / (2 * queue_.slack());  // without the series
   }
-  return moments_.get(order, tail_index(), [&](std::size_t length) {
+  if (order == 1 && queue_.is_finite()) {
+    if (const std::optional<double> mean = lockstep::mean_wait(queue_)) return *mean;
+  }
+  return moment_among(order, order);
+}
+
+Wide WaitingTime::moment_among(std::size_t order, std::size_t highest) const {
+  const auto expand = [&](std::size_t length) {
     if (!queue_.is_finite()) return unbounded_series(length);
     const Weights& own = weights();
     const Series service =
         queue_.capacity > 1 ? queue_.service->moment_series(length) : Series(1).truncated(length);
     return bounded_sum(length, service) +
            polynomial_at(own.places, service) * (own.unit * own.idle.ready);
-  });
+  };
+  return moments_.get(order, tail_index(), expand, highest);
 }
 
 Transform WaitingTime::remainder(Complex s) const {

@@ -11,9 +11,15 @@ namespace qcore::detail {
 /// that it arrives in, any further vacations, and the services of those ahead.
 class WaitingTime : public InvertedTime {
  public:
-  explicit WaitingTime(Queue queue) : queue_(std::move(queue)) {}
+  /// The customers who are counted, by what the server is doing as they arrive. With no buffer,
+  /// those who find it serving go with the idle time that began their visit.
+  enum class Arriving { any_time, at_work, on_vacation };
+
+  explicit WaitingTime(Queue queue, Arriving arriving = Arriving::any_time)
+      : queue_(std::move(queue)), arriving_(arriving) {}
 
   Wide moment(std::size_t order) const override;
+  Wide moment_among(std::size_t order, std::size_t highest) const override;
   double tail_index() const override;
   Support support() const override;
   Transform transform(Complex s) const override;
@@ -22,6 +28,7 @@ class WaitingTime : public InvertedTime {
   Texture texture() const override;
   bool continues_left() const override { return true; }
   Transform beyond_atom(Complex s) const override;
+  Parts parts() const override;
 
  protected:
   [[nodiscard]] const Queue& queue() const { return queue_; }
@@ -37,7 +44,8 @@ class WaitingTime : public InvertedTime {
     Vector places{};    ///< P(X > l), for the places l in a batch that the buffer has room for
     double second = 0;  ///< the chance of waiting for exactly one whole service, if that is rough
     double residual =
-        0;  ///< the weight of a term that is the rest of one service, if that is rough
+        0;            ///< the weight of a term that is the rest of one service, if that is rough
+    double away = 0;  ///< with no buffer: the share of the idle time that vacations take
     std::unique_ptr<Period> service{};
     std::unique_ptr<Period> vacation{};
     std::unique_ptr<ThresholdDelay> delay{};
@@ -57,6 +65,7 @@ class WaitingTime : public InvertedTime {
   double known_density(double x) const override;
 
   Queue queue_;
+  Arriving arriving_;
   Lazy<Weights> weights_;
   Lazy<double> delayed_;  ///< with a finite buffer: the share who arrive in a service or vacation
   SeriesMoments moments_;

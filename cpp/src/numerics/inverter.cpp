@@ -84,9 +84,9 @@ double Inverter::unseen_oscillation(const Key& key, std::size_t component, doubl
   return amplitude;
 }
 
-Estimate Inverter::at(double t, std::size_t component, const Tolerance& tolerance,
-                      double shift) const {
-  for (Key key{octave_of(t), shift, 0, first_terms};; key.terms *= 2) {
+Inverter::Refined Inverter::refine(Key key, double t, std::size_t component,
+                                   const Tolerance& tolerance) const {
+  for (;; key.terms *= 2) {
     const Nodes& known = nodes(key);
     const FourierSeries& series = known.series[component].get([&] {
       return FourierSeries(known.line, &known.values[component], key.terms, components_,
@@ -94,11 +94,29 @@ Estimate Inverter::at(double t, std::size_t component, const Tolerance& toleranc
     });
     Estimate estimate = series.at(t);
     estimate.error += unseen_oscillation(key, component, t);
-    if (estimate.error <= tolerance(estimate.value) || key.terms >= most_terms_ ||
-        !(estimate.error > 20 * series.rounding_error(t))) {
-      return estimate;
+    const bool at_noise = !(estimate.error > 20 * series.rounding_error(t));
+    if (estimate.error <= tolerance(estimate.value) || key.terms >= most_terms_ || at_noise) {
+      return {estimate, at_noise};
     }
   }
+}
+
+Estimate Inverter::at(double t, std::size_t component, const Tolerance& tolerance,
+                      double shift) const {
+  return refine({octave_of(t), shift, 0, first_terms}, t, component, tolerance).estimate;
+}
+
+Estimate Inverter::through_noise(double t, std::size_t component, const Tolerance& tolerance,
+                                 const Tolerance& enough) const {
+  Refined best = refine({octave_of(t), 0, 0, first_terms}, t, component, tolerance);
+  for (int later = 1; later <= 2; ++later) {
+    if (!best.at_noise || best.estimate.error <= enough(best.estimate.value)) break;
+    const Refined next =
+        refine({octave_of(t) + later, 0, 0, 2 * first_terms << later}, t, component, enough);
+    if (!(next.estimate.error < best.estimate.error)) break;
+    best = next;
+  }
+  return best.estimate;
 }
 
 }  // namespace qcore::detail

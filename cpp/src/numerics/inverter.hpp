@@ -44,6 +44,11 @@ class Inverter {
   [[nodiscard]] Estimate at(double t, std::size_t component, const Tolerance& tolerance,
                             double shift = 0) const;
 
+  /// `at`, for noisy transforms. While noise keeps the error above `enough`, it moves to the line
+  /// of a later octave, which magnifies noise less and needs more terms. Aliases lie at up to 33 t.
+  [[nodiscard]] Estimate through_noise(double t, std::size_t component, const Tolerance& tolerance,
+                                       const Tolerance& enough) const;
+
  private:
   struct Key {
     int octave;
@@ -59,6 +64,13 @@ class Inverter {
     std::vector<Lazy<FourierSeries>> series;
   };
 
+  struct Refined {
+    Estimate estimate;
+    bool at_noise;  ///< whether more terms could not help
+  };
+
+  [[nodiscard]] Refined refine(Key key, double t, std::size_t component,
+                               const Tolerance& tolerance) const;
   [[nodiscard]] const Nodes& nodes(const Key& key) const;
   [[nodiscard]] double unseen_oscillation(const Key& key, std::size_t component, double t) const;
 

@@ -25,7 +25,7 @@ Vector convolve(std::span<const double> a, std::span<const double> b, std::size_
       const std::size_t from = n < b.size() ? 0 : n + 1 - b.size();
       const std::size_t to = std::min(a.size(), n + slide_width);
       slide(&a[from], to - from, &kernel[slide_width + n - from], &product[n]);
-      if (n % 1024 == 1024 - slide_width) check_interrupt();
+      if (n % 1024 == 1024 - slide_width || to - from > 65536) check_interrupt();
     }
   }
   product.resize(size);

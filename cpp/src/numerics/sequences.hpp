@@ -63,7 +63,7 @@ template <class Number, class Coefficient>
   for (std::size_t i = 0; i < std::min(a.size(), product.size()); ++i) {
     const std::size_t count = std::min(b.size(), product.size() - i);
     for (std::size_t j = 0; j < count; ++j) product[i + j] += a[i] * b[j];
-    if (i % 256 == 255) check_interrupt();
+    if (i % 256 == 255 || count > 65536) check_interrupt();
   }
   return product;
 }

@@ -59,7 +59,10 @@ Wide CountTable::moment_about(double centre, double offset, std::size_t order) c
     return total.value();
   }
   Wide total;
-  for (std::size_t n = 0; n < size(); ++n) total += mass_[n] * power(Wide(distance(n)), order);
+  for (std::size_t n = 0; n < size(); ++n) {
+    total += mass_[n] * power(Wide(distance(n)), order);
+    if (n % 65536 == 65535) check_interrupt();
+  }
   return total;
 }
 

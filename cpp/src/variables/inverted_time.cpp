@@ -18,6 +18,21 @@ constexpr std::array<double, 3> saddle_grids{1, 8, 128};
 constexpr double least_time = 1e-290;
 constexpr double greatest_time = 1e300;
 
+/// The error that a light tail of this size may have.
+double relative(double value) { return std::max(tail_tolerance * std::abs(value), 1e-305); }
+
+/// In a search, a value far from the `target` needs only its side. With no search it is NaN.
+double leeway(double value, double target) {
+  return std::isnan(target) ? 0 : std::abs(value - target) / 4;
+}
+
+/// A quantile has digits only if its level stands well clear of the error.
+double clear_of(double target) { return std::isnan(target) ? infinity : target / 100; }
+
+bool is_settled(Estimate tail, double target) {
+  return tail.error <= std::max(leeway(tail.value, target), relative(tail.value));
+}
+
 }  // namespace
 
 Transform InvertedTime::beyond_atom(Complex s) const {
@@ -68,64 +83,86 @@ double InvertedTime::saddle_point(double x) const {
   });
 }
 
-double InvertedTime::invert(double x, Component component, double known, double target) const {
-  x = std::clamp(x, least_time, greatest_time);
+double InvertedTime::known(double x, Component component) const {
+  if (component == slope) return known_density(x);
+  if (component == upper) return known_probability(x, Side::upper);
+  return setup().atom + known_probability(x, Side::lower);
+}
+
+double InvertedTime::promised(Component component, double value) const {
   const Setup& own = setup();
   // A density has a unit, so its tolerance is never below that share of its natural size.
-  const auto promised = [&](double rest) {
-    if (component != slope) return own.tolerance;
-    return own.tolerance * std::max({1.0, std::abs(known + rest), 1 / own.scale});
-  };
-  const auto relative = [&](double rest) {
-    return std::max(tail_tolerance * std::abs(known + rest), 1e-305);
-  };
-  // In a search, a value far from the target needs only its side.
-  const auto leeway = [&](double rest) {
-    return std::isnan(target) ? 0 : std::abs(known + rest - target) / 4;
-  };
-  // A quantile has digits only if its level stands well clear of the error.
-  const double for_quantile = std::isnan(target) ? infinity : target / 100;
+  if (component != slope) return own.tolerance;
+  return own.tolerance * std::max({1.0, std::abs(value), 1 / own.scale});
+}
+
+InvertedTime::Inverted InvertedTime::estimate(double x, Component component, double target) const {
+  const Setup& own = setup();
+  const double offset = known(x, component);
+  x = std::clamp(x, least_time, greatest_time);
   // A tail's transform may be a difference, whose rounding does not shrink with it.
   const double floor = component == upper ? 4000 * epsilon * (1 - own.atom) : 0;
   Estimate best = own.inverter->at(x, component, [&](double rest) {
-    return std::max(leeway(rest), std::min(promised(rest), for_quantile / 10) - floor);
+    const double needed = std::min(promised(component, offset + rest), clear_of(target) / 10);
+    return std::max(leeway(offset + rest, target), needed - floor);
   });
-  best.error += floor;
-  const auto settled = [&] {
-    return best.error <= std::max(leeway(best.value), relative(best.value));
-  };
-  const bool in_tail = component != lower && own.tolerance <= inversion_tolerance && !settled() &&
+  best = {offset + best.value, best.error + floor};
+  const bool in_tail = component != lower && own.tolerance <= inversion_tolerance &&
                        continues_left() && (component == upper || x > 4 * own.scale);
+  const auto wanted = [&](double rest) {
+    const double value = offset + rest;
+    return std::max(leeway(value, target), std::min(promised(component, value), relative(value)));
+  };
   bool light = false;
   for (const double grid : saddle_grids) {
-    if (!in_tail || settled()) break;
+    if (!in_tail || is_settled(best, target)) break;
     const double shift = saddle_point(std::exp2((std::ceil(grid * std::log2(x)) - 0.5) / grid));
     light = shift < 0;
     if (!light) break;
-    const auto wanted = [&](double rest) {
-      return std::max(leeway(rest), std::min(promised(rest), relative(rest)));
-    };
     const Estimate shifted = own.inverter->at(x, component, wanted, shift);
-    if (shifted.error < best.error) best = shifted;
+    if (shifted.error < best.error) best = {offset + shifted.value, shifted.error};
   }
-  if (best.error > leeway(best.value)) {
-    report_error(best.error, promised(best.value), rough_function);
-    report_error(best.error, for_quantile,
+  return {best, light};
+}
+
+Estimate InvertedTime::estimate_in_parts(double x, Component component) const {
+  const Parts& all = parts_.get([&] { return parts(); });
+  Estimate total{0, all.empty() ? infinity : 0};
+  for (const std::shared_ptr<const InvertedTime>& part : all) {
+    const Estimate own = part->estimate(x, component, not_a_number);
+    total = {total.value + own.value, total.error + own.error};
+  }
+  return total;
+}
+
+double InvertedTime::invert(double x, Component component, double target) const {
+  const Inverted whole = estimate(x, component, target);
+  Estimate best{whole.value, whole.error};
+  if (whole.light && !is_settled(whole, target)) {
+    const Estimate parted = estimate_in_parts(x, component);
+    if (parted.error < best.error) best = parted;
+  }
+  if (best.error > leeway(best.value, target)) {
+    report_error(best.error, promised(component, best.value), rough_function);
+    report_error(best.error, clear_of(target),
                  "the quantile's level is too near the error of inversion");
-    if (light && component == upper) report_error(best.error, relative(best.value), rough_function);
+    if (whole.light && component == upper) {
+      report_error(best.error, relative(best.value), rough_function);
+    }
   }
-  return known + best.value;
+  return best.value;
 }
 
 double InvertedTime::probability_against(double x, Side side, double target) const {
   const double atom = setup().atom;
   if (x == 0) {
     if (side == Side::lower) return atom;
-    // The complement at a huge s is P(T > 0), with the digits that 1 - atom would lose.
-    return atom < 0.5 ? 1 - atom : transform(1e30 / setup().scale).complement.real();
+    if (atom < 0.5) return 1 - atom;
+    // The complement at a huge s has the digits that 1 - atom loses, unless mass lies below 1 / s.
+    const double far = transform(1e30 / setup().scale).complement.real();
+    return std::abs(far - (1 - atom)) <= 4 * epsilon ? far : 1 - atom;
   }
-  if (side == Side::upper) return invert(x, upper, known_probability(x, side), target);
-  return invert(x, lower, atom + known_probability(x, side), target);
+  return invert(x, side == Side::upper ? upper : lower, target);
 }
 
 double InvertedTime::probability(double x, Side side) const {
@@ -133,7 +170,7 @@ double InvertedTime::probability(double x, Side side) const {
 }
 
 double InvertedTime::density(double x) const {
-  const auto at = [&](double t) { return invert(t, slope, known_density(t), not_a_number); };
+  const auto at = [&](double t) { return invert(t, slope, not_a_number); };
   const double atom = setup().atom;
   // Zero stands for the limit from the right.
   if (atom == 0 || remainder_is_direct()) {

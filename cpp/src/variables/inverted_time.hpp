@@ -22,6 +22,12 @@ class InvertedTime : public TimeLaw {
   /// relative accuracy.
   [[nodiscard]] virtual bool continues_left() const { return false; }
 
+  /// Defective laws that sum to this one, if it is a mixture. A rare part with a slow tail keeps
+  /// the line from moving as far left as the others need, so a far tail may have to be taken in
+  /// parts.
+  using Parts = std::vector<std::shared_ptr<const InvertedTime>>;
+  [[nodiscard]] virtual Parts parts() const { return {}; }
+
  protected:
   /// The transform of what is left to invert: all but the atom at zero and the known part.
   /// Its `complement` is its total probability less its `value`.
@@ -45,12 +51,21 @@ class InvertedTime : public TimeLaw {
     std::unique_ptr<Inverter> inverter;
   };
 
+  struct Inverted : Estimate {
+    bool light = false;  ///< whether it lies in a light tail, and so has a relative promise
+  };
+
   [[nodiscard]] const Setup& setup() const;
-  [[nodiscard]] double invert(double x, Component component, double known, double target) const;
+  [[nodiscard]] double known(double x, Component component) const;
+  [[nodiscard]] double promised(Component component, double value) const;
+  [[nodiscard]] Inverted estimate(double x, Component component, double target) const;
+  [[nodiscard]] Estimate estimate_in_parts(double x, Component component) const;
+  [[nodiscard]] double invert(double x, Component component, double target) const;
   [[nodiscard]] double saddle_point(double x) const;
 
   Lazy<Setup> setup_;
   Cache<double, double> saddles_;
+  Lazy<Parts> parts_;
 };
 
 }  // namespace qcore::detail

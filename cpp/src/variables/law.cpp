@@ -113,6 +113,7 @@ double TimeLaw::quantile(double p, Side side) const {
     (f_middle > 0 ? low : high) = middle;
     (f_middle > 0 ? f_low : f_high) = f_middle;
   }
+  if (std::isnan(f_low + f_high)) return not_a_number;
   return find_crossing(shortfall, low, high, f_low, f_high, quantile_resolution());
 }
 

@@ -126,6 +126,12 @@ struct Access {
   [[nodiscard]] static std::shared_ptr<const Kind> share(const RandomVariable& handle) {
     return std::static_pointer_cast<const Kind>(handle.law_);
   }
+  /// A model's place among those that are solved with it.
+  template <class Model>
+  [[nodiscard]] static auto& seat(Model& model) {
+    return model.seat_;
+  }
+
   /// The same law under another handle, whose kind of law it must be.
   template <class Handle>
   [[nodiscard]] static Handle recast(RandomVariable&& handle) {

@@ -136,20 +136,45 @@ class GeneratingFunction {
   double noise_ = 0;
 };
 
+/// The absolute error that rounding leaves in the sum of (n - centre)^order levels[n], at a real s.
+/// A level's error passes to those above it, and the full buffer takes up their sum.
+double rounding_in_sum(const Queue& queue, const std::vector<Complex>& levels, std::size_t centre,
+                       std::size_t order, double s) {
+  const auto weight = [&](std::size_t n) {
+    return power(static_cast<double>(n) - static_cast<double>(centre), order);
+  };
+  const double full = levels.size() > queue.capacity ? weight(queue.capacity) : 0;
+  double total = std::abs(full) / s;
+  double passed = 0;
+  for (std::size_t n = 0; n < levels.size(); ++n) {
+    passed = passed * queue.rate / (s + queue.rate) + magnitude(levels[n]);
+    total += passed * std::abs(weight(n) - full);
+  }
+  return epsilon / 4 * total;
+}
+
+double bounded_transforms(const Queue& queue, Initial initial, std::size_t centre, Complex s,
+                          std::span<Complex> transforms) {
+  const std::vector<Complex> levels = level_transforms(queue, initial, s, queue.capacity + 1);
+  double size = 0;  // of the highest order's terms, which may cancel
+  for (std::size_t n = 0; n < levels.size(); ++n) {
+    Complex term = levels[n];
+    for (Complex& sum : transforms) {
+      sum += term *= static_cast<double>(n) - static_cast<double>(centre);
+    }
+    size += magnitude(term);
+  }
+  // The real node has the largest value and the largest error, so it speaks for its line.
+  if (s.imag() != 0 || size == 0) return 0;
+  return rounding_in_sum(queue, levels, centre, transforms.size(), s.real()) / size;
+}
+
 }  // namespace
 
 double moment_transforms(const Queue& queue, Initial initial, std::size_t centre, Complex s,
                          std::span<Complex> transforms) {
   std::ranges::fill(transforms, 0);
-  if (queue.is_finite()) {
-    const std::vector<Complex> levels = level_transforms(queue, initial, s, queue.capacity + 1);
-    for (std::size_t n = 0; n < levels.size(); ++n) {
-      Complex term = levels[n];
-      for (Complex& sum : transforms)
-        sum += term *= static_cast<double>(n) - static_cast<double>(centre);
-    }
-    return 0;
-  }
+  if (queue.is_finite()) return bounded_transforms(queue, initial, centre, s, transforms);
   const std::size_t order = transforms.size();
   GeneratingFunction function(queue, s);
   const Expansion powers = function.expand(initial, centre, order)

@@ -63,13 +63,18 @@ Estimate TransientSolver::moment(double t, std::size_t order, std::size_t centre
     const auto transforms = [=, this](Complex s, std::span<Complex> out) {
       return moment_transforms(queue_, initial_, centre, s, out);
     };
-    // A moment may grow like t^order, and its alias lies at up to 9 t.
-    const double damping = default_damping + 2.2 * static_cast<double>(orders);
+    // A moment may grow like t^order, and its alias lies at up to 9 t, or 33 t with a buffer.
+    const double damping =
+        default_damping + (queue_.is_finite() ? 3.5 : 2.2) * static_cast<double>(orders);
     const std::size_t levels = queue_.is_finite() ? queue_.capacity : 2;
     return std::make_unique<Inverter>(transforms, orders, texture_for(levels), damping);
   });
-  return inverter.at(t, order - 1,
-                     [&](double value) { return precision * std::max(1.0, std::abs(value)); });
+  const auto within = [](double share) {
+    return [share](double value) { return share * std::max(1.0, std::abs(value)); };
+  };
+  if (!queue_.is_finite()) return inverter.at(t, order - 1, within(precision));
+  return inverter.through_noise(t, order - 1, within(precision),
+                                within(std::max(precision, tolerance() / 4)));
 }
 
 }  // namespace qcore::detail

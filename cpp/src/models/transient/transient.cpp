@@ -1,5 +1,6 @@
 #include "models/transient/transient.hpp"
 
+#include "models/occupancy.hpp"
 #include "models/rules.hpp"
 #include "models/transient/constant_service.hpp"
 #include "models/transient/solver.hpp"
@@ -30,8 +31,10 @@ class Transient {
 
   /// A buffer that cannot have filled by then is solved as none.
   const TransientSolver& solver(double t) const {
-    return queue.is_finite() && ceiling(t) < static_cast<double>(queue.capacity) ? unbounded_solver_
-                                                                                 : solver_;
+    if (!queue.is_finite()) return solver_;
+    const bool unreached = ceiling(t) < static_cast<double>(queue.capacity) ||
+                           (1 + queue.customer_rate() * t) * steady_overflow() < 1e-25;
+    return unreached ? unbounded_solver_ : solver_;
   }
 
   std::optional<CountTable> march(double t, double budget) const {
@@ -50,6 +53,17 @@ class Transient {
     return queue;
   }
 
+  /// The long-run chance that a queue with no buffer outgrows the room that the start leaves.
+  double steady_overflow() const {
+    return steady_overflow_.get([&] {
+      const Queue open = without_buffer(queue);
+      const double room = static_cast<double>(queue.capacity - queue.threshold) - ceiling(0);
+      if (room < 1 || !is_stable(open)) return 1.0;
+      return steady_number(open, Counted::in_system).sf(room);
+    });
+  }
+
+  Lazy<double> steady_overflow_;
   TransientSolver solver_;
   TransientSolver unbounded_solver_;
   Lazy<std::unique_ptr<ConstantServiceTransient>> marcher_;

@@ -4,15 +4,11 @@
 
 #include "numerics/simd/kernels.hpp"
 
+#include "numerics/simd/lane_kernels.hpp"
 #include "numerics/simd/pack.hpp"
 
 namespace qcore::detail::QCORE_ISA {
 namespace {
-
-using std::size_t;
-
-/// Packs in one group of `lanes` doubles.
-constexpr size_t packs = lanes / width;
 
 double dot(const double* a, const double* b, size_t padded_size) {
   Pack sums[packs] = {};
@@ -87,6 +83,30 @@ void multiply(MatrixView<const double> left, MatrixView<const double> right,
     for (; i + 4 <= height; i += 4) multiply_tile<4>(left, right, product, depth, i, j);
     for (; i < height; ++i) multiply_tile<1>(left, right, product, depth, i, j);
   }
+}
+
+/// That many packs of columns, whose sums stay in registers.
+template <size_t tile>
+void combine_tile(const double* weight, size_t count, MatrixView<const double> rows, double* out) {
+  Pack sums[tile] = {};
+  for (size_t k = 0; k < count; ++k) {
+    const Pack factor = splat(weight[k]);
+    const double* const row = rows.entries + k * rows.stride;
+    for (size_t p = 0; p < tile; ++p) sums[p] = fused(factor, load(row + p * width), sums[p]);
+  }
+  for (size_t p = 0; p < tile; ++p) store(out + p * width, sums[p]);
+}
+
+/// Takes the widest tile that fits, of `groups` times `lanes` columns at most.
+template <size_t groups = (packs < 8 ? 8 / packs : 1)>
+void combine_rows(const double* weight, size_t count, MatrixView<const double> rows, double* out,
+                  size_t padded_size) {
+  for (constexpr size_t tile = groups * lanes; padded_size >= tile; padded_size -= tile) {
+    combine_tile<groups * packs>(weight, count, rows, out);
+    rows.entries += tile;
+    out += tile;
+  }
+  if constexpr (groups > 1) combine_rows<groups - 1>(weight, count, rows, out, padded_size);
 }
 
 void exp_in_place(double* x, size_t padded_size) {
@@ -194,121 +214,13 @@ FilteredSums filtered_sums(const double* real, const double* imag, const double*
   return {total(sums[0]), total(sums[1]), total(sums[2])};
 }
 
-Pack get(const Lanes& from, size_t p) { return load(from.lane + p * width); }
-void put(Lanes& to, size_t p, Pack pack) { store(to.lane + p * width, pack); }
-
-void panjer_tails(const Lanes& none, const Lanes& a, const Lanes& b, size_t size, Lanes* exceed) {
-  Pack term[packs];
-  for (size_t p = 0; p < packs; ++p) term[p] = get(none, p);
-  const auto advance = [&](size_t k) {
-    const Pack inverse = splat(1 / static_cast<double>(k));
-    for (size_t p = 0; p < packs; ++p) term[p] *= fused(get(b, p), inverse, get(a, p));
-  };
-  for (size_t k = 1; k <= size; ++k) {
-    advance(k);
-    for (size_t p = 0; p < packs; ++p) put(exceed[k - 1], p, term[p]);
-  }
-  // A lane is done when a term no longer changes its sum. Later terms cannot change it either, so
-  // its bits do not depend on how long its neighbours take.
-  Pack tail[packs] = {};
-  Pack excess[packs] = {};
-  Pack pending[packs] = {};
-  bool done = false;
-  for (size_t beyond = 1; !done && beyond < 4 * size + 256;) {
-    for (const size_t end = beyond + 8; beyond < end; ++beyond) {
-      advance(size + beyond);
-      for (size_t p = 0; p < packs; ++p) {
-        tail[p] += term[p];
-        excess[p] = fused(term[p], splat(static_cast<double>(beyond)), excess[p]);
-      }
-    }
-    Pack any{};
-    for (size_t p = 0; p < packs; ++p) {
-      pending[p] = term[p] * (1e17 * static_cast<double>(beyond)) > excess[p] ? splat(1) : Pack{};
-      any += pending[p];
-    }
-    done = total(any) == 0;
-  }
-  for (size_t p = 0; p < packs; ++p) {
-    const Pack undefined = reinterpret<Pack>(~Bits{});
-    put(exceed[size], p, pending[p] == Pack{} ? excess[p] : undefined);
-  }
-  for (size_t k = size; k-- > 0;) {
-    for (size_t p = 0; p < packs; ++p) {
-      tail[p] += get(exceed[k], p);
-      put(exceed[k], p, tail[p]);
-    }
-  }
-}
-
-/// x[n] = (x[n] + sum of x[j] exceed[n - j] over j < n) / none, for `rows` values of n at once,
-/// so that each loaded x[j] serves several multiply-adds.
-template <size_t rows>
-void cross_levels(const Pack* inverse, const Lanes* exceed, size_t n, Lanes* x) {
-  Pack sums[rows][packs];
-  for (size_t r = 0; r < rows; ++r) {
-    for (size_t p = 0; p < packs; ++p) sums[r][p] = get(x[n + r], p);
-  }
-  // Several steps of j share most of their loads of the kernel. n is a multiple of `rows`.
-  constexpr size_t steps = rows;
-  for (size_t j = 0; j < n; j += steps) {
-    const Lanes* const nearest = exceed + (n - j - (steps - 1));
-    for (size_t p = 0; p < packs; ++p) {
-      Pack known[steps];
-      for (size_t d = 0; d < steps; ++d) known[d] = get(x[j + steps - 1 - d], p);
-      for (size_t k = 0; k < rows + steps - 1; ++k) {
-        const Pack term = get(nearest[k], p);
-        for (size_t d = 0; d < steps; ++d) {
-          if (k >= d && k - d < rows) sums[k - d][p] = fused(known[d], term, sums[k - d][p]);
-        }
-      }
-    }
-  }
-  for (size_t r = 0; r < rows; ++r) {
-    for (size_t p = 0; p < packs; ++p) {
-      const Pack known = sums[r][p] * inverse[p];
-      put(x[n + r], p, known);
-      for (size_t later = r + 1; later < rows; ++later) {
-        sums[later][p] = fused(known, get(exceed[later - r], p), sums[later][p]);
-      }
-    }
-  }
-}
-
-void level_crossing(const Lanes& none, const Lanes* exceed, size_t size, Lanes* x, Lanes& served,
-                    Lanes& lost) {
-  constexpr size_t rows = packs > 2 ? 2 : 4;
-  Pack inverse[packs];
-  for (size_t p = 0; p < packs; ++p) inverse[p] = 1 / get(none, p);
-  // No service leaves a full buffer behind, so the last x is its forcing alone.
-  size_t n = 0;
-  for (; n + rows < size; n += rows) cross_levels<rows>(inverse, exceed, n, x);
-  for (; n + 1 < size; ++n) cross_levels<1>(inverse, exceed, n, x);
-  Pack excess[packs];
-  Pack starts[packs] = {};
-  Pack overflow[packs];
-  for (size_t p = 0; p < packs; ++p) {
-    excess[p] = get(exceed[size], p);
-    overflow[p] = get(lost, p);
-  }
-  for (size_t j = 0; j < size; ++j) {
-    for (size_t p = 0; p < packs; ++p) {
-      excess[p] += get(exceed[size - 1 - j], p);
-      starts[p] += get(x[j], p);
-      overflow[p] = fused(get(x[j], p), excess[p], overflow[p]);
-    }
-  }
-  for (size_t p = 0; p < packs; ++p) {
-    put(served, p, get(served, p) + starts[p]);
-    put(lost, p, overflow[p]);
-  }
-}
-
 }  // namespace
 
-const Kernels table = {QCORE_ISA_NAME, dot,           add_scaled,   slide,
-                       multiply,       exp_in_place,  decay,        legendre_moments,
-                       poisson_terms,  filtered_sums, panjer_tails, level_crossing};
+const Kernels table = {QCORE_ISA_NAME, dot,           add_scaled,
+                       slide,          multiply,      combine_rows<>,
+                       exp_in_place,   decay,         legendre_moments,
+                       poisson_terms,  filtered_sums, panjer_counts,
+                       renew,          convolve,      spill};
 
 }  // namespace qcore::detail::QCORE_ISA
 

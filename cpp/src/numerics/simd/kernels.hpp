@@ -15,6 +15,9 @@ inline constexpr std::size_t lanes = 8;
 /// Outputs of one call of `Kernels::slide`.
 inline constexpr std::size_t slide_width = 16;
 
+/// The longest sequences that models solve side by side. Above this, cutting the kernel gains more.
+inline constexpr std::size_t most_in_lanes = 128;
+
 /// One double for each of `lanes` models.
 struct alignas(64) Lanes {
   double lane[lanes];  // NOLINT(modernize-avoid-c-arrays): std::array has function bodies
@@ -49,6 +52,10 @@ struct Kernels {
                    MatrixView<double> product, std::size_t height, std::size_t depth,
                    std::size_t columns);
 
+  /// out = the sum of weight[k] times row k, over k < count.
+  void (*combine_rows)(const double* weight, std::size_t count, MatrixView<const double> rows,
+                       double* out, std::size_t padded_size);
+
   /// x = exp(x).
   void (*exp)(double* x, std::size_t padded_size);
   /// real + i imag = exp(-s x).
@@ -66,14 +73,25 @@ struct Kernels {
                                 const double* band, std::size_t padded_size, double turn_real,
                                 double turn_imag);
 
-  /// For counts with P(k) = P(k - 1) (a + b / k) and P(0) = `none`: P(A > k) in exceed[k], and
-  /// E(A - size)^+ in exceed[size], which is NaN in a lane whose terms fall too slowly to sum.
-  void (*panjer_tails)(const Lanes& none, const Lanes& a, const Lanes& b, std::size_t size,
-                       Lanes* exceed);
-  /// Solves the level-crossing recursion in place: x enters as the forcing, and exceed is as above.
-  /// Adds the sum of x to `served`, and the overflow to `lost`.
-  void (*level_crossing)(const Lanes& none, const Lanes* exceed, std::size_t size, Lanes* x,
-                         Lanes& served, Lanes& lost);
+  // The rest work on sequences of `size` terms, for one model in each lane.
+
+  /// For counts with P(k) = P(k - 1) (a + b / k), from P(0) in mass[0]: P(A = k) in mass[k] up to
+  /// k = size, P(A > k) in exceed[k], and E(A - size)^+ in `excess`, which is NaN in a lane whose
+  /// terms fall too slowly to sum.
+  void (*panjer_counts)(const Lanes& a, const Lanes& b, std::size_t size, Lanes* mass,
+                        Lanes* exceed, Lanes& excess);
+
+  /// Solves pivot x[n] = forcing[n] + sum of kernel[k] x[n - k] over k >= 1. The forcing may be x.
+  void (*renew)(const Lanes& pivot, const Lanes* kernel, const Lanes* forcing, std::size_t size,
+                Lanes* x);
+
+  /// out[n] = sum of x[j] kernel[n - j] over j <= n. x must be zero from `terms` on.
+  void (*convolve)(const Lanes* x, std::size_t terms, const Lanes* kernel, std::size_t size,
+                   Lanes* out);
+
+  /// Adds x[j] to `total`, and x[j] (rest + the last j + 1 of `terms`) to `weighted`, for each j.
+  void (*spill)(const Lanes* x, const Lanes* terms, const Lanes& rest, std::size_t size,
+                Lanes& total, Lanes& weighted);
 };
 
 /// The widest kernels that the CPU has and QCORE_SIMD allows.
