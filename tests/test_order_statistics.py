@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import qcore as qc
 from numpy.testing import assert_allclose
+from scipy import special
 
 EXP = qc.Exponential(mean=1)
 
@@ -71,6 +72,48 @@ def test_heavy_tails_decide_which_moments_exist():
     count = qc.MG1(0.1, qc.Pareto(1.8, 1)).number_in_system()
     assert count.maximum(3).mean() == np.inf
     assert_allclose(count.minimum(8).mean(), (count.sf(np.arange(1000)) ** 8).sum(), rtol=1e-10)
+
+
+def statistics_from(sf):
+    """The mean and variance of a count with this whole survival function."""
+    mean = sf.sum()
+    return [mean, (2 * np.arange(sf.size) + 1) @ sf - mean**2]
+
+
+def test_a_range_of_billions_is_summed():
+    mean = 1e8
+    with mp.workdps(40):
+        ratio = 1 - 1 / mp.mpf(mean)
+        most = 3 / (1 - ratio) - 3 / (1 - ratio**2) + 1 / (1 - ratio**3)
+        least_var = ratio**3 / (1 - ratio**3) ** 2
+    count = qc.Geometric(mean=mean)
+    assert_allclose(count.maximum(3).mean(), float(most), rtol=1e-11)
+    assert_allclose(count.minimum(3).var(), float(least_var), rtol=1e-11)
+
+
+@pytest.mark.parametrize("batch", [7, 64])
+def test_a_count_on_a_lattice_is_not_taken_for_smooth(batch):
+    count = qc.MG1(0.3 / batch, qc.Deterministic(1), batch=batch).served_per_visit()
+    sf = -np.expm1(5 * np.log1p(-count.sf(np.arange(4096)).clip(max=1 - 1e-16)))
+    assert_allclose([count.maximum(5).mean(), count.maximum(5).var()], statistics_from(sf), 1e-10)
+
+
+@pytest.mark.parametrize(("rank", "size"), [(10, 10), (9, 10), (1, 3)])
+def test_the_long_visits_of_heavy_traffic(rank, size):
+    load, n = 0.98, np.arange(1, 400_000)
+    # Takács's law for M/M/1: each probability is a rational multiple of the one before.
+    steps = (4 * n - 2) / (n + 1) * (load / (1 + load) ** 2)
+    pmf = np.cumprod(np.r_[1 / (1 + load), steps])
+    sf = special.betainc(size - rank + 1, rank, np.cumsum(pmf[::-1])[::-1].clip(max=1))
+    count = qc.MG1(load, EXP).served_per_visit().order_statistic(rank, size)
+    assert_allclose([count.mean(), count.var()], statistics_from(sf), rtol=1e-9)
+
+
+def test_the_maximum_of_a_heavy_tail():
+    """The greater and the lesser of two draws add up to both."""
+    count = qc.MG1(0.3, qc.Pareto(2.8, 1)).number_in_system()
+    least = (count.sf(np.arange(16_000)) ** 2).sum()
+    assert_allclose(count.maximum(2).mean(), 2 * count.mean() - least, rtol=1e-10)
 
 
 def test_many_draws_of_an_inverted_count_are_loud():

@@ -6,15 +6,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numerics/sequences.hpp"
 #include "numerics/special.hpp"
-#include "qcore/errors.hpp"
+#include "variables/summed_moment.hpp"
 
 namespace qcore::detail {
 namespace {
 
-/// Values summed one by one for a moment. A heavy tail is extrapolated from there.
-constexpr double heavy_tail_terms = 1 << 15;
 /// What an inverted probability's own estimate leaves out.
 constexpr double aliasing_error = 2e-12;
 
@@ -42,11 +39,14 @@ class OrderStatistic final : public CountLaw {
       return side == Side::lower ? at_least(below_, above_, less, more)
                                  : at_least(above_, below_, more, less);
     };
-    report_error(report);
-    if (report.error > 0 && report.tolerance >= inversion_tolerance && report.tolerance < 1) {
+    if (is_from_inversion(report)) {
       const double error = report.error + aliasing_error;
+      const char* const magnified =
+          "so many draws magnify the absolute error of an inverted distribution";
       report_error(std::abs(shifted(error) - shifted(-error)) / 2, report.tolerance,
-                   "so many draws magnify the absolute error of an inverted distribution");
+                   report.error > report.tolerance ? report.cause : magnified);
+    } else {
+      report_error(report);
     }
     return shifted(0);
   }
@@ -59,23 +59,20 @@ class OrderStatistic final : public CountLaw {
     return difference > 0.01 * reach || reach == 0 ? difference : mass_by_quadrature(n);
   }
 
-  Wide moment(std::size_t order) const override { return moment_about(0, order); }
+  Wide moment(std::size_t order) const override {
+    return moments_.get(order, [&] { return moment_about({0, 0, order}); });
+  }
 
   Wide central_moment(std::size_t order) const override {
     if (static_cast<double>(order) >= tail_index()) return infinity;
-    // About the median first, since a mean of 40 - 1e-20 is not a double.
-    const Table& known = table();
-    return moment_about(known.median, order, moment_about(known.median, 1).value());
+    return central_moments_.get(order, [&] {
+      // The mean is held in two parts, since one of 40 - 1e-20 is not a double.
+      const double offset = offset_.get([&] { return moment_about({median(), 0, 1}).value(); });
+      return moment_about({median(), offset, order});
+    });
   }
 
  private:
-  struct Table {
-    double first;
-    double median;
-    Vector mass;
-    bool complete;
-  };
-
   /// I_p(a, b), with p + q = 1.
   static double at_least(double a, double b, double p, double q) {
     if (p == 0 || q == 0) return p == 0 ? 0 : 1;
@@ -97,68 +94,24 @@ class OrderStatistic final : public CountLaw {
     return step * (5 * at(0.5 - spread) + 8 * at(0.5) + 5 * at(0.5 + spread)) / 18;
   }
 
-  const Table& table() const {
-    return table_.get([&] {
-      Table made{quantile(1e-300, Side::lower), quantile(0.5, Side::lower), {}, false};
-      const double most = tail_index() < infinity ? std::max(heavy_tail_terms, 16 * made.median)
-                                                  : static_cast<double>(max_table);
-      if (tail_index() == infinity && quantile(1e-8, Side::upper) - made.first > most / 2) {
-        throw NotImplementedError(
-            "this order statistic ranges over too many values to sum its moments");
-      }
-      double spread = 0;
-      for (double n = made.first; !made.complete && n < made.first + most; ++n) {
-        made.mass.push_back(mass(n));
-        if (n != made.median) spread += made.mass.back();
-        if (made.mass.size() % 16 == 0 || n >= support().high) {
-          made.complete = n > made.median - 1 &&
-                          (n >= support().high ||
-                           probability(n, Side::upper) * std::pow(n + 1, 4) <= 1e-18 * spread);
-          check_interrupt();
-        }
-      }
-      return made;
-    });
+  double median() const {
+    return median_.get([&] { return quantile(0.5, Side::lower); });
   }
 
-  /// E[(X - centre - offset)^order].
-  Wide moment_about(double centre, std::size_t order, double offset = 0) const {
-    if (static_cast<double>(order) >= tail_index()) return infinity;
-    const Table& known = table();
-    const auto weight = [&](double n) { return power(Wide(n - centre - offset), order); };
-    Wide sum;
-    double n = known.first;
-    for (const double term : known.mass) sum += weight(n++) * term;
-    if (!known.complete) return sum + extrapolated_tail(n - 1, weight(n - 0.5), order, sum);
-    // Orders above the fourth reach further than the table.
-    for (; order > 4 && n <= support().high; ++n) {
-      if (!(weight(2 * n) * probability_anywhere(n - 1, Side::upper) > 1e-17 * sum)) break;
-      sum += weight(n) * mass(n);
-      check_interrupt();
-    }
-    return sum;
-  }
-
-  /// The moment's part above n, as if the tail kept the power law that it has there.
-  Wide extrapolated_tail(double n, Wide weight, std::size_t order, Wide head) const {
-    const double tail = probability(n, Side::upper);
-    if (tail == 0) return 0;
-    const auto estimate = [&](double from) {
-      const double index = std::log(probability(from, Side::upper) / tail) /
-                           std::log((n + 0.5) / (std::floor(from) + 0.5));
-      return weight * (tail * index / std::max(index - static_cast<double>(order), 1e-3));
-    };
-    const Wide near = estimate(0.9 * n);
-    const double error = (4 * abs(near - estimate(0.5 * n)) / abs(head + near)).value();
-    report_error(error, recursion_tolerance,
-                 "this relative error arises in extrapolating the order statistic's heavy tail");
-    return near;
+  Wide moment_about(const Power& weight) const {
+    if (static_cast<double>(weight.order) >= tail_index()) return infinity;
+    // Far out, one draw alone lifts the maximum: its tail is the parent's times the size.
+    const TailGuide guide{above_ == 1 ? parent_.get() : nullptr, below_};
+    return summed_moment(*this, median(), weight, guide);
   }
 
   std::shared_ptr<const CountLaw> parent_;
   double below_;  ///< draws at or below this one
   double above_;  ///< draws at or above it
-  Lazy<Table> table_;
+  Lazy<double> median_;
+  Lazy<double> offset_;  ///< of the mean from the median
+  Cache<std::size_t, Wide> moments_;
+  Cache<std::size_t, Wide> central_moments_;
 };
 
 }  // namespace

@@ -1,0 +1,189 @@
+// Summation by parts: with m the median, E[w(N)] is w(m), plus the rises of w above m weighted by
+// the upper tail, less those below m weighted by the lower tail. Each side is summed outwards, in
+// blocks that double.
+
+#include "variables/summed_moment.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "numerics/smooth_sum.hpp"
+
+namespace qcore::detail {
+namespace {
+
+constexpr double first_block = 16;
+/// Up to this far from the median values are cheap, and a tail is followed until it is negligible.
+constexpr double near = 1024;
+/// Further out, this share of the sum may be left out.
+constexpr double least_share = 1e-13;
+/// A power tail costs the square of its length to tabulate, and is extrapolated from here.
+constexpr double longest_power_tail = 1 << 15;
+
+/// The sum over one side of the median, as far as it has gone.
+class SideSum {
+ public:
+  SideSum(const CountLaw& law, double median, const Power& weight, Side side)
+      : law_(law), median_(median), weight_(weight), side_(side) {
+    look_ahead();
+  }
+
+  [[nodiscard]] const PartialSum& sum() const { return sum_; }
+  [[nodiscard]] double median() const { return median_; }
+  [[nodiscard]] const Power& weight() const { return weight_; }
+  [[nodiscard]] double distance() const { return distance_; }
+  /// The probability that lies further out, and its error if it came from inversion.
+  [[nodiscard]] Estimate tail() const { return tail_; }
+
+  /// A bound on the next block, and so about all that is left of a tail that is not very heavy.
+  [[nodiscard]] Wide left() const { return tail_.value * swing(); }
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+  [[nodiscard]] bool is_lost_in_noise() const { return tail_.value <= tail_.error; }
+  [[nodiscard]] bool is_far_in_a_power_tail() const {
+    return law_.tail_index() < infinity && distance_ >= std::max(longest_power_tail, 16 * median_);
+  }
+
+  /// `scale` is the size of the rest of the moment.
+  void add_block(Wide scale) {
+    const Wide noise = tail_.error * swing();
+    const Terms terms = [&](std::span<const double> steps) {
+      std::vector<Wide> values;
+      for (const double step : steps) {
+        values.push_back(weight_.rise(place(step)) * law_.probability_anywhere(place(step), side_));
+      }
+      return values;
+    };
+    const Wide allowed = noise + least_share * (scale + abs(sum_.value));
+    const PartialSum block = smooth_sum(terms, distance_, length(), allowed);
+    sum_ += block;
+    blocks_.push_back(block.value);
+    distance_ += length();
+    look_ahead();
+  }
+
+  /// The rest, if the blocks go on shrinking by the ratio that a power tail gives them in the end.
+  [[nodiscard]] PartialSum extrapolated() const {
+    const double ratio = std::exp2(static_cast<double>(weight_.order) - law_.tail_index());
+    const double odds = ratio / (1 - ratio);
+    const Wide last = blocks_.back();
+    const Wide drift = abs(last - ratio * blocks_[blocks_.size() - 2]);
+    return {last * odds, 2 * drift * (1 + odds) * std::max(odds, 1.0)};
+  }
+
+ private:
+  [[nodiscard]] double length() const { return std::max(distance_, first_block); }
+
+  [[nodiscard]] double place(double step) const {
+    return side_ == Side::upper ? median_ + step : median_ - 1 - step;
+  }
+
+  /// At least the change of the weight over the next block.
+  [[nodiscard]] Wide swing() const {
+    const double far = place(distance_ + length());
+    return length() * std::max(abs(weight_.rise(far)), abs(weight_.rise(place(distance_))));
+  }
+
+  void look_ahead() {
+    ErrorReport report;
+    const ErrorCapture capture(report);
+    tail_.value = law_.probability_anywhere(place(distance_), side_);
+    tail_.error = is_from_inversion(report) ? report.error : 0;
+    if (tail_.error > 0) tolerance_ = report.tolerance;
+  }
+
+  const CountLaw& law_;
+  double median_;
+  Power weight_;
+  Side side_;
+  double distance_ = 0;
+  Estimate tail_;
+  double tolerance_ = recursion_tolerance;
+  PartialSum sum_;
+  std::vector<Wide> blocks_;
+};
+
+bool is_spent(const SideSum& side, Wide scale) {
+  const double share = side.distance() < near ? negligible : least_share;
+  return side.is_lost_in_noise() || !(side.left() > share * (scale + abs(side.sum().value)));
+}
+
+SideSum lower_side(const CountLaw& law, double median, const Power& weight) {
+  const Wide scale = abs(weight.at(median));
+  SideSum lower(law, median, weight, Side::lower);
+  while (!is_spent(lower, scale)) lower.add_block(scale);
+  return lower;
+}
+
+/// What the upper side lacks past `distance`, from what the guide's own sum lacks of its moment.
+PartialSum guided_rest(const TailGuide& guide, double median, const Power& weight,
+                       double distance) {
+  const CountLaw& law = *guide.law;
+  Wide whole;
+  Wide size;
+  Wide factor = 1;  // C(order, k) (-centre)^k
+  for (std::size_t k = 0; k <= weight.order; ++k) {
+    const Wide term = k == weight.order ? factor : factor * law.moment(weight.order - k);
+    whole += term;
+    size += abs(term);
+    factor *= -(weight.centre + weight.offset) * static_cast<double>(weight.order - k) /
+              static_cast<double>(k + 1);
+  }
+  const SideSum lower = lower_side(law, median, weight);
+  SideSum upper(law, median, weight, Side::upper);
+  while (upper.distance() < distance) upper.add_block(0);
+  const Wide rest = whole - (weight.at(median) - lower.sum().value + upper.sum().value);
+  const Wide rounding = 16 * epsilon * size + upper.sum().error + lower.sum().error;
+  const double overlap = guide.factor * upper.tail().value / 2;
+  return {guide.factor * rest, guide.factor * (rounding + overlap * abs(rest))};
+}
+
+/// Takes `upper` as far as is worth while, and returns the best estimate of its whole sum.
+PartialSum complete(SideSum& upper, const TailGuide& guide, Wide scale) {
+  PartialSum best{0, infinity};
+  const auto consider = [&](PartialSum rest) {
+    rest += upper.sum();
+    if (rest.error < best.error) best = rest;
+  };
+  while (!is_spent(upper, scale)) {
+    upper.add_block(scale);
+    if (upper.distance() < near) continue;
+    if (guide.law != nullptr && upper.weight().order <= 4 && upper.tail().value < 1e-3) {
+      consider(guided_rest(guide, upper.median(), upper.weight(), upper.distance()));
+      if (best.error < recursion_tolerance / 10 * (scale + abs(best.value))) return best;
+    }
+    if (upper.is_far_in_a_power_tail()) {
+      consider(upper.extrapolated());
+      return best;
+    }
+  }
+  consider({0, upper.left()});
+  return best;
+}
+
+}  // namespace
+
+Wide Power::rise(double n) const {
+  const double x = n - centre - offset;
+  if (order == 1) return 1;
+  if (std::abs(x) < 2) return at(n + 1) - at(n);
+  return at(n) * std::expm1(static_cast<double>(order) * std::log1p(1 / x));
+}
+
+Wide summed_moment(const CountLaw& law, double median, const Power& weight,
+                   const TailGuide& guide) {
+  if (median == infinity) return infinity;
+  const SideSum lower = lower_side(law, median, weight);
+  const Wide scale = abs(weight.at(median)) + abs(lower.sum().value);
+  SideSum upper(law, median, weight, Side::upper);
+  const PartialSum above = complete(upper, guide, scale);
+  const Wide error = lower.sum().error + lower.left() + above.error;
+  const Wide size = scale + abs(above.value);
+  if (!error.is_zero() && std::isfinite(size.value())) {
+    report_error((error / size).value(), upper.tolerance(),
+                 "this relative error arises in summing the order statistic's long tail");
+  }
+  return weight.at(median) - lower.sum().value + above.value;
+}
+
+}  // namespace qcore::detail

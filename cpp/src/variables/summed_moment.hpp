@@ -1,0 +1,38 @@
+#pragma once
+
+// Moments of a count that is known only by its distribution function.
+
+#include <cstddef>
+
+#include "variables/law.hpp"
+
+namespace qcore::detail {
+
+/// The function (n - centre - offset)^order.
+struct Power {
+  double centre;
+  double offset;
+  std::size_t order;
+
+  [[nodiscard]] Wide at(double n) const { return power(Wide(n - centre - offset), order); }
+  /// at(n + 1) - at(n), without cancellation.
+  [[nodiscard]] Wide rise(double n) const;
+};
+
+/// A law with known moments. `factor` times its tail, if that is some small x, is the tail in
+/// question to within x^2.
+struct TailGuide {
+  const CountLaw* law = nullptr;
+  double factor = 1;
+};
+
+/// The expectation of `weight`, which must be finite, for a count with this median.
+[[nodiscard]] Wide summed_moment(const CountLaw& law, double median, const Power& weight,
+                                 const TailGuide& guide);
+
+/// Whether this is the absolute error of a probability that came from inversion.
+[[nodiscard]] inline bool is_from_inversion(const ErrorReport& report) {
+  return report.error > 0 && report.tolerance >= inversion_tolerance && report.tolerance < 1;
+}
+
+}  // namespace qcore::detail
