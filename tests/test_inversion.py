@@ -192,6 +192,21 @@ def test_a_warning_comes_with_an_estimate_that_covers_the_error(name, t, method)
     assert [warning.filename for warning in caught] == [__file__]
 
 
+@pytest.mark.parametrize(
+    "hidden",
+    [ringing(0, 4000, 1e-7), ringing(3, 2500, 1e-3), delayed(ringing(-9, 3000, 1e-2), 0.25)],
+    ids=["faint", "damped", "growing"],
+)
+def test_a_delay_hides_no_oscillation(hidden):
+    transform, inverse = plus(plus(delayed(ONE, 0.6), delayed(ringing(0, 40), 0.3)), hidden)
+    assert qc.invert_laplace(transform, 1) == pytest.approx(inverse(1), rel=1e-9, abs=1e-9)
+
+
+def test_an_oscillation_out_of_reach_is_loud_behind_a_delay():
+    with pytest.warns(qc.AccuracyWarning):
+        qc.invert_laplace(plus(delayed(ONE, 0.6), ringing(0, 1e7, 1e-4))[0], 1)
+
+
 def test_talbot_names_the_method_that_would_do():
     with pytest.warns(qc.AccuracyWarning, match="euler"):
         qc.invert_laplace(ALL["sine"][0], 200, method="talbot")
@@ -338,6 +353,12 @@ def test_probabilities_from_a_generating_function(pgf, pmf, last):
     assert value == pytest.approx(pmf(n), abs=1e-12)
     assert np.all(abs(value - pmf(n)) <= error + 1e-10 * pmf(n))
     assert np.all((value >= 0) & (value <= 1))
+
+
+def test_a_circle_too_large_for_one_fft():
+    n = np.array([0, 1, 5000, 131_071, 200_000])
+    value = qc.invert_pgf(lambda z: 1 / (1 + 0.99999 * z), n)
+    assert value == pytest.approx((-0.99999) ** n, abs=1e-9)
 
 
 def test_coefficients_need_not_be_probabilities():

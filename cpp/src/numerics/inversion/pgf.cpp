@@ -11,6 +11,7 @@
 #include "numerics/fft.hpp"
 #include "numerics/inversion/rules.hpp"
 #include "numerics/inversion/sampling.hpp"
+#include "numerics/sequences.hpp"
 #include "qcore/inversion.hpp"
 
 namespace qcore {
@@ -28,19 +29,46 @@ constexpr const char* noisy_pgf =
     "the generating function is noisy or not analytic in the unit disk, or the tolerance is near "
     "rounding level";
 
-std::vector<Complex> values_on_circle(const ComplexFunction& pgf, double radius, std::size_t size) {
-  std::vector<Complex> values(size);
-  for (std::size_t from = 0; from <= size / 2; from += points_per_call) {
-    std::vector<Complex> points;
-    for (std::size_t k = from; k <= size / 2 && k < from + points_per_call; ++k) {
-      const double turns = static_cast<double>(k) / static_cast<double>(size);
-      points.push_back(std::polar(radius, 2 * std::numbers::pi * turns));
-    }
-    std::ranges::copy(sample_checked("pgf", pgf, points), &values[from]);
-  }
-  for (std::size_t k = size / 2 + 1; k < size; ++k) values[k] = std::conj(values[size - k]);
-  return values;
+/// One FFT cannot be interrupted, so a larger circle is taken as several interleaved ones.
+constexpr std::size_t longest_fft = std::size_t{1} << 19;
+
+double angle_of(std::size_t k, std::size_t size) {
+  return 2 * std::numbers::pi * (static_cast<double>(k % size) / static_cast<double>(size));
 }
+
+struct Circle {
+  double radius;
+  std::size_t size;
+
+  [[nodiscard]] std::size_t parts() const { return std::max<std::size_t>(size / longest_fft, 1); }
+
+  /// `pgf` at the points `part`, `part` + parts(), and so on.
+  [[nodiscard]] std::vector<Complex> values(const ComplexFunction& pgf, std::size_t part) const {
+    const std::size_t count = size / parts();
+    std::vector<Complex> points(part == 0 ? count / 2 + 1 : count);
+    for (std::size_t k = 0; k < points.size(); ++k) {
+      points[k] = std::polar(radius, angle_of(part + k * parts(), size));
+    }
+    std::vector<Complex> all = sample_checked("pgf", pgf, points);
+    while (all.size() < count) all.push_back(std::conj(all[count - all.size()]));
+    return all;
+  }
+
+  /// p[n] r^n at each index. The parts past the middle mirror those before it.
+  [[nodiscard]] Vector damped_terms(const ComplexFunction& pgf,
+                                    std::span<const std::size_t> indices) const {
+    Vector terms(indices.size());
+    for (std::size_t part = 0; 2 * part <= parts(); ++part) {
+      const std::vector<Complex> own = coefficients_from_circle(values(pgf, part));
+      const double weight = (2 * part % parts() == 0 ? 1 : 2) / static_cast<double>(parts());
+      for (std::size_t i = 0; i < indices.size(); ++i) {
+        const Complex turn = part == 0 ? 1 : std::polar(1.0, -angle_of(part * indices[i], size));
+        terms[i] += weight * (turn * own[indices[i] % own.size()]).real();
+      }
+    }
+    return terms;
+  }
+};
 
 /// A value that only its error takes outside [0, 1] is moved to the end.
 Estimate as_probability(Estimate estimate) {
@@ -53,15 +81,20 @@ Estimate as_probability(Estimate estimate) {
 std::vector<Estimate> coefficients(const ComplexFunction& pgf, std::span<const double> indices,
                                    std::size_t size) {
   const double radius = std::exp(-damping / static_cast<double>(size));
-  const std::vector<Complex> damped = coefficients_from_circle(values_on_circle(pgf, radius, size));
+  std::vector<std::size_t> wanted;
+  wanted.reserve(indices.size() + witnesses);
+  for (const double n : indices) wanted.push_back(static_cast<std::size_t>(n));
+  for (std::size_t n = size - witnesses; n < size; ++n) wanted.push_back(n);
+  const Vector damped = Circle{radius, size}.damped_terms(pgf, wanted);
   double noise = 0;
-  for (const Complex witness : std::span(damped).last(witnesses)) {
-    noise = std::max(noise, magnitude(witness));
+  for (const double witness : std::span(damped).last(witnesses)) {
+    noise = std::max(noise, std::abs(witness));
   }
   std::vector<Estimate> estimates;
+  estimates.reserve(indices.size());
   for (const double n : indices) {
     const double growth = std::pow(radius, -n);
-    const double value = growth * damped[static_cast<std::size_t>(n)].real();
+    const double value = growth * damped[estimates.size()];
     const double rounding = (8 + n) * epsilon * std::abs(value);
     estimates.push_back(
         as_probability({value, 4 * noise * growth + rounding + std::exp(-damping)}));

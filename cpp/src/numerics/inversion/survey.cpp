@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "numerics/inversion/discs.hpp"
+#include "numerics/inversion/hidden_poles.hpp"
 #include "numerics/inversion/sampling.hpp"
 #include "numerics/limits.hpp"
 
@@ -75,16 +76,15 @@ void measure(Panel& panel, std::span<const Complex> values) {
   panel.focus = std::isfinite(twice) ? std::clamp((2 + twice) / 4, 0.0, 1.0) : 0.5;
 }
 
-/// Looks up a line just right of `shift` for stretches where the transform is not smooth, and
+/// Looks up the line for stretches where the transform is not smooth, and
 /// closes in on them. The length at which one turns smooth bounds how fast its oscillation decays.
 class LineSearch {
  public:
-  LineSearch(double shift, double earliest, double latest, double floor)
-      : shift_(shift), earliest_(earliest), latest_(latest), floor_(floor) {}
+  explicit LineSearch(SearchLine line) : line_(line) {}
 
   void run(const ComplexFunction& transform) {
     std::vector<Panel> panels;
-    for (double from = 4 / latest_; from * earliest_ < highest_frequency; from *= 2) {
+    for (double from = 4 / line_.latest; from * line_.earliest < highest_frequency; from *= 2) {
       panels.push_back({from, from});
     }
     measure_all(transform, panels);
@@ -97,17 +97,16 @@ class LineSearch {
     }
   }
 
-  [[nodiscard]] const std::vector<Resonance>& resonances() const { return resonances_; }
-  /// Discs beside the rough stretches, which tell on which side of the line their cause lies.
-  [[nodiscard]] const std::vector<Disc>& discs() const { return discs_; }
+  [[nodiscard]] const Findings& findings() const { return findings_; }
+  /// Whether the line was rough in too many places to follow them all, as it is with a delay.
+  [[nodiscard]] bool gave_up() const { return gave_up_; }
 
  private:
-  [[nodiscard]] double abscissa() const { return shift_ + 2 / latest_; }
-  [[nodiscard]] bool is_rough(const Panel& panel) const { return panel.roughness > floor_; }
+  [[nodiscard]] bool is_rough(const Panel& panel) const { return panel.roughness > line_.floor; }
 
   /// If its parts prove smooth, the singularity is at least half a part's length from the line.
   [[nodiscard]] double rate(const Panel& panel) const {
-    return abscissa() - panel.length / (2 * parts);
+    return line_.abscissa() - panel.length / (2 * parts);
   }
 
   void measure_all(const ComplexFunction& transform, std::vector<Panel>& panels) const {
@@ -115,7 +114,7 @@ class LineSearch {
     std::vector<Complex> points;
     for (const Panel& panel : panels) {
       for (const double place : places) {
-        points.emplace_back(abscissa(), panel.from + panel.length * (1 + place) / 2);
+        points.emplace_back(line_.abscissa(), panel.from + panel.length * (1 + place) / 2);
       }
     }
     const std::vector<Complex> values = sample(transform, points);
@@ -125,13 +124,15 @@ class LineSearch {
   }
 
   std::size_t record(const Panel& panel) {
-    resonances_.push_back({panel.from + panel.length, 2 * panel.variation, rate(panel)});
+    findings_.resonances.push_back({panel.from + panel.length, 2 * panel.variation, rate(panel)});
     // These cover what is too far from the line to roughen the panel's parts.
     for (const double place : {0.125, 0.375, 0.625, 0.875}) {
-      discs_.push_back({{shift_, panel.from + place * panel.length}, 0.3 * panel.length});
+      findings_.discs.push_back(
+          {{line_.shift, panel.from + place * panel.length}, 0.3 * panel.length});
     }
-    discs_.push_back({{shift_, panel.from + panel.focus * panel.length}, 0.1 * panel.length});
-    return resonances_.size() - 1;
+    findings_.discs.push_back(
+        {{line_.shift, panel.from + panel.focus * panel.length}, 0.1 * panel.length});
+    return findings_.resonances.size() - 1;
   }
 
   /// Records those parts of one panel that stand out.
@@ -141,20 +142,23 @@ class LineSearch {
     std::ranges::sort(levels);
     for (Panel& panel : siblings) {
       if (!is_rough(panel)) continue;
-      if (panel.roughness > contrast * std::max(levels[1], floor_)) {
+      if (panel.roughness > contrast * std::max(levels[1], line_.floor)) {
         panel.resonance = record(panel);
       } else if (panel.resonance) {
-        resonances_[*panel.resonance].rate = rate(panel);
+        findings_.resonances[*panel.resonance].rate = rate(panel);
       }
     }
   }
 
   /// Keeps the panels that are worth splitting, from the lowest up.
-  void choose(std::vector<Panel>& panels) const {
+  void choose(std::vector<Panel>& panels) {
+    std::erase_if(panels, [&](const Panel& panel) { return !is_rough(panel); });
+    const std::size_t rough = panels.size();
+    // No series reaches this high, so only what has stood out is followed there.
     std::erase_if(panels, [&](const Panel& panel) {
-      // No series reaches this high, so only what has stood out is followed there.
-      return !is_rough(panel) || (!panel.resonance && panel.from * earliest_ > 1e6);
+      return !panel.resonance && panel.from * line_.earliest > 1e6;
     });
+    gave_up_ = gave_up_ || rough > std::min(panels.size(), lowest_split + roughest_split);
     if (panels.size() <= lowest_split + roughest_split) return;
     std::ranges::stable_sort(
         std::span(panels).subspan(lowest_split), std::greater(),
@@ -168,7 +172,7 @@ class LineSearch {
     for (const Panel& panel : panels) {
       const double length = panel.length / parts;
       // Finer parts could not tell a singularity from one on the line, or would drown in rounding.
-      if (rate(panel) >= shift_ || length < 1e-14 * panel.from) continue;
+      if (rate(panel) >= line_.shift || length < 1e-14 * panel.from) continue;
       for (std::size_t k = 0; k < parts; ++k) {
         all.push_back({panel.from + static_cast<double>(k) * length, length, panel.resonance});
       }
@@ -176,12 +180,9 @@ class LineSearch {
     return all;
   }
 
-  double shift_;
-  double earliest_;
-  double latest_;
-  double floor_;
-  std::vector<Resonance> resonances_;
-  std::vector<Disc> discs_;
+  SearchLine line_;
+  Findings findings_;
+  bool gave_up_ = false;
 };
 
 std::vector<Disc> discs_along_axis(double shift, double earliest, double latest) {
@@ -203,10 +204,13 @@ Survey survey_of(const ComplexFunction& transform, double earliest, double lates
     std::optional<double> singularity =
         singularity_in(transform, discs_along_axis(survey.shift, earliest, latest), floor);
     if (!singularity) {
-      LineSearch search(survey.shift, earliest, latest, floor);
+      const SearchLine line{survey.shift, earliest, latest, floor};
+      LineSearch search(line);
       search.run(transform);
-      survey.resonances = search.resonances();
-      singularity = singularity_in(transform, search.discs(), floor);
+      Findings findings = search.findings();
+      if (search.gave_up()) find_hidden_poles(transform, line, findings);
+      survey.resonances = std::move(findings.resonances);
+      singularity = singularity_in(transform, findings.discs, floor);
     }
     // The line's own distance from the shift makes up for slower growth than this.
     survey.settled = !singularity || (*singularity - survey.shift) * latest < 0.25;
