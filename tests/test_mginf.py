@@ -70,9 +70,11 @@ def test_exponential_service_against_its_chain(load, unit):
         assert_allclose(period.moment(order), moments[0] * unit**order, rtol=1e-11)
 
 
-def test_a_light_tail_keeps_its_relative_accuracy():
-    period = qc.MGInf(1, qc.Exponential(mean=1)).busy_period()
-    assert_allclose(period.sf(300), linalg.expm(busy_chain(1.0) * 300)[0].sum(), rtol=1e-6)
+@pytest.mark.parametrize("load", [1e-6, 0.01, 1.0])
+@pytest.mark.parametrize("t", [100, 300])
+def test_a_light_tail_keeps_its_relative_accuracy(load, t):
+    period = qc.MGInf(load, qc.Exponential(mean=1)).busy_period()
+    assert_allclose(period.sf(t), linalg.expm(busy_chain(load) * t)[0].sum(), rtol=1e-6)
 
 
 @pytest.mark.parametrize("load", [1e-6, 50])

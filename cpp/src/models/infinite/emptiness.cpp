@@ -20,6 +20,10 @@ constexpr std::size_t most_breakpoints = std::size_t{1} << 15;
 /// Errors in p that a rough service time is allowed, for quadrature and for inversion.
 constexpr double quadrature_allowance = 1e-11;
 constexpr double inversion_allowance = empirical_tolerance / 20;
+/// Below this h is about to underflow.
+constexpr double least_fall = 1e-290;
+
+double fall_noise(Interval /*interval*/) { return 1e-14; }
 
 }  // namespace
 
@@ -52,12 +56,18 @@ bool Emptiness::is_rough() const { return service().edges().size() > few_edges; 
 
 double Emptiness::time_scale() const { return std::min(service().mean(), 1 / rate_); }
 
-Vector Emptiness::breakpoints(std::size_t most_edges, double horizon) const {
-  const double floor = std::max(spent * idle_ * std::min(load_, 1.0), 1e-300);
+double Emptiness::least_excess() const {
+  return std::max(spent * idle_ * std::min(load_, 1.0), 1e-300);
+}
+
+/// They end at `horizon`, or once the excess is below `floor`.
+Vector Emptiness::breakpoints(std::size_t most_edges, double horizon, double floor) const {
   const double high = std::min(service().support().high, horizon);
   Vector cuts{0, std::exp2(std::floor(std::log2(std::min(time_scale(), high))))};
   // In the heaviest tails h underflows first.
-  const auto goes_on = [&](double t) { return t < high && excess(t) > floor && fall(t) > 1e-290; };
+  const auto goes_on = [&](double t) {
+    return t < high && excess(t) > floor && fall(t) > least_fall;
+  };
   while (goes_on(cuts.back())) cuts.push_back(2 * cuts.back());
   cuts.back() = std::min(cuts.back(), high);
   const double end = cuts.back();
@@ -80,8 +90,7 @@ std::vector<Piece> Emptiness::fit_fall(std::span<const double> cuts) const {
     const double share = interval.low < time_scale() ? 1 : std::max(spent * idle_, 1e-290);
     return share * area / (interval.high - interval.low);
   };
-  return fit([&](double t) { return fall(t); }, cuts,
-             {negligible, [](Interval /*interval*/) { return 1e-14; }});
+  return fit([&](double t) { return fall(t); }, cuts, {negligible, fall_noise});
 }
 
 /// Where h has a jump at every turn, the slope of a fit of p keeps the area of each piece.
@@ -96,7 +105,7 @@ std::vector<Piece> Emptiness::differentiate_excess(std::span<const double> cuts,
 }
 
 Emptiness::Table Emptiness::tabulate(double horizon) const {
-  const Vector cuts = breakpoints(most_breakpoints, horizon);
+  const Vector cuts = breakpoints(most_breakpoints, horizon, least_excess());
   Table made{is_rough() ? differentiate_excess(cuts, quadrature_allowance) : fit_fall(cuts), {}};
   // The fall over each piece is known, which checks the fit.
   const double whole = -std::expm1(-load_);
@@ -118,8 +127,9 @@ const Emptiness::Table& Emptiness::table() const {
 
 const std::vector<Piece>& Emptiness::fall_pieces() const {
   if (!is_rough() || service().texture().tolerance < empirical_tolerance) return table().fall;
-  return smoothed_.get(
-      [&] { return differentiate_excess(breakpoints(0, longest_time), inversion_allowance); });
+  return smoothed_.get([&] {
+    return differentiate_excess(breakpoints(0, longest_time, least_excess()), inversion_allowance);
+  });
 }
 
 /// Ferreira (2.1): R(t) = p(t) + lambda times the integral of p.
@@ -185,28 +195,42 @@ Wide Emptiness::fall_moment(std::size_t order) const {
   return total + known.excess.back() * power(Wide(end), order) * (slope / gap) / rate_;
 }
 
-Transform Emptiness::fall_transform(Complex s) const {
-  const PanelTransform& transform = transform_.get([&] {
-    std::vector<Interval> intervals;
-    Vector values;
-    const auto add = [&](const Piece& piece, Interval part) {
-      intervals.push_back(part);
-      const GaussRule::Row row = piece.at_gauss_nodes(part);
-      values.insert(values.end(), row.begin(), row.end());
-    };
-    for (const Piece& piece : fall_pieces()) {
-      // The transform's panels have a lower degree than the pieces.
-      if (piece.size_from(GaussRule::size) <= 1e-13 * std::abs(piece.mean())) {
-        add(piece, piece.interval());
-        continue;
-      }
-      const double middle = piece.low() + piece.interval().half_width();
-      add(piece, {piece.low(), middle});
-      add(piece, {middle, piece.high()});
+PanelTransform Emptiness::transform_of(const std::vector<Piece>& pieces) const {
+  std::vector<Interval> intervals;
+  Vector values;
+  const auto add = [&](const Piece& piece, Interval part) {
+    intervals.push_back(part);
+    const GaussRule::Row row = piece.at_gauss_nodes(part);
+    values.insert(values.end(), row.begin(), row.end());
+  };
+  for (const Piece& piece : pieces) {
+    // The transform's panels have a lower degree than the pieces.
+    if (piece.size_from(GaussRule::size) <= 1e-13 * std::abs(piece.mean())) {
+      add(piece, piece.interval());
+      continue;
     }
-    return PanelTransform(intervals, values, {.right_mass = excess(intervals.back().high) / rate_});
+    const double middle = piece.low() + piece.interval().half_width();
+    add(piece, {piece.low(), middle});
+    add(piece, {middle, piece.high()});
+  }
+  return PanelTransform(intervals, values, {.right_mass = excess(intervals.back().high) / rate_});
+}
+
+Transform Emptiness::fall_transform(Complex s) const {
+  if (s.real() >= 0 || is_rough() || service().support().high < infinity) {
+    return transform_.get([&] { return transform_of(fall_pieces()); }).at(s);
+  }
+  // At a low load the busy period's tail is little more than h, so it needs all of h's digits.
+  const PanelTransform& whole = tail_transform_.get([&] {
+    const auto negligible = [](Interval /*interval*/) { return least_fall; };
+    std::vector<Piece> pieces =
+        fit([&](double t) { return fall(t); }, breakpoints(most_breakpoints, longest_time, 0),
+            {negligible, fall_noise});
+    // The last pieces have no digits, and exp(-st) would magnify them.
+    while (pieces.size() > 1 && fall(pieces.back().high()) < 1e15 * least_fall) pieces.pop_back();
+    return transform_of(pieces);
   });
-  return transform.at(s);
+  return whole.at(s);
 }
 
 }  // namespace qcore::detail

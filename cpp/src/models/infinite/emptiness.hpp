@@ -36,7 +36,7 @@ class Emptiness {
   [[nodiscard]] Wide fall_moment(std::size_t order) const;
   /// h, from 0 until it is spent. With measured times it is smoothed, as far as inversion allows.
   [[nodiscard]] const std::vector<Piece>& fall_pieces() const;
-  /// H(s) and H(0) - H(s).
+  /// H(s) and H(0) - H(s). Left of the imaginary axis, the far tail of h counts too.
   [[nodiscard]] Transform fall_transform(Complex s) const;
   /// Whether the service time has too many edges to give each its own piece.
   [[nodiscard]] bool is_rough() const;
@@ -48,8 +48,10 @@ class Emptiness {
   };
 
   [[nodiscard]] double excess(double t) const;
-  [[nodiscard]] Vector breakpoints(std::size_t most_edges, double horizon) const;
+  [[nodiscard]] double least_excess() const;
+  [[nodiscard]] Vector breakpoints(std::size_t most_edges, double horizon, double floor) const;
   [[nodiscard]] std::vector<Piece> fit_fall(std::span<const double> cuts) const;
+  [[nodiscard]] PanelTransform transform_of(const std::vector<Piece>& pieces) const;
   [[nodiscard]] std::vector<Piece> differentiate_excess(std::span<const double> cuts,
                                                         double tolerance) const;
   [[nodiscard]] Table tabulate(double horizon) const;
@@ -65,6 +67,7 @@ class Emptiness {
   Lazy<std::vector<Chebyshev>> early_renewals_;
   Lazy<std::vector<Chebyshev>> renewals_;
   Lazy<PanelTransform> transform_;
+  Lazy<PanelTransform> tail_transform_;
 };
 
 }  // namespace qcore::detail
