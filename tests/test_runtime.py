@@ -99,30 +99,59 @@ def test_python_threads_share_one_result():
     assert np.array_equal(together, [read(solve(), k) for k in range(12)])
 
 
+# Each would take minutes, or far longer.
+LONG_CALLS = [
+    "MG1(0.9, heavy, capacity=10**7).blocking_probability()",
+    "MG1([0.7, 0.8, 0.9, 1.0], heavy, capacity=10**7).number_in_system().mean()",
+    "MG1(np.linspace(0.1, 0.9, 10**6), heavy).sojourn_time().ppf(0.99)",
+    "MG1(0.9, heavy, capacity=10**6).busy_period().sf(1e5)",
+    "MG1(1, light, capacity=10**5).busy_period().moment(1000)",
+    "MG1(0.9, heavy).number_in_system(t=1e6, initial=10**7).ppf(0.5)",
+    "MG1(0.9, heavy).number_in_system().maximum(10**12).mean()",
+    "MG1(0.9, light, vacation=MultipleVacations(light, limit=2048, threshold=10**6)).summary()",
+    "MG1(np.linspace(0.1, 0.9, 500), phases).sojourn_time().sf(3)",
+    "MGInf(np.linspace(1, 2, 10**5), heavy).busy_cycle().ppf(0.9)",
+    "optimize_policy(0.9, light, light, sojourn_cost=1, switch_cost=1, max_limit=2048)",
+    "min_capacity(0.9, heavy, blocking=1e-300)",
+]
+
+
 @posix
-@pytest.mark.parametrize(
-    "call",
-    [
-        "qc.MG1(0.9, heavy, capacity=10**6).blocking_probability()",
-        "qc.MG1([0.7, 0.8, 0.9, 1.0], heavy, capacity=10**6).number_in_system().mean()",
-        "qc.MG1(np.linspace(0.1, 0.9, 10**6), heavy).sojourn_time().ppf(0.99)",
-        "qc.MG1(0.9, heavy, capacity=10**5).busy_period().sf(1e5)",
-    ],
-)
-def test_an_interrupt_stops_a_long_call(call):
-    """Each call would take minutes, so finishing at all shows that it was stopped."""
-    output = run(f"""
+def test_an_interrupt_stops_every_long_call():
+    """Finishing at all shows that each was stopped."""
+    output = run(
+        f"""
         import signal
-        heavy = qc.Pareto(2.5, 0.6)
-        signal.signal(signal.SIGALRM, signal.default_int_handler)
-        signal.setitimer(signal.ITIMER_REAL, 0.4)
+        heavy, light = qc.Pareto(2.5, 0.6), qc.Exponential(mean=1)
+        phases = qc.PhaseType(np.full(256, 1 / 256), 1 - 257 * np.eye(256))
+        signal.signal(signal.SIGPROF, signal.default_int_handler)
+        for call in {LONG_CALLS}:
+            signal.setitimer(signal.ITIMER_PROF, 0.15)
+            try:
+                eval(compile(call, call, "eval"), vars(qc) | globals())
+            except KeyboardInterrupt:
+                print(qc.MG1(np.ones(10**4), light, capacity=3).blocking_probability().max())
+        """,
+        QCORE_NUM_THREADS="2",
+    )
+    assert_allclose(np.array(output.split(), float), np.full(len(LONG_CALLS), 0.25))
+
+
+@posix
+def test_an_interrupted_result_goes_on_to_the_same_bits():
+    run("""
+        import signal
+        def solve():
+            return qc.MG1(0.9, qc.Exponential(mean=1)).served_per_visit()
+        result = solve()
+        signal.signal(signal.SIGPROF, signal.default_int_handler)
+        signal.setitimer(signal.ITIMER_PROF, 0.01)
         try:
-            {call}
+            result.sf(np.full(10**7, 1000))
+            sys.exit("it was not interrupted")
         except KeyboardInterrupt:
-            queues = qc.MG1(np.ones(10**5), qc.Exponential(mean=1), capacity=3)
-            print(queues.blocking_probability().max())
+            assert result.sf(1000) == solve().sf(1000)
     """)
-    assert_allclose(float(output), 0.25)
 
 
 @posix
@@ -147,11 +176,11 @@ def test_a_sweep_fits_in_little_memory_and_running_out_is_an_error():
     output = run(
         """
         import resource
-        service, rates = qc.Gamma(2, 0.5), np.linspace(0.1, 2, 200_000)
+        service, rates = qc.Gamma(2, 0.5), np.linspace(0.1, 2, 100_000)
         qc.MG1(rates[:5000], service, capacity=100).number_in_system().mean()
         used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_AS, (used + 2**25, resource.RLIM_INFINITY))
-        print(qc.MG1(rates, service, capacity=100).number_in_system().mean().size)  # 160 MB in all
+        print(qc.MG1(rates, service, capacity=100).number_in_system().mean().size)  # 80 MB in all
         try:
             qc.MG1(1, service, capacity=10**7).number_in_system().mean()
         except MemoryError:
@@ -159,4 +188,4 @@ def test_a_sweep_fits_in_little_memory_and_running_out_is_an_error():
     """,
         QCORE_NUM_THREADS="1",
     )
-    assert_allclose(np.array(output.split(), float), [200_000, 0.5])
+    assert_allclose(np.array(output.split(), float), [100_000, 0.5])

@@ -3,7 +3,6 @@
 
 #include "distributions/sample_tree.hpp"
 #include "distributions/thinned_law.hpp"
-#include "numerics/checks.hpp"
 #include "numerics/sum.hpp"
 
 namespace qcore {
@@ -14,6 +13,7 @@ namespace {
 
 template <class Term>
 double expect(const Samples& samples, const Term& term) {
+  check_interrupt();
   Sum total;
   for (std::size_t i = 0; i < samples.time.size(); ++i) {
     total += samples.weight[i] * term(samples.time[i]);
@@ -202,6 +202,7 @@ class EmpiricalLaw final : public ThinnedLaw {
   Areas areas_under_sf() const {
     const Vector& time = samples_.time;
     const std::size_t size = time.size();
+    check_interrupt();
     Areas areas{Vector(size + 1), Vector(size + 1)};
     const auto strip = [&](std::size_t i) {
       return (time[i] - (i == 0 ? 0 : time[i - 1])) * samples_.upper[i];
@@ -224,58 +225,17 @@ class EmpiricalLaw final : public ThinnedLaw {
   Lazy<Texture> texture_;
 };
 
-/// From sorted times with positive weights. Equal times are merged.
-template <class WeightAt>
-Distribution empirical(const Vector& time, const WeightAt& weight_at) {
-  if (time.front() == time.back()) return Deterministic(time.front());
-  Samples samples;
-  for (std::size_t i = 0; i < time.size(); ++i) {
-    if (i == 0 || time[i] > time[i - 1]) {
-      samples.time.push_back(time[i] + 0.0);
-      samples.weight.push_back(0);
-    }
-    samples.weight.back() += weight_at(i);
-  }
-  const std::size_t size = samples.time.size();
-  const double total = sum(samples.weight);
-  samples.lower.resize(size + 1);
-  samples.upper.resize(size + 1);
-  Sum lower;
-  Sum upper;
-  for (std::size_t i = 0; i < size; ++i) {
-    samples.lower[i + 1] = (lower += samples.weight[i]).value() / total;
-    samples.upper[size - 1 - i] = (upper += samples.weight[size - 1 - i]).value() / total;
-  }
-  for (double& weight : samples.weight) weight /= total;
+Distribution empirical(Samples samples) {
+  if (samples.time.size() == 1) return Deterministic(samples.time.front());
   return make<Distribution, EmpiricalLaw>(std::move(samples));
-}
-
-Distribution equally_weighted(Vector samples) {
-  check_nonnegative("samples", samples);
-  std::ranges::sort(samples);
-  return empirical(samples, [](std::size_t /*i*/) { return 1.0; });
-}
-
-Distribution weighted(const Vector& samples, const Vector& weights) {
-  check_nonnegative("samples", samples);
-  check_same_length("weights", weights.size(), "samples", samples.size());
-  check_weights("weights", weights);
-  std::vector<std::pair<double, double>> pairs;
-  for (std::size_t i = 0; i < samples.size(); ++i) {
-    if (weights[i] > 0) pairs.emplace_back(samples[i], weights[i]);
-  }
-  std::ranges::sort(pairs);
-  Vector time(pairs.size());
-  std::ranges::transform(pairs, time.begin(), &std::pair<double, double>::first);
-  return empirical(time, [&](std::size_t i) { return pairs[i].second; });
 }
 
 }  // namespace
 
 Empirical::Empirical(const std::vector<double>& samples)
-    : Distribution(equally_weighted(samples)) {}
+    : Distribution(empirical(sorted_samples(samples))) {}
 
 Empirical::Empirical(const std::vector<double>& samples, const std::vector<double>& weights)
-    : Distribution(weighted(samples, weights)) {}
+    : Distribution(empirical(sorted_samples(samples, weights))) {}
 
 }  // namespace qcore

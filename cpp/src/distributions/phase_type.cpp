@@ -34,10 +34,16 @@ class PhaseTypeLaw final : public ThinnedLaw {
   }
 
   Wide moment(std::size_t order) const override {
-    const Resolvent<double> green(chain_, 0);
-    std::vector<Wide> column(mean_times_.begin(), mean_times_.end());
-    for (std::size_t k = 1; k < order; ++k) green.apply(column);
-    return inner<Wide>(initial_, column) * factorial(order);
+    return moments_.get(order, infinity, [&](std::size_t length) {
+      const Resolvent<double> green(chain_, 0);
+      std::vector<Wide> column(mean_times_.begin(), mean_times_.end());
+      std::vector<Wide> terms{1, inner<Wide>(initial_, column)};
+      while (terms.size() <= length) {
+        green.apply(column);
+        terms.push_back(inner<Wide>(initial_, column));
+      }
+      return Series(std::move(terms));
+    });
   }
 
   double probability(double x, Side side) const override {
@@ -96,6 +102,7 @@ class PhaseTypeLaw final : public ThinnedLaw {
       counts.push_back(inner<Complex>(phases, chain_.exits));
       left = 0;
       for (Complex& phase : phases) left += magnitude(phase *= rate);
+      if (counts.size() % 1024 == 0) check_interrupt();
     }
     counts[0] += atom_;
     return counts;
@@ -153,6 +160,7 @@ class PhaseTypeLaw final : public ThinnedLaw {
       resolvent.apply_to_row(phases);
       for (double& phase : phases) phase *= rate;
       if (sum(phases) <= vanishing) return counts;
+      if (counts.mass.size() % 1024 == 0) check_interrupt();
       const auto k = static_cast<double>(counts.mass.size());
       ways *= (k + static_cast<double>(bias)) / k;
     }
@@ -165,6 +173,7 @@ class PhaseTypeLaw final : public ThinnedLaw {
   Vector mean_times_;  ///< to absorption, from each phase
   Vector ones_;
   double atom_;
+  SeriesMoments moments_;
   Lazy<Evolution> evolution_;
 };
 

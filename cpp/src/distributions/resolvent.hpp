@@ -27,6 +27,7 @@ class Resolvent {
       : size_(chain.size()), factors_(chain.moves.begin(), chain.moves.end()) {
     std::vector<Number> exits(chain.exits.begin(), chain.exits.end());
     for (Number& exit : exits) exit += s;
+    if (size_ > 16) check_interrupt();
     for (std::size_t k = 0; k < size_; ++k) {
       Number pivot = exits[k];
       for (std::size_t j = k + 1; j < size_; ++j) pivot += at(k, j);
@@ -51,6 +52,7 @@ class Resolvent {
   /// Multiplies a column from the left.
   template <class Entry>
   void apply(std::vector<Entry>& column) const {
+    if (size_ > 16) check_interrupt();
     for (std::size_t i = 1; i < size_; ++i) {
       for (std::size_t k = 0; k < i; ++k) column[i] += at(i, k) * column[k];
     }

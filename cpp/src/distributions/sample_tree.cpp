@@ -33,6 +33,7 @@ std::unique_ptr<SampleTree::Part> SampleTree::part_of(std::size_t from, std::siz
 }
 
 GaussRule::Row SampleTree::compress(const Part& part) const {
+  check_interrupt();
   const double half = part.range.half_width();
   GaussRule::Row moments{};
   Vector position(chunk);

@@ -4,17 +4,10 @@
 #include <memory>
 
 #include "distributions/poisson_mixture.hpp"
+#include "distributions/samples.hpp"
 #include "numerics/filon.hpp"
 
 namespace qcore::detail {
-
-/// Distinct times, ascending, with their probabilities and both cumulative sums.
-struct Samples {
-  Vector time;
-  Vector weight;
-  Vector lower;  ///< lower[i] is the probability of the first i times
-  Vector upper;  ///< upper[i] is that of the rest
-};
 
 /// Compresses samples into a short rule, for the integrand at hand.
 ///
