@@ -4,6 +4,7 @@ import copy
 import inspect
 import pickle
 import warnings
+from collections.abc import Mapping
 from fractions import Fraction
 
 import numpy as np
@@ -180,6 +181,10 @@ def test_none_in_a_list_is_no_bound():
         ("Empirical([1, 2], weights=[1])", ValueError, "weights .* same length as samples"),
         ("Mixture([], [])", ValueError, "weights must not be empty"),
         ("EXP.ppf([0.5, 1.5])", ValueError, r"q .* got 1.5 \(at index 1\)"),
+        ("EXP.plot('left')", TypeError, "ax must be matplotlib axes .* 'left'"),
+        ("MG1(0.5, EXP, batch=EXP)", TypeError, "batch .* may also be a mapping"),
+        ("Riccati(1e300, 1, 0)", ValueError, "arrival_rate .* to 1e100"),
+        ("Distribution()", TypeError, "the base of"),
         ("EXP.lst(-0.5)", ValueError, "real part of s"),
         ("Geometric(mean=2).order_statistic(4, 3)", ValueError, "rank .* to 3, got 4"),
     ],
@@ -214,8 +219,36 @@ CALLS = [
     lambda x: qc.MG1(0.5, EXP).number_in_system(t=x).pmf(1),
     lambda x: qc.MG1(0.5, EXP).number_in_system(t=1, initial=x).mean(),
     lambda x: qc.MG1(0.5, EXP).busy_period(initial=x).mean(),
+    lambda x: qc.MG1(0.5, EXP).delay_busy_period(x).mean(),
+    lambda x: qc.MG1(0.5, EXP, vacation=x).load(),
+    lambda x: qc.MG1(0.5, EXP, vacation=qc.SingleVacation(x)).load(),
     lambda x: qc.min_capacity(0.5, EXP, blocking=x),
+    lambda x: qc.min_capacity(x, EXP, blocking=0.1),
+    lambda x: qc.Geometric(mean=2).order_statistic(x, 3).mean(),
+    lambda x: qc.Custom(sf=x).mean(),
+    lambda x: qc.Custom(hazard=lambda t: x).mean(),
+    lambda x: qc.Custom(hazard=lambda t: 1, atom=x).mean(),
+    lambda x: qc.Riccati(x, 1, 0).mean(),
+    lambda x: qc.Riccati(1, x, 0).mean(),
+    lambda x: qc.Riccati(1, 1, x).mean(),
+    lambda x: qc.MGInf(x, EXP).busy_period().sf(1),
+    lambda x: qc.MGInf(x, EXP).renewal_asymptote(),
+    lambda x: qc.MGInf(1, EXP).renewal_function(x),
+    lambda x: qc.MGInf(1, EXP).renewal_bounds(x),
+    lambda x: qc.MGInf(1, EXP).number_in_system(x).mean(),
+    lambda x: qc.MGInf(1, EXP).number_in_system(1, x).mean(),
+    lambda x: abs(qc.characteristic_roots(x, EXP, EXP, 3)),
+    lambda x: abs(qc.characteristic_roots(0.1, EXP, EXP, x)),
+    lambda x: qc.invert_laplace(lambda s: 1 / s, x),
+    lambda x: qc.invert_laplace(lambda s: 1 / s, 1, tolerance=x),
+    lambda x: qc.invert_pgf(np.exp, x),
+    lambda x: qc.invert_pgf(np.exp, 1, tolerance=x),
 ]
+PROBLEM = dict(
+    arrival_rate=0.1, service=EXP, vacation=EXP, sojourn_cost=1, switch_cost=1, max_limit=3
+)
+for key in (*PROBLEM, "max_busy_period"):
+    CALLS.append(lambda x, key=key: qc.optimize_policy(**PROBLEM | {key: x}).cost)
 for family in (qc.Gamma, qc.Weibull, qc.Lognormal, qc.Pareto):
     for make in (family, family.from_moments):
         CALLS.append(
@@ -251,6 +284,7 @@ AWKWARD = [
     1e300,
     1.7e308,
     2**63,
+    10**30,
     10**400,
     [],
     [[]],
@@ -277,12 +311,26 @@ def test_awkward_input_gives_an_error_or_a_number(call):
         assert caught or np.all(np.asarray(value) >= 0), x
 
 
+@pytest.mark.parametrize("rates", [0.5, [0.1, 0.2], [[0.1, 0.2], [0.3, 0.4]]])
+def test_a_summary_of_any_shape_feeds_pandas(rates):
+    summary = qc.MG1(rates, EXP).summary()
+    for twin in (summary, pickle.loads(pickle.dumps(summary))):
+        frame = pd.DataFrame(twin)
+        assert list(frame.columns) == list(summary)
+        assert frame["load"].tolist() == np.ravel(rates).tolist()
+
+
+def test_summaries_are_rows_of_a_frame():
+    frame = pd.DataFrame([qc.MG1(rate, EXP).summary() for rate in (0.25, 0.5)], index=["a", "b"])
+    assert frame["load"].to_dict() == {"a": 0.25, "b": 0.5}
+
+
 def test_every_public_name_is_documented():
     for name in qc.__all__:
         value = getattr(qc, name)
         members = (
             inspect.getmembers(value)
-            if inspect.isclass(value) and not issubclass(value, Exception | dict)
+            if inspect.isclass(value) and not issubclass(value, Exception | Mapping)
             else []
         )
         for label, member in [(name, value), *members]:

@@ -206,7 +206,7 @@ def test_single_precision_is_loud():
         ({"sf": lomax_sf, "atom": 0.5}, "atom must be 0"),
         ({"pdf": lambda t: 2 * np.exp(-t)}, "integral of pdf must be 1"),
         ({"pdf": lambda t: (2 - t) * np.exp(-t)}, "pdf must be nonnegative.* at t = "),
-        ({"sf": lambda t: np.ones(3)}, "sf must return a value for each time"),
+        ({"sf": lambda t: np.ones(3)}, "sf must return a value for each point"),
     ],
 )
 def test_what_is_no_distribution_is_refused(given, message):

@@ -135,6 +135,7 @@ def test_discrete_times(theirs):
         (stats.expon(), stats.poisson(2), ValueError, "batch must be at least 1"),
         (stats.expon(), stats.randint(-1, 3), ValueError, "batch must not be negative"),
         (stats.expon(), stats.zipf(2.5), ValueError, "batch must have a tail that vanishes"),
+        (stats.expon(), stats.geom(1e-12), ValueError, "batch is out of range: mean"),
         (stats.expon(), stats.expon(), TypeError, "batch must be a discrete"),
     ],
 )

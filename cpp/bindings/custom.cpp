@@ -1,24 +1,12 @@
 #include "qcore/custom.hpp"
 
+#include "callback.hpp"
+#include "distributions/capped_batch.hpp"
 #include "subjects.hpp"
 #include "variables.hpp"
 
 namespace qcore::python {
 namespace {
-
-using Values = py::array_t<double, py::array::c_style | py::array::forcecast>;
-
-/// None, or a function from an array to one of the same size (see `_custom.sampler`). The caller
-/// keeps it alive.
-TimeFunction time_function(py::handle function) {
-  if (function.is_none()) return {};
-  return [function](std::span<const double> t, std::span<double> values) {
-    const py::gil_scoped_acquire acquire;
-    const Values result(function(Values(std::ssize(t), t.data())));
-    if (result.size() != std::ssize(t)) throw py::value_error("expected a value for each time");
-    std::copy_n(result.data(), t.size(), values.begin());
-  };
-}
 
 template <class T>
 Grid<T> grid_of(std::vector<T> elements, const Shape& shape) {
@@ -45,7 +33,8 @@ Distributions sampled(const Construct& construct, Named<T>... inputs) {
 }
 
 Distributions custom(py::handle sf, py::handle hazard, py::handle pdf, py::handle atom) {
-  const CustomParameters given{time_function(sf), time_function(hazard), time_function(pdf)};
+  const CustomParameters given{callback<double>(sf), callback<double>(hazard),
+                               callback<double>(pdf)};
   return sampled([&](double mass) { return Custom({given.sf, given.hazard, given.pdf, mass}); },
                  Named{"atom", numbers(atom)});
 }
@@ -54,13 +43,18 @@ Distributions riccati(py::handle arrival_rate, py::handle load, py::handle beta)
   const Numbers rates = numbers(arrival_rate);
   const Numbers loads = numbers(load);
   if (PyCallable_Check(beta.ptr()) != 0) {
-    const TimeFunction function = time_function(beta);
+    const TimeFunction function = callback<double>(beta);
     return sampled([&](double rate, double rho) { return Riccati(rate, rho, function); },
                    Named{"arrival_rate", rates}, Named{"load", loads});
   }
   return distributions([](double rate, double rho, double b) { return Riccati(rate, rho, b); },
                        Named{"arrival_rate", rates}, Named{"load", loads},
                        Named{"beta", numbers(beta)});
+}
+
+Batches capped_batch(py::handle pmf, double least, double capacity) {
+  const TimeFunction masses = callback<double>(pmf);
+  return {Counts(compute([&] { return detail::capped_batch(masses, least, capacity); }))};
 }
 
 /// Scalar grids, in C order, as one grid of this shape.
@@ -77,6 +71,7 @@ Variables stack(const std::vector<Variables>& scalars, const std::vector<std::si
 void bind_custom(py::module_ module) {
   module.def("custom", custom)
       .def("riccati", riccati)
+      .def("capped_batch", capped_batch)
       .def("stack_distributions", stack<Distributions>)
       .def("stack_batches", stack<Batches>);
 }

@@ -6,32 +6,18 @@
 #include <string>
 #include <vector>
 
-#include "call.hpp"
+#include "callback.hpp"
 #include "numerics/inversion/rules.hpp"
 #include "subjects.hpp"
 
 namespace qcore::python {
 namespace {
 
-using ComplexArray = py::array_t<std::complex<double>, py::array::c_style | py::array::forcecast>;
-
 InversionMethod method_named(const std::string& name) {
   if (name == "euler") return InversionMethod::euler;
   if (name == "talbot") return InversionMethod::talbot;
   if (name == "dehoog") return InversionMethod::dehoog;
   throw std::invalid_argument("method must be 'euler', 'talbot' or 'dehoog', got '" + name + "'");
-}
-
-/// `function` maps a complex array to one as long (see `_inversion._on_arrays`).
-ComplexFunction from_python(py::handle function) {
-  return [function](ComplexFunction::Points points, ComplexFunction::Values values) {
-    const py::gil_scoped_acquire acquire;
-    const ComplexArray argument(static_cast<py::ssize_t>(points.size()), points.data());
-    const auto result = py::cast<ComplexArray>(function(argument));
-    detail::check_same_length("the result", static_cast<std::size_t>(result.size()), "its argument",
-                              points.size());
-    std::copy_n(result.data(), values.size(), values.begin());
-  };
 }
 
 /// The values and the errors that `invert` gives for all of `points` at once, in their shape.
@@ -58,13 +44,13 @@ void bind_inversion(py::module_ module) {
                            py::handle tolerance) {
     const InversionOptions options{method_named(method), numbers(tolerance)[0]};
     return inverted(numbers(t), detail::check_inversion_time, [&](const auto& times) {
-      return invert_laplace(from_python(transform), times, options);
+      return invert_laplace(callback<std::complex<double>>(transform), times, options);
     });
   });
   module.def("pgf", [](py::handle pgf, py::handle n, py::handle tolerance) {
     const double allowed = numbers(tolerance)[0];
     return inverted(numbers(n), detail::check_coefficient_index, [&](const auto& indices) {
-      return invert_pgf(from_python(pgf), indices, allowed);
+      return invert_pgf(callback<std::complex<double>>(pgf), indices, allowed);
     });
   });
 }

@@ -1,39 +1,16 @@
 """Distributions that are given by a function."""
 
-import reprlib
 from collections.abc import Callable
 from typing import TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike
 
+from ._callbacks import on_arrays
 from ._core import custom as _custom
 from ._inputs import Distribution
 from ._values import Array, parameter, real
 
-__all__ = ["Custom", "Riccati"]
-
 TimeFunction: TypeAlias = Callable[[Array], ArrayLike]
-
-
-def _sampler(name: str, function: TimeFunction) -> Callable[[Array], Array]:
-    """`function` as the core calls it: with a float for each time."""
-    if not callable(function):
-        raise TypeError(f"{name} must be a function of time, got {reprlib.repr(function)}")
-
-    def sample(t: Array) -> Array:
-        # The core judges values that overflow, and it asks for times where they do.
-        with np.errstate(all="ignore"):
-            values = np.asarray(function(t))
-        if values.dtype.kind not in "biuf":
-            raise TypeError(f"{name} must return real numbers, got {reprlib.repr(values)}")
-        if values.shape not in ((), t.shape):
-            raise ValueError(
-                f"{name} must return a value for each time, got shape {values.shape} for {t.shape}"
-            )
-        return np.broadcast_to(values.astype(np.float64, copy=False), t.shape)
-
-    return sample
 
 
 class Custom(Distribution):
@@ -90,9 +67,9 @@ class Custom(Distribution):
         atom = real("atom", atom)
         self._arguments = (sf, hazard, pdf, atom)
         self._native = _custom.custom(
-            None if sf is None else _sampler("sf", sf),
-            None if hazard is None else _sampler("hazard", hazard),
-            None if pdf is None else _sampler("pdf", pdf),
+            None if sf is None else on_arrays("sf", sf),
+            None if hazard is None else on_arrays("hazard", hazard),
+            None if pdf is None else on_arrays("pdf", pdf),
             atom,
         )
 
@@ -106,9 +83,9 @@ class Riccati(Distribution):
     Parameters
     ----------
     arrival_rate : array_like
-        Positive.
+        From 1e-100 to 1e100.
     load : array_like
-        Positive, and at most 500.
+        From 1e-100 to 500.
     beta : array_like or callable
         A number, or a vectorised function of time. Its mean over each [0, t] must lie above
         ``-arrival_rate`` and be at most ``arrival_rate / (exp(load) - 1)``, and the hazard rate
@@ -131,7 +108,7 @@ class Riccati(Distribution):
     ) -> None:
         rate, load = real("arrival_rate", arrival_rate), real("load", load)
         if callable(beta):
-            self._native = _custom.riccati(rate, load, _sampler("beta", beta))
+            self._native = _custom.riccati(rate, load, on_arrays("beta", beta))
         else:
             beta = real("beta", beta)
             self._native = _custom.riccati(rate, load, beta)

@@ -2,39 +2,16 @@
 
 import reprlib
 from collections.abc import Callable
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._callbacks import on_arrays
 from ._core import inversion
 from ._values import Result, real
 
-__all__ = ["invert_laplace", "invert_pgf"]
-
 ComplexFunction: TypeAlias = Callable[[NDArray[np.complex128]], ArrayLike]
-
-
-def _on_arrays(name: str, function: ComplexFunction) -> ComplexFunction:
-    """`function`, held to one number for each point."""
-    if not callable(function):
-        raise TypeError(f"{name} must be callable, got {reprlib.repr(function)}")
-
-    def checked(points: NDArray[np.complex128]) -> NDArray[Any]:
-        # Formulas overflow harmlessly at far points. The core refuses the values that matter.
-        with np.errstate(all="ignore"):
-            result = function(points)
-        values = np.asarray(result)
-        if values.dtype.kind not in "iufc":
-            raise TypeError(f"{name} must return an array of numbers, got {reprlib.repr(result)}")
-        if values.shape not in ((), points.shape):
-            raise ValueError(
-                f"{name} must return an array of its argument's shape {points.shape}, "
-                f"got shape {values.shape}"
-            )
-        return np.broadcast_to(values, points.shape)
-
-    return checked
 
 
 def _one_number(name: str, value: float) -> float:
@@ -91,7 +68,7 @@ def invert_laplace(
     if not isinstance(method, str):
         raise TypeError(f"method must be a string, got {reprlib.repr(method)}")
     value, error = inversion.laplace(
-        _on_arrays("transform", transform),
+        on_arrays("transform", transform),
         real("t", t),
         method,
         _one_number("tolerance", tolerance),
@@ -134,6 +111,6 @@ def invert_pgf(
     array([0.125, 0.375, 0.375, 0.125])
     """
     value, error = inversion.pgf(
-        _on_arrays("pgf", pgf), real("n", n), _one_number("tolerance", tolerance)
+        on_arrays("pgf", pgf), real("n", n), _one_number("tolerance", tolerance)
     )
     return (value, error) if return_error else value

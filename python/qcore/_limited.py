@@ -11,13 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._inputs import native_batch, native_distribution
-from ._optional import require
 from ._values import Result, bound, real
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-__all__ = ["OptimalPolicy", "characteristic_roots", "optimize_policy"]
 
 
 def characteristic_roots(
@@ -97,36 +94,9 @@ class OptimalPolicy:
         -------
         matplotlib.axes.Axes
         """
-        if np.ndim(self.cost) > 0:
-            raise ValueError(f"plot draws one problem, got shape {np.shape(self.cost)}")
-        axes: Axes = require("matplotlib.pyplot").gca() if ax is None else ax
-        colors = require("matplotlib.colors")
-        table = self.table
-        edges = np.arange(table["limit"].max() + 1) + 0.5
+        from ._plots import plot_policy
 
-        def draw(rows: NDArray[np.bool_], **style: Any) -> Any:
-            cells = np.full((len(edges) - 1,) * 2, np.nan)
-            values = np.nan_to_num(table["cost"][rows])
-            cells[table["threshold"][rows] - 1, table["limit"][rows] - 1] = values
-            return axes.pcolormesh(edges, edges, cells, **style)
-
-        costs = table["cost"][table["feasible"]]
-        scale = colors.LogNorm() if 0 < 10 * costs.min() < costs.max() else None
-        mesh = draw(table["feasible"], cmap="viridis_r", norm=scale)
-        axes.figure.colorbar(mesh, ax=axes, label="cost")
-        for label, rows, shade in [
-            ("unstable", ~table["stable"], "0.6"),
-            ("busy period too long", table["stable"] & ~table["feasible"], "0.85"),
-        ]:
-            if rows.any():
-                draw(rows, cmap=colors.ListedColormap([shade]))
-                axes.plot([], [], "s", color=shade, label=label)
-        best = f"best: limit {self.limit}, threshold {self.threshold}"
-        axes.plot(self.limit, self.threshold, "r*", markersize=12, clip_on=False, label=best)
-        axes.locator_params(integer=True, min_n_ticks=1)
-        axes.set(xlabel="limit", ylabel="threshold")
-        axes.legend(loc="upper left")
-        return axes
+        return plot_policy(self, ax)
 
 
 def optimize_policy(

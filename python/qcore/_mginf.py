@@ -10,8 +10,6 @@ from ._mg1 import _refuse_initial_without_t
 from ._values import Result, Value, parameter, real
 from ._variables import Count, Time
 
-__all__ = ["MGInf"]
-
 
 class MGInf(Value):
     """The M/G/∞ queue, in which every arrival is served at once.

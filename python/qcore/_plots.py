@@ -1,15 +1,17 @@
-"""Pictures of random variables."""
+"""Pictures of random variables, and of the costs of policies."""
 
 from __future__ import annotations
 
 import inspect
 import math
+import reprlib
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._core import AccuracyWarning
 from ._optional import require
@@ -18,6 +20,8 @@ from ._variables import Count, RandomVariable, Time
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from ._limited import OptimalPolicy
 
 _MOST_CURVES = 1000
 _MOST_LABELS = 10  # the length of matplotlib's colour cycle
@@ -29,7 +33,8 @@ _TAILS = (2e-3, 0.05, 0.5)
 
 def plot_time(time: Time, ax: Axes | None) -> Axes:
     """Draw the survival function, which shows atoms as drops and tails on a log scale."""
-    ax = _axes(time, ax)
+    _check_size(time)
+    ax = _axes(ax)
     with _to_the_eye():
         # Quantiles are of the positive, finite part: most customers may not wait at all.
         positive, endless = np.nan_to_num(time.sf(0)), np.nan_to_num(1 - time.lst(0))
@@ -55,7 +60,8 @@ def plot_time(time: Time, ax: Axes | None) -> Axes:
 
 def plot_count(count: Count, ax: Axes | None) -> Axes:
     """Draw the probabilities. Too many to tell apart are averaged over bins."""
-    ax = _axes(count, ax)
+    _check_size(count)
+    ax = _axes(ax)
     with _to_the_eye():
         ends = np.ravel([count.ppf(_TAILS[0] / 2), *map(count.isf, _TAILS)])
         ends = ends[np.isfinite(ends)] if np.isfinite(ends).any() else np.zeros(1)
@@ -82,11 +88,48 @@ def plot_count(count: Count, ax: Axes | None) -> Axes:
     return ax
 
 
-def _axes(variable: RandomVariable, ax: Axes | None) -> Axes:
+def plot_policy(policy: OptimalPolicy, ax: Axes | None) -> Axes:
+    """Draw a cell for each candidate: its cost, or why it is not feasible."""
+    if np.ndim(policy.cost) > 0:
+        raise ValueError(f"plot draws one problem, got shape {np.shape(policy.cost)}")
+    axes, table, colors = _axes(ax), policy.table, require("matplotlib.colors")
+    edges = np.arange(table["limit"].max() + 1) + 0.5
+
+    def draw(rows: NDArray[np.bool_], **style: Any) -> Any:
+        cells = np.full((len(edges) - 1,) * 2, np.nan)
+        values = np.nan_to_num(table["cost"][rows])
+        cells[table["threshold"][rows] - 1, table["limit"][rows] - 1] = values
+        return axes.pcolormesh(edges, edges, cells, **style)
+
+    costs = table["cost"][table["feasible"]]
+    scale = colors.LogNorm() if 0 < 10 * costs.min() < costs.max() else None
+    mesh = draw(table["feasible"], cmap="viridis_r", norm=scale)
+    axes.figure.colorbar(mesh, ax=axes, label="cost")
+    for label, rows, shade in [
+        ("unstable", ~table["stable"], "0.6"),
+        ("busy period too long", table["stable"] & ~table["feasible"], "0.85"),
+    ]:
+        if rows.any():
+            draw(rows, cmap=colors.ListedColormap([shade]))
+            axes.plot([], [], "s", color=shade, label=label)
+    best = f"best: limit {policy.limit}, threshold {policy.threshold}"
+    axes.plot(policy.limit, policy.threshold, "r*", markersize=12, clip_on=False, label=best)
+    axes.locator_params(integer=True, min_n_ticks=1)
+    axes.set(xlabel="limit", ylabel="threshold")
+    axes.legend(loc="upper left")
+    return axes
+
+
+def _check_size(variable: RandomVariable) -> None:
     shape = variable._native.shape
     if not 0 < math.prod(shape) <= _MOST_CURVES:
         raise ValueError(f"plot draws from 1 to {_MOST_CURVES} variables, got shape {shape}")
+
+
+def _axes(ax: Axes | None) -> Axes:
     chosen: Axes = require("matplotlib.pyplot").gca() if ax is None else ax
+    if not hasattr(chosen, "plot"):
+        raise TypeError(f"ax must be matplotlib axes or None, got {reprlib.repr(ax)}")
     return chosen
 
 

@@ -1,19 +1,22 @@
 """SciPy's distributions as qcore's. SciPy is never imported here: a caller with one has done so."""
 
+import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from . import _distributions as qc
+from ._callbacks import on_arrays
 from ._core import custom as _custom
 from ._core import distributions as _families
 from ._core.variables import Batches, Distributions
 from ._custom import Custom
 from ._inputs import Distribution
-from ._values import Array
+from ._values import Array, Real, real
 
 # A discrete law is tabulated until its probabilities fall below the least that results resolve.
 _VANISHED = 1e-305
@@ -64,8 +67,10 @@ def _classic(name: str, stats: Any, generic: Any, args: Any, kwds: Any) -> _Law:
     given = defaults | dict(zip([*shapes, *defaults], args, strict=False)) | kwds
     if missing := [shape for shape in shapes if shape not in given]:
         raise TypeError(f"{name} must be frozen with its parameters, got none for {missing[0]}")
-    low, high = generic.support(**given)
-    parameters = {key: np.asarray(value) for key, value in given.items()}
+    given = {key: real(f"the {key} of {name}", value) for key, value in given.items()}
+    parameters = {key: np.asarray(value, float) for key, value in given.items()}
+    with np.errstate(invalid="ignore"):  # bad parameters give NaN
+        low, high = generic.support(**given)
 
     def method(kind: str, index: tuple[int, ...]) -> Callable[[Any], Any]:
         own = given
@@ -126,10 +131,17 @@ def _check_nonnegative(name: str, law: _Law) -> None:
             )
 
 
-def _table(name: str, law: _Law, index: tuple[int, ...]) -> tuple[Array, Array]:
-    """The values of a discrete law that have a probability, and those probabilities."""
+def _ends(law: _Law, index: tuple[int, ...]) -> list[float]:
+    return [float(np.broadcast_to(end, law.shape)[index]) for end in law.support]
+
+
+def _table(law: _Law, index: tuple[int, ...]) -> tuple[Array, Array] | None:
+    """The values of a discrete law that have a probability, and those probabilities.
+
+    None if they are too many.
+    """
     pmf = law.method("pmf", index)
-    low, high = (float(np.broadcast_to(end, law.shape)[index]) for end in law.support)
+    low, high = _ends(law, index)
     if law.listed is not None:
         values, masses = law.listed
         values = values + np.broadcast_to(law.parameters["loc"], law.shape)[index]
@@ -140,10 +152,16 @@ def _table(name: str, law: _Law, index: tuple[int, ...]) -> tuple[Array, Array]:
         masses = pmf(values)
         if values[-1] >= high or (masses[-16:].max() < _VANISHED and masses.sum() > 1 - 1e-9):
             return values[masses > 0], masses[masses > 0]
+        if pmf(low + _LONGEST_TABLE) >= _VANISHED:
+            break
         length *= 4
-    raise ValueError(
-        f"{name} must have a tail that vanishes within {_LONGEST_TABLE} values, got probability "
-        f"{masses[-1]:.3g} at {values[-1]:.0f}{_where(index)}; truncate it"
+    return None
+
+
+def _endless(name: str, index: tuple[int, ...], remedy: str) -> ValueError:
+    return ValueError(
+        f"{name} must have a tail that vanishes within {_LONGEST_TABLE} values{_where(index)}; "
+        f"{remedy}"
     )
 
 
@@ -159,10 +177,35 @@ def _native(law: _Law) -> Distribution | None:
 def _sampled(name: str, law: _Law, index: tuple[int, ...]) -> Distribution:
     if not law.is_discrete:
         return Custom(pdf=law.method("pdf", index), sf=law.method("sf", index))
-    times, masses = _table(name, law, index)
+    if (table := _table(law, index)) is None:
+        raise _endless(name, index, "truncate it")
+    times, masses = table
     if times.size > _MOST_ATOMS:
         return qc.Empirical(times, masses)
     return qc.Mixture([qc.Deterministic(time) for time in times], masses)
+
+
+@contextmanager
+def _blamed_on(name: str) -> Iterator[None]:
+    """A native family's error names its own parameter, which the caller never wrote."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{name} is out of range: {error}") from None
+
+
+def _batch(law: _Law, index: tuple[int, ...], capacity: float) -> Batches:
+    pmf = law.method("pmf", index)
+    if (none := pmf(0)) > 0:
+        raise ValueError(
+            f"batch must be at least 1, got probability {none:.3g} of 0{_where(index)}; "
+            "shift it with loc=1"
+        )
+    if (table := _table(law, index)) is not None:
+        return _families.tabulated_batch(*table)
+    if capacity == math.inf:
+        raise _endless("batch", index, "truncate it, or give MG1 a finite capacity")
+    return _custom.capped_batch(on_arrays("batch", pmf), max(_ends(law, index)[0], 1), capacity)
 
 
 def as_distribution(name: str, value: object) -> Distributions | None:
@@ -170,29 +213,22 @@ def as_distribution(name: str, value: object) -> Distributions | None:
     if (law := _law_of(name, value)) is None:
         return None
     _check_nonnegative(name, law)
-    if (native := _native(law)) is not None:
-        return native._native
+    with _blamed_on(name):
+        if (native := _native(law)) is not None:
+            return native._native
     elements = law.each(lambda index: _sampled(name, law, index)._native)
     return _custom.stack_distributions(elements, law.shape)
 
 
-def as_batch(value: object) -> Batches | None:
+def as_batch(value: object, capacity: Real) -> Batches | None:
     """The native form of a discrete SciPy distribution, or None if `value` is not one."""
     if (law := _law_of("batch", value)) is None:
         return None
     if not law.is_discrete:
         raise TypeError("batch must be a discrete distribution, got a continuous one")
     if law.family == "geom" and not np.any(law.parameters["loc"]):
-        return _families.geometric(1 / np.broadcast_to(law.parameters["p"], law.shape))
+        with _blamed_on("batch"), np.errstate(over="ignore"):
+            return _families.geometric(1 / np.broadcast_to(law.parameters["p"], law.shape))
     _check_nonnegative("batch", law)
-
-    def tabulated(index: tuple[int, ...]) -> Batches:
-        sizes, masses = _table("batch", law, index)
-        if sizes[0] == 0:
-            raise ValueError(
-                f"batch must be at least 1, got probability {masses[0]:.3g} of 0{_where(index)}; "
-                "shift it with loc=1"
-            )
-        return _families.tabulated_batch(sizes, masses)
-
-    return _custom.stack_batches(law.each(tabulated), law.shape)
+    most = float(np.max(capacity, initial=1))
+    return _custom.stack_batches(law.each(lambda index: _batch(law, index, most)), law.shape)

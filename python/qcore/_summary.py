@@ -1,8 +1,11 @@
 """A model's usual means and probabilities, by name."""
 
+from collections.abc import Iterator, Mapping
+from dataclasses import make_dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._optional import require
 from ._values import Array, Result
@@ -22,37 +25,69 @@ _NAMES = (
     "mean_served_per_visit",
     "switch_rate",
 )
+_Row = make_dataclass("Row", _NAMES)
 
 
-class Summary(dict[str, Result]):
-    """A dictionary of results that prints as a table. Its keys are attributes too.
+class Summary(Mapping[str, Result]):
+    """The result of `MG1.summary`: a mapping that prints as a table. Its keys are attributes too.
 
-    For a one-dimensional array of models, ``pandas.DataFrame(summary)`` has a row for each.
-    `to_frame` gives that for any shape.
+    ``pandas.DataFrame(summary)`` has a column for each name, and a row for each model.
+    To compare several, use ``pandas.DataFrame([first, second], index=labels)``.
     """
 
-    __slots__ = ()
+    def __init__(self, results: Mapping[str, Result]) -> None:
+        self._results = dict(results)
 
-    def to_frame(self) -> Any:
-        """Return a `pandas.DataFrame` with a row for each model, indexed by its position."""
-        pandas, shape = require("pandas"), np.shape(self["load"])
-        index = pandas.MultiIndex.from_product(map(range, shape)) if len(shape) > 1 else None
-        return pandas.DataFrame({name: np.ravel(value) for name, value in self.items()}, index)
+    def __getitem__(self, name: str) -> Result:
+        return self._results[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._results)
+
+    def __len__(self) -> int:
+        return len(self._results)
 
     def __getattr__(self, name: str) -> Result:
-        if name in self:
+        if name in _NAMES:
             return self[name]
-        raise AttributeError(name)
+        raise AttributeError(f"a summary has no {name!r}")
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Summary, (dict(self),)
 
     def __repr__(self) -> str:
         width = max(map(len, self), default=0)
         return "\n".join(f"{name:{width}}  {_text(value)}" for name, value in self.items())
 
+    def __array__(self, dtype: object = None, copy: object = None) -> NDArray[np.object_]:
+        # pandas makes rows of dataclasses. It would refuse a dict of scalars or of matrices.
+        columns = [np.ravel(self[name]).tolist() for name in _NAMES]
+        return np.fromiter(map(_Row, *columns), dtype=object)
+
+    def to_frame(self) -> Any:
+        """Return a `pandas.DataFrame` with a row for each model, indexed by its position.
+
+        With several axes of models, the index has a level for each.
+        """
+        pandas, shape = require("pandas"), np.shape(self["load"])
+        index = pandas.MultiIndex.from_product(map(range, shape)) if len(shape) > 1 else None
+        return pandas.DataFrame({name: np.ravel(value) for name, value in self.items()}, index)
+
+
+class _Columns(dict[str, Result], Summary):
+    """The summary of a one-dimensional array. Being a dict, it gives pandas whole columns."""
+
+    __repr__ = Summary.__repr__
+
 
 def summary_from(table: Array) -> Summary:
     """From an array with the fields along its last axis."""
     columns = table.tolist() if table.ndim == 1 else np.ascontiguousarray(np.moveaxis(table, -1, 0))
-    return Summary(zip(_NAMES, columns, strict=True))
+    results = dict(zip(_NAMES, columns, strict=True))
+    return _Columns(results) if table.ndim == 2 else Summary(results)
 
 
 def _text(value: Result) -> str:

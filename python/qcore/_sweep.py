@@ -23,8 +23,6 @@ from ._optional import require
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
-__all__ = ["sweep"]
-
 # Enough chunks to feed a progress bar and some workers, each large enough to fill the vector lanes
 # and small enough that its temporary arrays take a few megabytes.
 _CHUNKS = 32

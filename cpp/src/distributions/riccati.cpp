@@ -21,14 +21,19 @@ namespace {
 
 /// Past this load exp(-load) leaves no room below it for the tail.
 constexpr double greatest_load = 500;
+/// Within these, the law's times and its density lie where a function is sampled.
+constexpr double least_value = 1e-100;
+constexpr double greatest_rate = 1e100;
 
 struct Family {
   double rate;
   double load;
 
-  Family(double arrival_rate, double given_load)
-      : rate(check_positive("arrival_rate", arrival_rate)), load(given_load) {
-    if (!(load > 0 && load <= greatest_load)) refuse("load", "positive and at most 500", load);
+  Family(double arrival_rate, double given_load) : rate(arrival_rate), load(given_load) {
+    if (!(rate >= least_value && rate <= greatest_rate)) {
+      refuse("arrival_rate", "from 1e-100 to 1e100", rate);
+    }
+    if (!(load >= least_value && load <= greatest_load)) refuse("load", "from 1e-100 to 500", load);
   }
 
   [[nodiscard]] double idle() const { return std::exp(-load); }

@@ -64,7 +64,7 @@ PartialSum sum_by_halves(const Terms& terms, double from, double length, Wide al
   check_interrupt();
   PartialSum sum;
   if (length <= longest_direct) {
-    for (const Wide term : terms(progression(from, 1, static_cast<std::size_t>(length)))) {
+    for (const Wide term : terms(progression(from, 1.0, static_cast<std::size_t>(length)))) {
       sum.value += term;
     }
     return sum;

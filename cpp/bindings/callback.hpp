@@ -1,0 +1,29 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+
+#include "call.hpp"
+#include "numerics/checks.hpp"
+#include "qcore/array_function.hpp"
+
+namespace qcore::python {
+
+/// None, or a Python function from an array to one as long (see `_callbacks.on_arrays`). The caller
+/// keeps it alive.
+template <class Number>
+[[nodiscard]] ArrayFunction<Number> callback(py::handle function) {
+  if (function.is_none()) return {};
+  return [function](std::span<const Number> points, std::span<Number> values) {
+    using Array = py::array_t<Number, py::array::c_style | py::array::forcecast>;
+    const py::gil_scoped_acquire acquire;
+    Array argument(std::ssize(points));  // the constructor that copies would lose a MemoryError
+    std::ranges::copy(points, argument.mutable_data());
+    const Array result(function(argument));
+    detail::check_same_length("the result", static_cast<std::size_t>(result.size()), "its argument",
+                              points.size());
+    std::copy_n(result.data(), values.size(), values.begin());
+  };
+}
+
+}  // namespace qcore::python
