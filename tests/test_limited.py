@@ -159,11 +159,106 @@ def test_a_queue_of_pairs_stays_in_the_class_of_the_empty_system():
     assert_allclose(odd.waiting_time().sf(9), even.waiting_time().sf(9))
 
 
+class WholeBatches(Chain):
+    """Cut off by refusing whole batches, which keeps the number's residue as no buffer does."""
+
+    def moves(self, state):
+        n, place = state
+        yield self.period_end(n, place)
+        for size, share in self.batch.items():
+            if n + size <= self.capacity:
+                yield (n + size, place), self.rate * share
+
+
+@pytest.mark.parametrize(("size", "limit", "threshold"), [(2, 4, 7), (2, 4, 4), (4, 6, 11)])
+def test_only_a_buffer_forgets_that_the_system_started_empty(size, limit, threshold):
+    for capacity, kind in [(None, WholeBatches), (16, Chain)]:
+        chain = kind(0.3 / size, 1, 1, limit, threshold, capacity or 160, {size: 1})
+        queue = limited(0.3 / size, EXP, EXP, limit, threshold, capacity=capacity, batch=size)
+        number, wait = queue.number_in_system(), queue.waiting_time()
+        assert_allclose(number.pmf(range(17)), chain.number()[:17], atol=1e-12)
+        assert_allclose(wait.sf(wait.mean()), chain.wait().sf(wait.mean()), atol=1e-9, rtol=0)
+    large = limited(0.3 / size, EXP, EXP, limit, threshold, capacity=[math.inf, 90], batch=size)
+    assert np.ptp(large.number_in_system().mean()) > 0.01
+
+
+def test_a_steady_state_that_hangs_on_vanishing_losses_warns():
+    queue = limited(1e-4, EXP, EXP, 4, 7, capacity=500, batch=2)
+    assert queue.switch_rate() == pytest.approx(2e-4 / 4, rel=1e-12)
+    with pytest.warns(qc.AccuracyWarning, match="too rare"):
+        queue.number_in_system().mean()
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        (0.6, 1.0, 3, 14, None, {1: 1}),
+        (0.3, 3.0, 12, 9, None, {1: 1}),
+        (0.15, 2.0, 5, 11, None, MIXED_BATCH),
+        (0.3, 1.0, 2, 6, None, GEOMETRIC),
+        (0.05, 1.0, 3, 4, None, {1: 0.7, 8: 0.3}),
+        (0.4, 6.0, 9, 13, 16, MIXED_BATCH),
+    ],
+)
+def test_the_transform_of_the_wait_matches_a_chain_at_every_frequency(case):
+    rate, vacation, limit, threshold, capacity, batch = case
+    chain = Chain(rate, 1, vacation, limit, threshold, capacity or 150, batch).wait()
+    law = qc.Geometric(mean=1.25) if batch is GEOMETRIC else batch
+    away = qc.Exponential(mean=vacation)
+    wait = limited(rate, EXP, away, limit, threshold, capacity=capacity, batch=law).waiting_time()
+    s = rate * (0.01 + 1j * np.array([0.02, 0.4, 1, 1.6, 2.5, 30]))
+    generator, ones = chain.generator.tocsc(), np.ones(len(chain.start))
+    identity = sparse.identity(len(ones), format="csc")
+    expected = [1 - x * chain.start @ splu(x * identity - generator).solve(ones + 0j) for x in s]
+    assert_allclose(wait.lst(s), expected, atol=1e-11, rtol=0)
+
+
 def test_a_light_tail_of_the_wait_keeps_its_relative_accuracy():
     times = [60, 150, 300]
     expected = Chain(0.9, 1, 1, 3, 2, 12, {1: 1}).wait().sf(times)
     wait = limited(0.9, EXP, EXP, 3, 2, capacity=12).waiting_time()
     assert_allclose(wait.sf(times), expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize(("rate", "capacity"), [(0.02, None), (0.2, 5000), (0.3333, None)])
+def test_far_tails_with_one_service_a_visit(rate, capacity):
+    """The wait is that of an M/G/1 queue whose services include a vacation, plus one vacation."""
+    s = np.polynomial.Polynomial([0, 1])
+    below = ((s - rate) * (1 + s) * (1 + 2 * s) + rate) // s
+    pole = below.roots().max()
+    residue = (1 - 3 * rate) * (1 + pole) / below.deriv()(pole) / -pole
+    levels = np.array([1e-40, 1e-120, 1e-280])
+    wait = limited(rate, EXP, qc.Exponential(mean=2), 1, capacity=capacity).waiting_time()
+    assert_allclose(wait.sf(np.log(levels / residue) / pole), levels, rtol=1e-6)
+
+
+def test_with_room_for_one_the_tail_of_the_wait_ignores_the_service():
+    wait = limited(0.01, qc.Lognormal(0, 1), qc.Exponential(mean=0.2), 3, capacity=1).waiting_time()
+    assert_allclose(wait.sf([5, 100]), np.exp([-25, -500]), rtol=1e-6)
+
+
+@pytest.mark.parametrize(("size", "limit"), [(1, 4), (2, 4), (4, 8), (3, 4)])
+def test_a_huge_buffer_is_like_none_near_instability(size, limit):
+    rate, vacation = 0.997 / size / (1 + 8 / limit), qc.Exponential(mean=8)
+    free, bounded = (
+        limited(rate, EXP, vacation, limit, capacity=capacity, batch=size).waiting_time()
+        for capacity in (None, 40_000)
+    )
+    s = np.array([0.3, 1 + 4j]) / free.mean()
+    assert_allclose(free.lst(s), bounded.lst(s), atol=1e-11, rtol=0)
+    assert_allclose(free.moment([1, 2]), bounded.moment([1, 2]), rtol=1e-10)
+
+
+def test_a_very_variable_vacation_in_light_traffic():
+    """Its counts fall slowly, so its residuals must be summed from their far end."""
+    service, vacation = qc.HyperExponential([0.5, 0.5], [0.97, 1.03]), qc.Gamma(0.00184, 29.4)
+    plain, held = (limited(0.446, service, vacation, 20, threshold) for threshold in (1, 2))
+    z = np.outer([0.3, 0.7, 0.9, 0.99], np.exp(1j * np.arange(4)))
+    generated = plain.number_in_system().pgf(z)
+    assert_allclose(plain.sojourn_time().lst(0.446 * (1 - z)), generated, atol=1e-12, rtol=0)
+    sojourn = held.sojourn_time()  # its mean comes from the number, by Little's law
+    x = sojourn.isf(1e-12) * np.exp(np.arange(-32, 0.2, 0.1))
+    assert 0.1 * x @ sojourn.sf(x) == pytest.approx(sojourn.mean(), rel=1e-9)
 
 
 def test_babitskys_example_has_the_true_second_moment():
@@ -407,11 +502,3 @@ def test_the_plot_marks_the_best_policy():
     ax = babitsky().plot(Figure().subplots())
     assert ax.lines[-1].get_xydata().tolist() == [[8, 4]]
     assert ax.collections[0].get_array().count() == babitsky().table["feasible"].sum()
-
-
-def test_a_very_variable_vacation_in_light_traffic():
-    """The residuals of such a vacation must be summed from their far end."""
-    vacation = qc.Gamma.from_moments(0.05, 30)
-    wait = limited(0.446, EXP, vacation, 200, 2).waiting_time()
-    exhaustive = limited(0.446, EXP, vacation, None, 2).waiting_time()
-    assert_allclose(wait.sf(10), exhaustive.sf(10), rtol=0, atol=1e-3)

@@ -37,7 +37,7 @@ TEST_CASE("the characteristic roots solve their equation") {
 
 TEST_CASE("state reduction keeps the relative accuracy of a steep birth-death chain") {
   const auto law = detail::limited::stationary_law(
-      100, 1, 1, [](std::size_t n, std::size_t first, std::span<double> row) {
+      100, 1, 1, 1e-50, [](std::size_t n, std::size_t first, std::span<double> row) {
         if (n > 0) row[n - 1 - first] = 0.5;
         if (n < 99) row[n + 1 - first] = 0.005;
       });

@@ -3,6 +3,7 @@
 #include <bit>
 #include <numbers>
 
+#include "models/split_moments.hpp"
 #include "numerics/fft.hpp"
 
 namespace qcore::detail {
@@ -69,35 +70,17 @@ std::vector<Number> own_batch(const Vector& masses, const Number& service) {
   return terms;
 }
 
-/// total[t] as a series. With i batches before the customer's and k after it, the term of order m
-/// is C(k + m, m) P(A = i + k + 1 + m) / rate^m, which is a count of the size-biased vacation.
+/// total[t] as a series.
 std::vector<Series> total_moments(const Queue& queue, const Series& service, std::size_t size) {
-  const std::size_t order = service.size() - 1;
-  const Series moments = queue.vacation->moment_series(order);
-  std::vector<Vector> biased;
-  std::size_t width = 0;
-  for (std::size_t m = 0; m <= order; ++m) {
-    biased.push_back(queue.vacation->counts(queue.rate, size, m).mass);
-    trim(biased.back(), negligible * std::min(1.0, queue.rate * queue.vacation->mean()) /
-                            power(static_cast<double>(size), std::min<std::size_t>(order, 8)));
-    width = std::max(width, biased.back().size());
-  }
+  const SplitMoments splits(queue.rate, *queue.vacation, size, service.size() - 1);
   const Vector masses = queue.batch->masses(size);
   std::vector<Series> before(masses.size());  // one batch ahead
   Series served = 1;
   for (std::size_t x = 1; x < masses.size(); ++x) before[x] = (served *= service) * masses[x];
   std::vector<Series> sum;
-  for (std::size_t i = std::max<std::size_t>(width, 1) - 1; i-- > 0; check_interrupt()) {
+  for (std::size_t i = splits.width(); i-- > 0; check_interrupt()) {
     Counts<Series> after;
-    for (std::size_t k = 0; i + k + 1 < width; ++k) {
-      std::vector<Wide> terms(order + 1);
-      Wide share = 1;  // of the biased count in which all m marks fall after the customer
-      for (std::size_t m = 0; m <= order; ++m) {
-        terms[m] = moments[m] * share * term_at(biased[m], i + k + 1);
-        share *= static_cast<double>(k + m + 1) / static_cast<double>(i + k + m + 2);
-      }
-      after.head.emplace_back(std::move(terms));
-    }
+    for (std::size_t k = 0; i + k < splits.width(); ++k) after.head.push_back(splits.at(i, k));
     const std::vector<Series> behind = compound(std::move(after), *queue.batch, size).head;
     sum = convolve(sum, before, size);
     sum.resize(std::max(sum.size(), behind.size()));

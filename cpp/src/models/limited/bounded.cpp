@@ -2,6 +2,7 @@
 
 #include "models/limited/state_reduction.hpp"
 #include "models/limited/steady_state.hpp"
+#include "numerics/sum.hpp"
 
 namespace qcore::detail::limited {
 namespace {
@@ -37,6 +38,9 @@ class Transition {
       high_.push_back(product_row(a, b, n, edge_, floor));
     }
   }
+
+  /// One more than the most arrivals that count.
+  [[nodiscard]] std::size_t jump() const { return walk_.size(); }
 
   /// One more than the greatest number that can follow n.
   [[nodiscard]] std::size_t reach(std::size_t n) const {
@@ -94,6 +98,19 @@ Transition repeat(const Transition& one, std::size_t times, double floor) {
   return times % 2 == 0 ? even : Transition(even, one, floor);
 }
 
+/// If every visit has L services, only losses change the number found modulo the period. The shares
+/// of those classes then hang on the ways to fill the buffer, of which the floor cuts the jumps
+/// longer than `jump`.
+void report_rare_losses(const Queue& queue, const Vector& found, std::size_t jump, double floor) {
+  if (period(queue) == 1 || queue.threshold < queue.limit) return;
+  const std::size_t near_top = std::min(queue.capacity - queue.limit, found.size());
+  const double share = std::min(static_cast<double>(jump) / static_cast<double>(near_top), 1.0);
+  const double reached = std::pow(sum(std::span(found).subspan(near_top)), share);
+  report_error(std::min(floor / reached, 1.0), recursion_tolerance,
+               "the steady state depends on losses that are too rare to compute, since the limit "
+               "and the batch sizes share a factor");
+}
+
 }  // namespace
 
 Vector bounded_vacation_ends(const Queue& queue, double floor) {
@@ -106,10 +123,12 @@ Vector bounded_vacation_ends(const Queue& queue, double floor) {
   };
   std::size_t rise = 0;
   for (std::size_t n = 0; n <= top; ++n) rise = std::max(rise + n, from(n).reach(n)) - n;
-  return stationary_law(top + 1, std::min(queue.limit, top), rise,
-                        [&](std::size_t n, std::size_t column, std::span<double> row) {
-                          from(n).add_row(n, 1, column, row);
-                        });
+  Vector found = stationary_law(top + 1, std::min(queue.limit, top), rise, floor,
+                                [&](std::size_t n, std::size_t column, std::span<double> row) {
+                                  from(n).add_row(n, 1, column, row);
+                                });
+  report_rare_losses(queue, found, std::max(service.jump(), vacation.jump()), floor);
+  return found;
 }
 
 }  // namespace qcore::detail::limited

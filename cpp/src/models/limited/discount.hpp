@@ -3,6 +3,7 @@
 // The weight exp(-sT) of a time, at one complex s or as a series in u = -s. A recursion that is
 // written against these gives both a transform and its moments.
 
+#include "models/limited/products.hpp"
 #include "models/period.hpp"
 
 namespace qcore::detail::limited {
@@ -63,19 +64,5 @@ struct AsSeries {
   }
   [[nodiscard]] static bool drops(const Series& /*weight*/) { return false; }
 };
-
-/// The sum of weights[i] terms[i] over i < size.
-[[nodiscard]] Complex weighted_sum(const double* weights, const Complex* terms, std::size_t size);
-[[nodiscard]] Series weighted_sum(const double* weights, const Series* terms, std::size_t size);
-
-/// `convolve`, on the vector kernels.
-[[nodiscard]] std::vector<Complex> multiply(std::span<const Complex> a, std::span<const Complex> b,
-                                            std::size_t size);
-[[nodiscard]] std::vector<Series> multiply(std::span<const Series> a, std::span<const Series> b,
-                                           std::size_t size);
-[[nodiscard]] inline Vector multiply(std::span<const double> a, std::span<const double> b,
-                                     std::size_t size) {
-  return convolve(a, b, size);
-}
 
 }  // namespace qcore::detail::limited

@@ -26,6 +26,12 @@ Complex phase(const Queue& queue, Complex x) {
   return -static_cast<double>(queue.limit) * step - vacation;
 }
 
+bool is_between_roots(const Queue& queue, double x) {
+  const Complex theta = queue.theta(decay(-x));
+  return is_finite(theta) && is_finite(queue.service->transform(theta).value) &&
+         is_finite(queue.vacation->transform(theta).value) && phase(queue, x).real() > 0;
+}
+
 CycleTransforms cycle_transforms(const Queue& queue, Transform z) {
   const Complex theta = queue.theta(z);
   const Transform service = queue.service->transform(theta);

@@ -28,6 +28,10 @@ struct Logarithms {
 /// log(z^L / (h beta^L)) at z = exp(x), on any branch. It is a multiple of 2 pi i at a root.
 [[nodiscard]] Complex phase(const Queue& queue, Complex x);
 
+/// Whether the real z = exp(x) lies between 1 and the other positive root, and h and beta converge
+/// there. The weights of long queues then fall faster than z^-n, or rise faster under overload.
+[[nodiscard]] bool is_between_roots(const Queue& queue, double x);
+
 /// The equation's parts at a point z of the disk, each without cancellation near z = 1.
 struct CycleTransforms {
   Complex theta;

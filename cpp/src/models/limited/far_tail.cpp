@@ -106,12 +106,18 @@ typename Discount::Number far_tail(const Queue& queue, const LowStates& low,
     table_services = table_services * root.z + weighted_sum(row + 1, &powers[1], limit) * window[n];
     if (n % 64 == 0) check_interrupt();
   }
-  Number share{};  // c(y) L y^L
-  for (std::size_t l = 1; l <= limit; ++l) share += powers[l];
+  // Cycles end only after multiples of the period, and so do batches. Then a customer's place
+  // within such a step adds services, but brings no vacation nearer.
+  const std::size_t step = period(queue);
+  Number share{};  // c(y) y^L L / step
+  for (std::size_t l = step; l <= limit; l += step) share += powers[l];
+  const Vector places(step, 1);
+  share *= polynomial_at(places, known.service) / polynomial_at(places, root.z);
   const Number rest = services * root.in_service + root.starts * root.in_vacation -
                       table_services * polynomial_at(known.in_service, root.z) -
                       table_starts * polynomial_at(known.in_vacation, root.z);
-  return rest * power(root.z, starts.base()) * share / (powers[limit] * static_cast<double>(limit));
+  return rest * power(root.z, starts.base()) * share /
+         (powers[limit] * (static_cast<double>(limit) / static_cast<double>(step)));
 }
 
 template Complex far_tail(const Queue&, const LowStates&, const PeriodStarts&, const Vector&,

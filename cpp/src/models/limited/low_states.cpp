@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "models/limited/products.hpp"
 #include "models/limited/state_reduction.hpp"
 #include "models/limited/visit.hpp"
 #include "numerics/sum.hpp"
@@ -18,46 +19,11 @@ Number unused_services(const Vector& emptied, const Number& step) {
   return total;
 }
 
-/// A matrix of `width` columns, row after row.
-struct Rows {
-  Rows(std::size_t height, std::size_t columns) : width(columns), terms(height * columns) {}
-
-  std::span<double> operator[](std::size_t n) { return {&terms[n * width], width}; }
-  /// Drops terms that cannot count, before their products become slow subnormal numbers.
-  void flush() {
-    for (double& term : terms) term = term < fine_floor * fine_floor ? 0 : term;
-  }
-
-  std::size_t width;
-  Vector terms;
-};
-
-/// Row n of the product is the sum of weights[n][j] rows[j], over the band of weights that count.
-Rows product(Rows& weights, Rows& rows) {
-  const std::size_t height = weights.terms.size() / weights.width;
-  const std::size_t band = std::clamp<std::size_t>(height / 4, 16, 96);
-  Rows sums(height, rows.width);
-  for (std::size_t from = 0; from < height; from += band) {
-    check_interrupt();
-    const std::size_t count = std::min(band, height - from);
-    std::size_t low = weights.width;
-    std::size_t high = 0;
-    for (std::size_t n = from; n < from + count; ++n) {
-      const std::span<const double> row = weights[n];
-      for (std::size_t j = 0; j < low; ++j) low = row[j] > 0 ? j : low;
-      for (std::size_t j = row.size(); j > high; --j) high = row[j - 1] > 0 ? j : high;
-    }
-    if (low >= high) continue;
-    kernels().multiply({&weights[from][low], weights.width}, {rows[low].data(), rows.width},
-                       {sums[from].data(), sums.width}, count, high - low, rows.width);
-  }
-  return sums;
-}
-
 /// A visit from one customer.
 struct LoneVisit {
   Vector emptying;  ///< at [j], the chance that service j + 1 empties the system
-  Rows survivors;   ///< at [l], the number present after L - l services, if none has emptied it
+  Rows<double>
+      survivors;  ///< at [l], the number present after L - l services, if none has emptied it
 };
 
 LoneVisit lone_visit(const Queue& queue, const Ladder& ladder, double floor) {
@@ -77,14 +43,14 @@ LoneVisit lone_visit(const Queue& queue, const Ladder& ladder, double floor) {
     emptying.push_back(std::exchange(next[0], 0));
   }
   trim(emptying, floor);
-  Rows survivors(limit + 1, std::ranges::max_element(laws, {}, &Vector::size)->size());
+  Rows<double> survivors(limit + 1, std::ranges::max_element(laws, {}, &Vector::size)->size());
   for (std::size_t l = 0; l <= limit; ++l) std::ranges::copy(laws[l], survivors[l].begin());
   return {std::move(emptying), std::move(survivors)};
 }
 
 /// At [n][l], the chance that the l-th service of a visit from n customers empties the system.
-Rows emptying_rows(const Vector& from_one, std::size_t limit, double floor) {
-  Rows rows(limit, limit + 1);
+Rows<double> emptying_rows(const Vector& from_one, std::size_t limit, double floor) {
+  Rows<double> rows(limit, limit + 1);
   Vector law{1};
   for (std::size_t n = 1; n < limit; ++n) {
     law = convolve(law, from_one, limit + 1 - n);
@@ -109,20 +75,22 @@ Vector below_threshold(const Queue& queue, const LowStates& low) {
 }  // namespace
 
 CensoredChain::CensoredChain(const Queue& queue, const Ladder& ladder, double floor)
-    : queue_(queue) {
+    : queue_(queue), floor_(floor) {
   const std::size_t limit = queue.limit;
   LoneVisit lone = lone_visit(queue, ladder, floor);
-  Rows vacation(std::max(limit, lone.survivors.width), limit);
+  Rows<double> vacation(std::max(limit, lone.survivors.width), limit);
   std::ranges::copy(ladder.arrivals(*queue.vacation, 0, floor).terms, vacation[0].begin());
   for (std::size_t n = 1; n * limit < vacation.terms.size(); ++n) {
     ladder.raise(vacation[n - 1], vacation[n]);
   }
-  vacation.flush();
+  // Terms that cannot count are dropped before their products become slow subnormal numbers.
+  const double least = std::min(floor, fine_floor * fine_floor);
+  std::ranges::replace_if(vacation.terms, [&](double term) { return term < least; }, 0);
   // A visit from n + 1 customers runs one above a visit from n until that one empties the system,
   // with its l-th service. It is then a visit from one customer, which leads to from_one[l].
-  Rows from_one = product(lone.survivors, vacation);
-  Rows emptying = emptying_rows(lone.emptying, limit, floor);
-  Rows visit = product(emptying, from_one);
+  Rows<double> from_one = product(lone.survivors, vacation);
+  Rows<double> emptying = emptying_rows(lone.emptying, limit, floor);
+  Rows<double> visit = product(emptying, from_one);
   Vector unemptied(from_one[0].begin(), from_one[0].end());
   Vector next(limit);
   for (std::size_t n = 1; n < limit; ++n) {
@@ -145,7 +113,7 @@ LowStates CensoredChain::solve(std::size_t threshold) const {
   const std::size_t start = threshold > limit ? (step - (threshold - limit) % step) % step : 0;
   const std::size_t states = limit / step;
   const Vector law = stationary_law(
-      states, states, states, [&](std::size_t state, std::size_t, std::span<double> row) {
+      states, states, states, floor_, [&](std::size_t state, std::size_t, std::span<double> row) {
         const std::size_t n = start + state * step;
         const double* full = &(n < threshold ? vacation_ : visit_)[n * limit];
         for (std::size_t j = 0; j < states; ++j) row[j] = full[start + j * step];

@@ -24,6 +24,7 @@ class CensoredChain {
 
  private:
   Queue queue_;
+  double floor_;
   // Matrices with a row for each n < L customers.
   Vector emptying_;  ///< to the service, 0 to L, that empties the system
   Vector vacation_;

@@ -9,14 +9,18 @@ namespace {
 
 /// Rows that are reduced together, so that each finished row is read from memory once for all.
 constexpr std::size_t panel = 16;
-/// A smaller chance of a step counts as none. Products of two such stay normal numbers.
+/// A smaller chance of a step counts as none, by default. Products of two such stay normal numbers.
 constexpr double least_chance = 1e-150;
 
 /// The chain with the states below some level removed.
 class Reduction {
  public:
-  Reduction(std::size_t states, std::size_t fall, std::size_t rise)
-      : states_(states), fall_(fall), rise_(rise), exits_(std::min(states, fall + panel)) {}
+  Reduction(std::size_t states, std::size_t fall, std::size_t rise, double least)
+      : states_(states),
+        fall_(fall),
+        rise_(rise),
+        least_(least),
+        exits_(std::min(states, fall + panel)) {}
 
   /// Removes the next few states. Returns false once there is no state to climb to.
   bool advance(const RowSource& source) {
@@ -32,7 +36,7 @@ class Reduction {
       const Vector& exit = exits_[k % exits_.size()];
       for (std::size_t n = std::max(from, k + 1); n < std::min(to, k + fall_ + 1); ++n) {
         double* entry = &rows_[n - from][k - first];
-        if (*entry > least_chance) add_scaled_(entry + 1, *entry, exit.data(), exit.size());
+        if (*entry > least_) add_scaled_(entry + 1, *entry, exit.data(), exit.size());
       }
     }
     return true;
@@ -70,7 +74,7 @@ class Reduction {
     climbs_.push_back(climb);
     if (climb < least_chance) return false;
     const double inverse = 1 / climb;
-    for (double& term : exit) term = term * inverse < least_chance ? 0 : term * inverse;
+    for (double& term : exit) term = term * inverse < least_ ? 0 : term * inverse;
     trim(exit, 0);
     return true;
   }
@@ -78,6 +82,7 @@ class Reduction {
   std::size_t states_;
   std::size_t fall_;
   std::size_t rise_;
+  double least_;
   decltype(Kernels::add_scaled) add_scaled_ = kernels().add_scaled;
   std::array<Vector, panel> rows_;
   std::vector<Vector> exits_;  ///< where the latest states first climb to
@@ -87,9 +92,9 @@ class Reduction {
 
 }  // namespace
 
-Vector stationary_law(std::size_t states, std::size_t fall, std::size_t rise,
+Vector stationary_law(std::size_t states, std::size_t fall, std::size_t rise, double floor,
                       const RowSource& source) {
-  Reduction reduction(states, fall, rise);
+  Reduction reduction(states, fall, rise, std::min(floor, least_chance));
   while (reduction.advance(source)) check_interrupt();
   return reduction.weights();
 }

@@ -14,7 +14,8 @@ using RowSource = std::function<void(std::size_t state, std::size_t first, std::
 ///
 /// This is state reduction (Grassmann, Taksar and Heyman), which subtracts nothing. It removes the
 /// states from the lowest up, and stops at one from which the chain never climbs higher.
+/// Chances down to the `floor` are sure to count.
 [[nodiscard]] Vector stationary_law(std::size_t states, std::size_t fall, std::size_t rise,
-                                    const RowSource& source);
+                                    double floor, const RowSource& source);
 
 }  // namespace qcore::detail::limited

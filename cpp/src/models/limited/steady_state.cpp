@@ -7,19 +7,24 @@
 namespace qcore::detail::limited {
 namespace {
 
-/// A distance from the busy end of the buffer that the walk passes with a chance below exp(-160),
-/// by Lundberg's inequality, or the capacity if there is none much shorter.
-std::size_t walk_range(const Queue& queue) {
-  const double direction = drift(queue) > 0 ? 1 : -1;
+/// A distance from the busy end of the buffer that the walk passes with a chance far below the
+/// floor, by Lundberg's inequality, or the capacity if there is none much shorter.
+std::size_t walk_range(const Queue& queue, double floor) {
+  const double exponent = (drift(queue) > 0 ? -1 : 1) * (std::log(floor) + std::log(negligible));
   for (std::size_t range = 8 * queue.limit + 256; 2 * range < queue.capacity; range *= 2) {
-    if (phase(queue, direction * 160 / static_cast<double>(range)).real() > 0) return range;
+    if (is_between_roots(queue, exponent / static_cast<double>(range))) return range;
   }
   return queue.capacity;
 }
 
 Flows bounded_flows(const Queue& whole) {
   const Queue queue = reduce(whole).queue;
-  const Vector found = bounded_vacation_ends(queue, coarse_floor);
+  // Where losses are too rare to compute, the rates do not depend on them.
+  ErrorReport rare_losses;
+  const Vector found = [&] {
+    const ErrorCapture dropped(rare_losses);
+    return bounded_vacation_ends(queue, coarse_floor);
+  }();
   const auto [dwell, services] =
       occupation(queue, found, queue.capacity, coarse_floor, Counted::in_system);
   Sum lost;
@@ -32,7 +37,7 @@ Flows bounded_flows(const Queue& whole) {
 
 }  // namespace
 
-Reduced reduce(const Queue& queue) {
+Reduced reduce(const Queue& queue, double floor) {
   Reduced reduced{queue, queue.threshold - std::min(queue.threshold, queue.limit)};
   Queue& rest = reduced.queue;
   rest.threshold -= reduced.base;
@@ -40,7 +45,7 @@ Reduced reduce(const Queue& queue) {
   rest.capacity -= reduced.base;
   // The cut is a multiple of every period that the chain may have.
   const std::size_t unit = queue.limit * queue.batch->span();
-  const std::size_t cut = (rest.capacity - walk_range(rest)) / unit * unit;
+  const std::size_t cut = (rest.capacity - walk_range(rest, floor)) / unit * unit;
   rest.capacity -= cut;
   if (cut > 0 && drift(queue) <= 0) {
     reduced.base += cut;

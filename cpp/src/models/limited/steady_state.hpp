@@ -18,7 +18,7 @@ struct Reduced {
 
 /// A threshold above the limit keeps the difference in the system for good. So does a large buffer
 /// under overload, to all digits. A buffer that is never reached is cut short.
-[[nodiscard]] Reduced reduce(const Queue& queue);
+[[nodiscard]] Reduced reduce(const Queue& queue, double floor = fine_floor);
 
 /// The weights of the numbers found at the ends of vacations, in a reduced queue with a buffer.
 [[nodiscard]] Vector bounded_vacation_ends(const Queue& queue, double floor);

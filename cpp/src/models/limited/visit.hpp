@@ -6,10 +6,11 @@
 
 namespace qcore::detail::limited {
 
-/// Where counts are cut, as a share of the chance of any arrival: for rates and means, and for
-/// distributions, whose tails should keep their relative accuracy for a long way.
+/// Where counts are cut, as a share of the chance of any arrival: for what needs only a small
+/// absolute error, for counts and high moments, and for the far tail of a wait.
 inline constexpr double coarse_floor = 1e-18;
 inline constexpr double fine_floor = 1e-50;
+inline constexpr double deep_floor = 1e-300;
 
 /// The switch rate needs less. Each of the L services of a visit may lose this much probability.
 [[nodiscard]] inline double rate_floor(const Queue& queue) {

@@ -36,9 +36,6 @@ Vector first_number(const Queue& queue, const VisitStart& start) {
   return law;
 }
 
-bool is_zero(Complex weight) { return weight == 0.0; }
-bool is_zero(const Series& weight) { return std::ranges::all_of(weight.terms(), &Wide::is_zero); }
-
 template <class Number>
 std::vector<Number> with_lump(Counts<Number> counts, std::size_t top) {
   if (!is_zero(counts.beyond)) {

@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "models/limited/far_tail.hpp"
+#include "models/limited/held_back.hpp"
 #include "models/limited/limited.hpp"
 #include "numerics/sum.hpp"
 
@@ -10,41 +11,6 @@ namespace qcore::detail::limited {
 namespace {
 
 constexpr const char* long_tail = "the tail of the queue is too long for a limit so large";
-
-/// The discount of the whole periods that follow for those who arrive in one kind of period.
-template <class Number>
-class Outlook {
- public:
-  /// plain[c] is f^c h^floor(c / L).
-  Outlook(const std::vector<Number>& residuals, const std::vector<Number>& plain,
-          const Number& vacation, std::size_t limit)
-      : residuals_(residuals), plain_(plain), vacation_(vacation), sums_(limit), values_(limit) {}
-
-  /// At [j], for a period that starts with c + l = j < L, when `room` more customers fit. The room
-  /// must not fall from call to call.
-  const std::vector<Number>& with(std::size_t room) {
-    const std::size_t limit = sums_.size();
-    room = std::min({room, residuals_.size(), plain_.size()});
-    if (admitted_ >= room) return values_;
-    for (; admitted_ < room; ++admitted_) {
-      sums_[admitted_ % limit] += residuals_[admitted_] * plain_[admitted_];
-    }
-    // Those whose place in the period carries j past L wait for one more vacation.
-    Number part{};
-    for (std::size_t j = limit; j-- > 0;) values_[j] = part += sums_[limit - 1 - j];
-    part = {};
-    for (std::size_t j = 1; j < limit; ++j) values_[j] += (part += sums_[limit - j]) * vacation_;
-    return values_;
-  }
-
- private:
-  const std::vector<Number>& residuals_;
-  const std::vector<Number>& plain_;
-  const Number& vacation_;
-  std::vector<Number> sums_;
-  std::vector<Number> values_;
-  std::size_t admitted_ = 0;
-};
 
 /// Falls smoothly from 1 to 0, so that it damps waves of a period up to 2 L as much as it can.
 struct Window {
@@ -63,169 +29,132 @@ struct Window {
   double leak;
 };
 
-/// All that does not depend on s.
+/// The transform of the wait, from tables that are cut at some floor.
 class TaggedWait {
  public:
-  explicit TaggedWait(const Queue& queue)
-      : reduced_(reduce(queue)),
-        queue_(queue),
-        ends_(queue.is_finite() ? nullptr : std::make_unique<UnboundedEnds>(queue, fine_floor)),
+  TaggedWait(const Queue& queue, double floor)
+      : reduced_(reduce(queue, std::min(floor, fine_floor))),
+        ends_(queue.is_finite() ? nullptr : std::make_unique<UnboundedEnds>(queue, floor)),
         cut_(ends_ && !ends_->all() ? ends_->long_size() : no_bound),
-        starts_(period_starts()),
-        room_(std::min(cut_, queue.is_finite() ? reduced_.queue.capacity : longest_period())),
-        service_(queue_, *queue.service, room_),
-        vacation_(queue_, *queue.vacation, room_),
-        delay_(queue_, starts_, service_, vacation_),
+        scene_(ends_ ? unbounded_scene(queue, floor) : bounded_scene(queue, floor)),
+        total_(is_whole() ? plain_sum(scene_, discounts(scene_, AtPoint{0})).real()
+                          : ends_->total_time()),
+        held_back_(scene_, total_),
         window_(is_whole() ? 1 : cut_, queue.limit) {
-    total_ = is_whole() ? plain_sum(discounts(AtPoint{0}), nullptr).real() : ends_->total_time();
     if (is_whole()) return;
+    const PeriodStarts& starts = scene_.starts;
     Sum near;
-    for (std::size_t n = 0; n < std::min(starts_.size(), cut_ / 4); ++n) near += starts_.row(n)[0];
+    for (std::size_t n = 0; n < std::min(starts.size(), cut_ / 4); ++n) near += starts.row(n)[0];
     const double far = std::abs(1 - near.value() / (ends_->low().skipped + ends_->low().visits));
-    report_error(far * (window_.leak + delay_.missed_chance()), inversion_tolerance, long_tail);
+    report_error(far * (window_.leak + held_back_.missed_chance()), inversion_tolerance, long_tail);
   }
-
-  /// Whether the table holds the whole law.
-  [[nodiscard]] bool is_whole() const { return cut_ == no_bound; }
 
   [[nodiscard]] double cost() const {
-    const std::size_t per_count = queue_.batch->is_single()
-                                      ? 100
-                                      : 10 * std::min(room_, service_.batches + vacation_.batches);
-    return static_cast<double>(4 * queue_.limit * starts_.size() + per_count * room_) +
-           delay_.cost();
+    const Queue& queue = scene_.queue;
+    const std::size_t batches = std::min(scene_.room, scene_.service.batches) +
+                                std::min(scene_.room, scene_.vacation.batches);
+    const std::size_t spread = queue.batch->is_single() ? 0
+                               : queue.is_finite()      ? scene_.room
+                                                        : 8 * queue.limit;
+    return static_cast<double>((2 * queue.limit + 20) * scene_.starts.size() +
+                               (30 + spread) * batches) +
+           held_back_.cost();
   }
 
+  /// Infinite where it diverges.
   [[nodiscard]] Complex at(Complex s) const {
+    if (s.imag() == 0 && s.real() < 0 && !sums_converge(s.real())) return infinity;
     const AtPoint discount{s};
-    Discounts<Complex> known = discounts(discount);
-    const Complex delay = delay_(discount, known);
-    const double fall = std::log(std::abs(known.service)) +
-                        std::log(std::abs(known.vacation)) / static_cast<double>(queue_.limit);
-    const bool within_table = is_whole() || fall * static_cast<double>(cut_) < std::log(epsilon);
-    return (delay + (within_table ? plain_sum(known, nullptr) : extended_sum(discount, known))) /
-           total_;
+    // What lies beyond the table is at most this share of the transform at 0, or at Re s < 0.
+    const bool within_table =
+        is_whole() || (growth(s) - growth(std::min(s.real(), 0.0))) * static_cast<double>(cut_) <
+                          std::log(epsilon);
+    const Vector none;
+    const Vector& window = within_table ? none : window_.weights;
+    const Discounts<Complex> known = discounts(scene_, discount, window);
+    const Complex table = plain_sum(scene_, known, window) + held_back_(discount, known);
+    return (within_table ? table : table + beyond_window(discount, known)) / total_;
   }
 
   [[nodiscard]] Series series(std::size_t order) const {
     const AsSeries discount{order};
-    Discounts<Series> known = discounts(discount);
-    const Series delay = delay_(discount, known);
-    const Series table = plain_sum(known, nullptr) + delay;
+    const Discounts<Series> known = discounts(scene_, discount);
+    const Series delay = held_back_(discount, known);
+    const Series table = plain_sum(scene_, known) + delay;
     if (is_whole()) return table.scaled(1 / table[0]);
-    const Series extended = extended_sum(discount, known) + delay;
+    const Discounts<Series> windowed = discounts(scene_, discount, window_.weights);
+    const Series near = plain_sum(scene_, windowed, window_.weights) + delay;
     // The closed form cancels under a large limit. Then the table alone may be the better.
-    const Series reach =
-        power(discount.of(*queue_.service), queue_.limit) * discount.of(*queue_.vacation);
-    const double visits = ends_->low().visits * static_cast<double>(queue_.limit) / total_;
+    const std::size_t limit = scene_.queue.limit;
+    const Series reach = power(known.service, limit) * known.vacation;
+    const double visits = ends_->low().visits * static_cast<double>(limit) / total_;
     const Wide rounding = 16 * epsilon * std::min(visits, 1.0) * reach[order] * total_;
-    const Wide faded = abs(table[order] - delay[order] - plain_sum(known, &window_.weights)[order]);
+    const Wide faded = abs(table[order] - near[order]);
     const Wide error = std::min(rounding + faded * window_.leak, faded);
     report_error((error / table[order]).value(), recursion_tolerance, long_tail);
-    return (error < faded ? extended : table) * (1 / total_);
+    return (error < faded ? near + beyond_window(discount, windowed) : table) * (1 / total_);
   }
 
  private:
-  PeriodStarts period_starts() {
-    if (queue_.is_finite()) {
-      const Queue& rest = reduced_.queue;
-      queue_.capacity = reduced_.base + rest.capacity;
-      return {reduced_, bounded_vacation_ends(rest, fine_floor), rest.capacity, no_bound};
-    }
-    if (ends_->all()) return {reduced_, *ends_->all(), no_bound, no_bound};
-    return {reduced_, ends_->found(cut_ + 1), cut_ + queue_.limit + 1, cut_};
+  /// Whether the table holds the whole law.
+  [[nodiscard]] bool is_whole() const { return cut_ == no_bound; }
+
+  [[nodiscard]] Scene bounded_scene(Queue queue, double floor) const {
+    const Queue& rest = reduced_.queue;
+    queue.capacity = reduced_.base + rest.capacity;
+    // Rare losses may be all that joins the states' classes, so the chain is never coarse.
+    Vector found = bounded_vacation_ends(rest, std::min(floor, fine_floor));
+    trim(found, deep_floor);  // left of the axis, the discounts of the rest may overflow
+    return {
+        std::move(queue), {reduced_, found, rest.capacity, no_bound, floor}, rest.capacity, floor};
   }
 
-  /// The most arrivals in a period that count.
-  [[nodiscard]] std::size_t longest_period() const {
+  [[nodiscard]] Scene unbounded_scene(const Queue& queue, double floor) const {
     const auto width = [&](const InputLaw& time) {
-      return cut_arrivals(queue_, time, cut_, fine_floor).head.size();
+      return cut_arrivals(queue, time, cut_, floor).head.size();
     };
-    return std::max(width(*queue_.service), width(*queue_.vacation));
-  }
-
-  template <class Discount>
-  Discounts<typename Discount::Number> discounts(const Discount& discount) const {
-    using Number = typename Discount::Number;
-    Discounts<Number> known{discount.of(*queue_.service), discount.of(*queue_.vacation), {}, {}};
-    // Nobody counts whose wait is discounted to nothing by those ahead from the same period.
-    std::size_t size = 1;
-    for (Number rest = known.service; size < room_ && !discount.drops(rest); size *= 2)
-      rest *= rest;
-    size = std::min(size, room_);
-    const BatchLaw& batch = *queue_.batch;
-    const Vector tails = batch.tails(size);
-    std::vector<Number> ahead_in_batch;
-    for (const double tail : tails) ahead_in_batch.emplace_back(tail / batch.mean());
-    const auto residuals = [&](const TaggedPeriod& during) {
-      std::vector<Number> batches = discount.residuals(during.period);
-      batches.resize(std::min({batches.size(), size, during.batches}));
-      if (batch.is_single()) return batches;
-      return multiply(compound<Number>({std::move(batches)}, batch, size).head, ahead_in_batch,
-                      size);
-    };
-    if (queue_.capacity > 1) known.in_service = residuals(service_);
-    known.in_vacation = residuals(vacation_);
-    return known;
-  }
-
-  /// The sum of the discounts of all accepted customers in the table, without the threshold.
-  template <class Number>
-  Number plain_sum(const Discounts<Number>& known, const Vector* window) const {
-    const std::size_t limit = queue_.limit;
-    const auto plain_from = [&](std::size_t start, std::size_t size) {
-      std::vector<Number> plain{power(known.service, start) * power(known.vacation, start / limit)};
-      for (std::size_t c = start + 1; plain.size() < size && !vanishes(plain.back()); ++c) {
-        plain.push_back(plain.back() * known.service);
-        if (c % limit == 0) plain.back() *= known.vacation;
-      }
-      return plain;
-    };
-    const std::vector<Number> own = plain_from(0, room_);
-    const std::vector<Number> earlier = plain_from(starts_.base(), starts_.size());
-    Outlook<Number> in_service(known.in_service, own, known.vacation, limit);
-    Outlook<Number> in_vacation(known.in_vacation, own, known.vacation, limit);
-    Number total{};
-    for (std::size_t n = earlier.size(); n-- > 0;) {
-      const std::size_t room = queue_.capacity - starts_.base() - n;
-      if (room == 0) continue;
-      const std::size_t j = (starts_.base() + n) % limit;
-      const double* row = starts_.row(n);
-      const Number* after = in_service.with(room - 1).data();
-      const Number here = in_vacation.with(room)[j] * row[0] +
-                          weighted_sum(row + 1, after + j + 1, limit - j - 1) +
-                          weighted_sum(row + limit - j, after, j + 1) * known.vacation;
-      total += earlier[n] * here * (window != nullptr ? (*window)[n] : 1);
-      if (n % 64 == 0) check_interrupt();
+    const std::size_t room = std::max(width(*queue.service), width(*queue.vacation));
+    if (const auto& all = ends_->all()) {
+      return {queue, {reduced_, *all, no_bound, no_bound, floor}, room, floor};
     }
-    return total;
+    return {queue,
+            {reduced_, ends_->found(cut_ + 1), cut_ + queue.limit + 1, cut_, floor},
+            room,
+            floor};
   }
 
-  /// The same with the customers beyond the table. It applies the window to `known`.
+  /// The logarithm of the size of the discount that each customer ahead adds.
+  [[nodiscard]] double growth(Complex s) const {
+    if (s == 0.0) return 0;
+    const auto size = [&](const InputLaw& time) {
+      return std::log(std::abs(time.transform(s).value));
+    };
+    const Queue& queue = scene_.queue;
+    return size(*queue.service) + size(*queue.vacation) / static_cast<double>(queue.limit);
+  }
+
+  /// Whether the sums that no table ends converge at s < 0.
+  [[nodiscard]] bool sums_converge(double s) const {
+    const Queue& queue = scene_.queue;
+    if (queue.is_finite()) return true;
+    const double x = growth(s);
+    return is_whole() ? is_finite(queue.theta(decay(-x))) : is_between_roots(queue, x);
+  }
+
+  /// What the window takes from the plain sum, and what lies beyond the table.
   template <class Discount, class Number>
-  Number extended_sum(const Discount& discount, Discounts<Number>& known) const {
-    const Vector& window = window_.weights;
-    for (std::vector<Number>* residuals : {&known.in_service, &known.in_vacation}) {
-      for (std::size_t i = 0; i < residuals->size(); ++i) (*residuals)[i] *= window[i];
-    }
-    return plain_sum(known, &window) +
-           far_tail(reduced_.queue, ends_->low(), starts_, window, discount, known);
+  Number beyond_window(const Discount& discount, const Discounts<Number>& windowed) const {
+    return far_tail(reduced_.queue, ends_->low(), scene_.starts, window_.weights, discount,
+                    windowed);
   }
-
-  static bool vanishes(Complex value) { return magnitude(value) < 1e-40; }
-  static bool vanishes(const Series& /*value*/) { return false; }
 
   Reduced reduced_;
-  Queue queue_;
   std::unique_ptr<UnboundedEnds> ends_;  ///< null with a buffer
   std::size_t cut_;                      ///< where the table ends, if the law goes on
-  PeriodStarts starts_;
-  std::size_t room_;  ///< for the arrivals of one period
-  TaggedPeriod service_;
-  TaggedPeriod vacation_;
-  ThresholdDelay delay_;
+  Scene scene_;
+  double total_;
+  HeldBack held_back_;
   Window window_;
-  double total_ = 0;
 };
 
 class Wait final : public InvertedTime {
@@ -237,7 +166,7 @@ class Wait final : public InvertedTime {
     if (!queue_.is_finite()) return queue_.tail_index() - 1;
     return queue_.capacity == 1 ? queue_.vacation->tail_index() : queue_.tail_index();
   }
-  bool continues_left() const override { return tagged().is_whole(); }
+  bool continues_left() const override { return true; }
 
   Wide moment(std::size_t order) const override {
     if (order == 1 && tail_index() > 1) {
@@ -248,20 +177,21 @@ class Wait final : public InvertedTime {
       });
     }
     return moments_.get(order, tail_index(),
-                        [&](std::size_t length) { return tagged().series(length); });
+                        [&](std::size_t length) { return tagged(fine_floor).series(length); });
   }
 
   Transform transform(Complex s) const override {
     if (s == 0.0) return {1, 0};
     if (s.real() < 0 && s.imag() == 0 && diverges(s.real())) return divergent;
-    const Complex value = tagged().at(s);
+    // Left of the axis the rarest states can decide the value.
+    const Complex value = tagged(s.real() < 0 ? deep_floor : coarse_floor).at(s);
     if (s.real() < 0 && !is_finite(value)) return divergent;
     return {value, 1.0 - value};
   }
 
   Texture texture() const override {
     Texture all = queue_.texture();
-    all.cost += tagged().cost();
+    all.cost += tagged(coarse_floor).cost();
     return all;
   }
 
@@ -271,16 +201,17 @@ class Wait final : public InvertedTime {
       return time.transform(at).value.real();
     };
     // Under a threshold, vacations repeat until somebody arrives.
-    return !(value(*queue_.service, s) + value(*queue_.vacation, s) < infinity) ||
+    return !(value(*queue_.vacation, s) < infinity) ||
+           (queue_.capacity > 1 && !(value(*queue_.service, s) < infinity)) ||
            (queue_.threshold > 1 && s + queue_.rate <= 0);
   }
 
-  const TaggedWait& tagged() const {
-    return *tagged_.get([&] { return std::make_unique<TaggedWait>(queue_); });
+  const TaggedWait& tagged(double floor) const {
+    return *tagged_.get(floor, [&] { return std::make_unique<TaggedWait>(queue_, floor); });
   }
 
   Queue queue_;
-  Lazy<std::unique_ptr<TaggedWait>> tagged_;
+  Cache<double, std::unique_ptr<TaggedWait>> tagged_;
   Lazy<Wide> mean_;
   SeriesMoments moments_;
 };
@@ -288,7 +219,10 @@ class Wait final : public InvertedTime {
 }  // namespace
 
 std::shared_ptr<const InvertedTime> waiting_time(const Queue& queue) {
-  return std::make_shared<Wait>(queue);
+  // With no buffer, a vacation that does not end in an empty system finds a multiple of the period.
+  Queue same = queue;
+  if (!queue.is_finite() && queue.threshold <= period(queue)) same.threshold = 1;
+  return std::make_shared<Wait>(std::move(same));
 }
 
 }  // namespace qcore::detail::limited

@@ -1,0 +1,215 @@
+#include "models/limited/products.hpp"
+
+#include <array>
+
+namespace qcore::detail::limited {
+namespace {
+
+/// Below this many terms, taking the numbers apart costs more than the kernels gain.
+constexpr std::size_t few_terms = 24;
+
+std::array<Vector, 2> parts(std::span<const Complex> terms) {
+  std::array<Vector, 2> both{Vector(terms.size()), Vector(terms.size())};
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    both[0][i] = terms[i].real();
+    both[1][i] = terms[i].imag();
+  }
+  return both;
+}
+
+/// One power's terms in a sequence of series, over their greatest size.
+struct Plane {
+  Vector terms;
+  Wide scale;
+};
+
+std::vector<Plane> planes(std::span<const Series> sequence) {
+  std::size_t length = 0;
+  for (const Series& series : sequence) length = std::max(length, series.size());
+  std::vector<Plane> all(length);
+  for (std::size_t k = 0; k < length; ++k) {
+    Plane& plane = all[k];
+    for (const Series& series : sequence) plane.scale = std::max(plane.scale, abs(series[k]));
+    if (plane.scale.is_zero()) continue;
+    for (const Series& series : sequence) {
+      const double term = (series[k] / plane.scale).value();
+      plane.terms.push_back(std::abs(term) < 1e-150 ? 0 : term);
+    }
+  }
+  return all;
+}
+
+/// One product with a Toeplitz matrix gives this many results of a correlation, in this many rows.
+constexpr std::size_t toeplitz_block = 8;
+constexpr std::size_t toeplitz_rows = 4;
+
+/// Without the zeros at the end.
+template <class Number>
+std::size_t length(std::span<const Number> row) {
+  std::size_t size = row.size();
+  while (size > 0 && is_zero(row[size - 1])) --size;
+  return size;
+}
+
+// The standard lays a complex number out as two doubles.
+// NOLINTBEGIN(cppcoreguidelines-pro-type-reinterpret-cast)
+double* as_reals(Complex* terms) { return reinterpret_cast<double*>(terms); }
+const double* as_reals(const Complex* terms) { return reinterpret_cast<const double*>(terms); }
+// NOLINTEND(cppcoreguidelines-pro-type-reinterpret-cast)
+
+/// `product`, for rows of this many doubles.
+void banded_product(const Rows<double>& weights, const double* rows, double* sums,
+                    std::size_t columns) {
+  const std::size_t height = weights.height();
+  const std::size_t band = std::clamp<std::size_t>(height / 16 * 4, 16, 96);
+  for (std::size_t from = 0; from < height; from += band) {
+    check_interrupt();
+    const std::size_t count = std::min(band, height - from);
+    std::size_t low = weights.width;
+    std::size_t high = 0;
+    for (std::size_t n = from; n < from + count; ++n) {
+      const std::span<const double> row = weights[n];
+      for (std::size_t j = 0; j < low; ++j) low = row[j] > 0 ? j : low;
+      for (std::size_t j = row.size(); j > high; --j) high = row[j - 1] > 0 ? j : high;
+    }
+    if (low >= high) continue;
+    kernels().multiply({&weights[from][low], weights.width}, {rows + low * columns, columns},
+                       {sums + from * columns, columns}, count, high - low, columns);
+  }
+}
+
+}  // namespace
+
+Rows<double> product(const Rows<double>& weights, const Rows<double>& rows) {
+  Rows<double> sums(weights.height(), rows.width);
+  banded_product(weights, rows.terms.data(), sums.terms.data(), rows.width);
+  return sums;
+}
+
+Rows<Complex> product(const Rows<double>& weights, const Rows<Complex>& rows) {
+  Rows<Complex> sums(weights.height(), rows.width);
+  banded_product(weights, as_reals(rows.terms.data()), as_reals(sums.terms.data()), 2 * rows.width);
+  return sums;
+}
+
+Rows<Series> product(const Rows<double>& weights, const Rows<Series>& rows) {
+  std::vector<Plane> all = planes(rows.terms);
+  Rows<Series> sums(weights.height(), rows.width);
+  for (Plane& plane : all) {
+    Vector terms(sums.terms.size());
+    if (!plane.terms.empty()) banded_product(weights, plane.terms.data(), terms.data(), rows.width);
+    plane.terms = std::move(terms);
+  }
+  for (std::size_t i = 0; i < sums.terms.size() && !all.empty(); ++i) {
+    std::vector<Wide> terms(all.size());
+    for (std::size_t k = 0; k < all.size(); ++k) terms[k] = all[k].scale * all[k].terms[i];
+    sums.terms[i] = Series(std::move(terms));
+  }
+  return sums;
+}
+
+Correlation<Complex>::Correlation(std::span<const Complex> kernel)
+    : toeplitz_(2 * (kernel.size() + toeplitz_block - 1), 2 * toeplitz_block) {
+  for (std::size_t b = 0; b < toeplitz_block; ++b) {
+    for (std::size_t k = 0; k < kernel.size(); ++k) {
+      const std::span<double> real = toeplitz_[2 * (b + k)];
+      const std::span<double> imag = toeplitz_[2 * (b + k) + 1];
+      real[2 * b] = imag[2 * b + 1] = kernel[k].real();
+      real[2 * b + 1] = kernel[k].imag();
+      imag[2 * b] = -kernel[k].imag();
+    }
+  }
+}
+
+Rows<Complex> Correlation<Complex>::operator()(const Rows<Complex>& rows) const {
+  Rows<Complex> sums(rows.height(), rows.width);
+  const std::size_t stride = 2 * rows.width;
+  const auto multiply = kernels().multiply;
+  for (std::size_t n = 0; n < rows.height(); n += toeplitz_rows) {
+    const std::size_t count = std::min(toeplitz_rows, rows.height() - n);
+    std::size_t end = 0;
+    for (std::size_t i = n; i < n + count; ++i) end = std::max(end, 2 * length(rows[i]));
+    for (std::size_t b = 0; b < end; b += toeplitz_.width) {
+      multiply({as_reals(rows[n].data()) + b, stride}, {toeplitz_.terms.data(), toeplitz_.width},
+               {as_reals(sums[n].data()) + b, stride}, count, std::min(end - b, toeplitz_.height()),
+               std::min(stride - b, toeplitz_.width));
+    }
+  }
+  return sums;
+}
+
+Rows<Series> Correlation<Series>::operator()(const Rows<Series>& rows) const {
+  Rows<Series> sums(rows.height(), rows.width);
+  for (std::size_t n = 0; n < rows.height(); ++n) {
+    const auto row = rows[n].first(length(rows[n]));
+    const std::vector<Series> reversed(row.rbegin(), row.rend());
+    std::vector<Series> sum = multiply(reversed, kernel_, reversed.size());
+    std::move(sum.rbegin(), sum.rend(), sums[n].begin());
+  }
+  return sums;
+}
+
+Complex weighted_sum(const double* weights, const Complex* terms, std::size_t size) {
+  std::array<Complex, 4> sums{};  // side by side, to hide the latency of an addition
+  std::size_t i = 0;
+  for (; i + sums.size() <= size; i += sums.size()) {
+    for (std::size_t j = 0; j < sums.size(); ++j) sums[j] += weights[i + j] * terms[i + j];
+  }
+  for (; i < size; ++i) sums[0] += weights[i] * terms[i];
+  return sums[0] + sums[1] + sums[2] + sums[3];
+}
+
+Series weighted_sum(const double* weights, const Series* terms, std::size_t size) {
+  std::vector<Wide> sums(1);
+  for (std::size_t i = 0; i < size; ++i) {
+    if (sums.size() < terms[i].size()) sums.resize(terms[i].size());
+    for (std::size_t k = 0; k < terms[i].size(); ++k) sums[k] += terms[i][k] * weights[i];
+  }
+  return Series(std::move(sums));
+}
+
+std::vector<Complex> multiply(std::span<const Complex> a, std::span<const Complex> b,
+                              std::size_t size) {
+  if (a.empty() || b.empty()) return {};
+  std::vector<Complex> product(std::min(size, a.size() + b.size() - 1));
+  if (std::min({a.size(), b.size(), size}) < few_terms) {
+    for (std::size_t i = 0; i < std::min(a.size(), size); ++i) {
+      for (std::size_t j = 0; j < std::min(b.size(), size - i); ++j) product[i + j] += a[i] * b[j];
+    }
+    return product;
+  }
+  const auto [a_real, a_imag] = parts(a);
+  const auto [b_real, b_imag] = parts(b);
+  const Vector reals = convolve(a_real, b_real, size);
+  const Vector imags = convolve(a_imag, b_imag, size);
+  const Vector mixed = convolve(a_real, b_imag, size);
+  const Vector crossed = convolve(a_imag, b_real, size);
+  for (std::size_t i = 0; i < product.size(); ++i) {
+    product[i] = {reals[i] - imags[i], mixed[i] + crossed[i]};
+  }
+  return product;
+}
+
+std::vector<Series> multiply(std::span<const Series> a, std::span<const Series> b,
+                             std::size_t size) {
+  if (a.empty() || b.empty()) return {};
+  const std::vector<Plane> left = planes(a);
+  const std::vector<Plane> right = planes(b);
+  const std::size_t length = std::max(left.size(), right.size());
+  std::vector<std::vector<Wide>> terms(std::min(size, a.size() + b.size() - 1),
+                                       std::vector<Wide>(length));
+  for (std::size_t j = 0; j < left.size(); ++j) {
+    check_interrupt();
+    for (std::size_t k = 0; k < std::min(right.size(), length - j); ++k) {
+      const Vector product = convolve(left[j].terms, right[k].terms, size);
+      const Wide scale = left[j].scale * right[k].scale;
+      for (std::size_t i = 0; i < product.size(); ++i) terms[i][j + k] += scale * product[i];
+    }
+  }
+  std::vector<Series> product;
+  product.reserve(terms.size());
+  for (std::vector<Wide>& series : terms) product.emplace_back(std::move(series));
+  return product;
+}
+
+}  // namespace qcore::detail::limited
