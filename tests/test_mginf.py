@@ -93,7 +93,7 @@ def test_exponential_service_against_kummers_function(load):
             (model.busy_cycle(), cycle_tail),
         ):
             t = [0.01, 3, variable.mean() / 10, 3 * variable.mean()]
-            exact = [float(mp.invertlaplace(tail, x, method="talbot")) for x in t]
+            exact = [float(mp.invertlaplace(tail, x, method="talbot", degree=36)) for x in t]
             assert_allclose(variable.sf(t), exact, rtol=0, atol=1e-10)
             second = -2 * mp.diff(tail, mp.mpf("1e-45"), h=mp.mpf("1e-46"))
             assert_allclose(variable.moment(2), float(second), rtol=1e-11)

@@ -1,5 +1,6 @@
 """Order statistics of counts, against binomial sums in high precision."""
 
+import math
 from itertools import pairwise
 
 import mpmath as mp
@@ -18,7 +19,7 @@ def exact_pmf(load, capacity, rank, size):
     cdf = [(1 - rho ** (n + 1)) / (1 - rho ** (capacity + 1)) for n in range(capacity + 1)]
 
     def binomial(f, ranks):
-        return mp.fsum(mp.binomial(size, k) * f**k * (1 - f) ** (size - k) for k in ranks)
+        return mp.fsum(math.comb(size, k) * f**k * (1 - f) ** (size - k) for k in ranks)
 
     below = [
         1 - binomial(f, range(rank)) if rank < size / 2 else binomial(f, range(rank, size + 1))
@@ -98,15 +99,17 @@ def test_a_count_on_a_lattice_is_not_taken_for_smooth(batch):
     assert_allclose([count.maximum(5).mean(), count.maximum(5).var()], statistics_from(sf), 1e-10)
 
 
-@pytest.mark.parametrize(("rank", "size"), [(10, 10), (9, 10), (1, 3)])
-def test_the_long_visits_of_heavy_traffic(rank, size):
+def test_the_long_visits_of_heavy_traffic():
     load, n = 0.98, np.arange(1, 400_000)
     # Takács's law for M/M/1: each probability is a rational multiple of the one before.
     steps = (4 * n - 2) / (n + 1) * (load / (1 + load) ** 2)
     pmf = np.cumprod(np.r_[1 / (1 + load), steps])
-    sf = special.betainc(size - rank + 1, rank, np.cumsum(pmf[::-1])[::-1].clip(max=1))
-    count = qc.MG1(load, EXP).served_per_visit().order_statistic(rank, size)
-    assert_allclose([count.mean(), count.var()], statistics_from(sf), rtol=1e-9)
+    tails = np.cumsum(pmf[::-1])[::-1].clip(max=1)
+    visits = qc.MG1(load, EXP).served_per_visit()
+    for rank, size in [(10, 10), (9, 10), (1, 3)]:
+        sf = special.betainc(size - rank + 1, rank, tails)
+        count = visits.order_statistic(rank, size)
+        assert_allclose([count.mean(), count.var()], statistics_from(sf), rtol=1e-9)
 
 
 def test_the_maximum_of_a_heavy_tail():
