@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 import qcore as qc
 from numpy.testing import assert_allclose
+from scipy import stats
 
 EXP = qc.Exponential(mean=1)
 VALUES = [
@@ -31,6 +32,7 @@ VALUES = [
     "SingleVacation(Deterministic(1))",
     "MultipleVacations(Deterministic(1), threshold=2, limit=5)",
     "MG1(0.5, Exponential(mean=1))",
+    "MG1(0.1, Exponential(mean=1), batch={1: [0.5, 0.75], 3: [0.5, 0.25]})",
     "MG1([0.1, 0.2], Deterministic(1), capacity=5, batch={1: 0.5, 2: 0.5}, on_unstable='nan')",
 ]
 
@@ -136,6 +138,13 @@ def test_good_input_in_any_container(capacity):
     assert isinstance(loss, float) == (np.ndim(capacity) == 0)
 
 
+def test_the_probabilities_of_batch_sizes_broadcast():
+    p = np.array([0, 0.25, 1])
+    assert_allclose(
+        qc.MG1([[1], [2]], EXP, batch={1: p, 3: 1 - p}).load(), np.outer([1, 2], 3 - 2 * p)
+    )
+
+
 def test_none_in_a_list_is_no_bound():
     assert_allclose(
         qc.MG1(0.5, EXP, capacity=[3, None, np.inf]).blocking_probability(), [1 / 15, 0, 0]
@@ -152,7 +161,11 @@ def test_none_in_a_list_is_no_bound():
         ),
         ("MG1(0.5, Gamma([1, np.nan], 1))", ValueError, r"shape .* got nan \(at index 1\)"),
         ("MG1(0.5, EXP, capacity=2.5)", ValueError, "capacity .* got 2.5"),
-        ("MG1(0.5, EXP, capacity=10**400)", ValueError, "capacity .* to 10000000"),
+        ("MG1(0.5, EXP, capacity=10**30)", ValueError, "capacity .* to 10000000"),
+        ("Exponential(mean=[1, 10**400])", ValueError, r"mean .* 1.00e\+400 \(at index 1\)"),
+        ("HyperExponential([0.25, 0.75], {2, 1})", TypeError, "rates must be a sequence"),
+        ("EXP.lst([[1], [1, 2]])", ValueError, "s must be a rectangular array"),
+        ("MG1(1, EXP, batch={1: [0.5, 1], 2: 0.5})", ValueError, r"got 1.5 \(at index 1\)"),
         (
             "MG1([1, 2], EXP, capacity=[1, 2, 3])",
             ValueError,
@@ -222,6 +235,8 @@ CALLS = [
     lambda x: qc.MG1(0.5, EXP).delay_busy_period(x).mean(),
     lambda x: qc.MG1(0.5, EXP, vacation=x).load(),
     lambda x: qc.MG1(0.5, EXP, vacation=qc.SingleVacation(x)).load(),
+    lambda x: qc.MG1(0.5, stats.expon(scale=x)).load(),
+    lambda x: qc.MG1(0.5, EXP, batch=stats.geom(x)).load(),
     lambda x: qc.min_capacity(0.5, EXP, blocking=x),
     lambda x: qc.min_capacity(x, EXP, blocking=0.1),
     lambda x: qc.Geometric(mean=2).order_statistic(x, 3).mean(),

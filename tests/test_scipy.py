@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import qcore as qc
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import special, stats
 
 needs_new_style = pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="needs SciPy 1.16")
 
@@ -134,7 +134,8 @@ def test_discrete_times(theirs):
         (stats.multivariate_normal(), 1, TypeError, "service"),
         (stats.expon(), stats.poisson(2), ValueError, "batch must be at least 1"),
         (stats.expon(), stats.randint(-1, 3), ValueError, "batch must not be negative"),
-        (stats.expon(), stats.zipf(2.5), ValueError, "batch must have a tail that vanishes"),
+        (stats.expon(), stats.zipf(2), ValueError, "batch must have .* a mean below"),
+        (stats.zipf(3), 1, ValueError, "service must have a tail that vanishes"),
         (stats.expon(), stats.geom(1e-12), ValueError, "batch is out of range: mean"),
         (stats.expon(), stats.expon(), TypeError, "batch must be a discrete"),
     ],
@@ -142,6 +143,24 @@ def test_discrete_times(theirs):
 def test_bad_distributions_are_refused(service, batch, error, message):
     with pytest.raises(error, match=message):
         blocking(service, batch)
+
+
+@pytest.mark.parametrize("index", [2.05, 3, 8])
+def test_a_power_tail_of_batches_in_a_buffer(index):
+    """Against the level crossings of M^X/M/1/K, with Hurwitz's zeta function."""
+    rate, capacity = 0.05, 40
+    n = np.arange(capacity + 1)
+    exceeds = special.zeta(index, n + 1) / special.zeta(index)
+    excess = special.zeta(index - 1, n + 1) / special.zeta(index) - n * exceeds
+    pmf = np.ones(capacity + 1)
+    for k in range(capacity):
+        pmf[k + 1] = rate * pmf[: k + 1] @ exceeds[k::-1]
+    pmf /= pmf.sum()
+    queue = qc.MG1(rate, stats.expon(), capacity=[3, capacity], batch=stats.zipf(index))
+    assert_allclose(queue.number_in_system().pmf(n[:, None])[:, 1], pmf, rtol=1e-10)
+    assert_allclose(queue.blocking_probability()[1], pmf @ excess[::-1] / excess[0], rtol=1e-10)
+    with pytest.raises(ValueError, match="give MG1 a finite capacity"):
+        qc.MG1(rate, stats.expon(), batch=stats.zipf(index))
 
 
 def test_a_model_with_them_pickles():

@@ -1,4 +1,4 @@
-"""What a model accepts as a distribution or as a batch law."""
+"""What a model accepts as a distribution, as a batch law and as an initial state."""
 
 import math
 import numbers
@@ -6,9 +6,11 @@ import reprlib
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from . import _core
 from ._core.variables import Batches, Distributions
-from ._values import Real, Value, array_of, real
+from ._values import Real, Value, array_of, at_index, real
 from ._variables import Time
 
 
@@ -62,8 +64,25 @@ def native_batch(batch: Any, capacity: Real = math.inf) -> tuple[Any, Batches]:
     return size, _core.distributions.fixed_batch(size)
 
 
-def _tabulated_batch(batch: Mapping[Any, Any]) -> tuple[dict[int, Real], Batches]:
+def _tabulated_batch(batch: Mapping[Any, Any]) -> tuple[dict[Any, Real], Batches]:
     sizes = array_of("a batch size", list(batch), 1)
-    probabilities = array_of("a batch probability", list(batch.values()), 1)
-    native = _core.distributions.tabulated_batch(sizes, probabilities)
-    return dict(zip(map(int, sizes), probabilities.tolist(), strict=True)), native
+    given = [real("a batch probability", probability) for probability in batch.values()]
+    try:
+        table = np.stack(np.broadcast_arrays(*given), axis=-1) if given else np.empty(0)
+    except ValueError:
+        shapes = [np.shape(probability) for probability in given]
+        raise ValueError(f"batch probabilities must broadcast, got shapes {shapes}") from None
+    shape, laws = table.shape[:-1], []
+    for index in np.ndindex(shape):
+        try:
+            laws.append(_core.distributions.tabulated_batch(sizes, table[index]))
+        except ValueError as error:
+            raise ValueError(f"{error}{at_index(index)}") from None
+    stored = dict(zip(batch, given, strict=True))
+    return stored, _core.custom.stack_batches(laws, shape)
+
+
+def refuse_initial_without_t(initial: object) -> None:
+    """A steady state has no start, so only the default of `initial` may come with it."""
+    if isinstance(initial, str) or not isinstance(n := real("initial", initial), float | int) or n:
+        raise ValueError(f"initial applies only with t, got initial={reprlib.repr(initial)} alone")

@@ -9,16 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._callbacks import on_arrays
 from ._core import inversion
-from ._values import Result, real
+from ._values import Result, one_number, real
 
 ComplexFunction: TypeAlias = Callable[[NDArray[np.complex128]], ArrayLike]
-
-
-def _one_number(name: str, value: float) -> float:
-    number = real(name, value)
-    if isinstance(number, np.ndarray):
-        raise TypeError(f"{name} must be one number, got an array of shape {number.shape}")
-    return number
 
 
 def invert_laplace(
@@ -71,7 +64,7 @@ def invert_laplace(
         on_arrays("transform", transform),
         real("t", t),
         method,
-        _one_number("tolerance", tolerance),
+        one_number("tolerance", tolerance),
     )
     return (value, error) if return_error else value
 
@@ -111,6 +104,6 @@ def invert_pgf(
     array([0.125, 0.375, 0.375, 0.125])
     """
     value, error = inversion.pgf(
-        on_arrays("pgf", pgf), real("n", n), _one_number("tolerance", tolerance)
+        on_arrays("pgf", pgf), real("n", n), one_number("tolerance", tolerance)
     )
     return (value, error) if return_error else value

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from ._core import mg1 as _mg1
-from ._inputs import native_batch, native_distribution
+from ._inputs import native_batch, native_distribution, refuse_initial_without_t
 from ._summary import Summary, summary_from
 from ._vacations import MultipleVacations, SingleVacation, native_vacation
 from ._values import Result, Value, bound, parameter, real
@@ -28,7 +28,8 @@ class MG1(Value):
         Room for this many customers, with the one in service, up to 10**7. None and `inf` mean no
         bound. A batch that does not fit is accepted in part.
     batch : array_like, mapping, Geometric or discrete SciPy distribution, default 1
-        The size of a batch. A mapping gives the probability of each size.
+        The size of a batch. A mapping gives the probability of each size. A SciPy law with a
+        power tail, such as `zipf`, needs a finite `capacity`.
     vacation : SingleVacation or MultipleVacations, optional
     on_unstable : {"raise", "nan"}
         What a steady-state result of an unstable queue is: an `UnstableQueueError`, or NaN.
@@ -63,7 +64,7 @@ class MG1(Value):
                 f"on_unstable must be 'raise' or 'nan', got {reprlib.repr(on_unstable)}"
             )
         rate, room = real("arrival_rate", arrival_rate), bound("capacity", capacity)
-        batch, sizes = (1, None) if type(batch) is int and batch == 1 else native_batch(batch)
+        batch, sizes = (1, None) if type(batch) is int and batch == 1 else native_batch(batch, room)
         self._native = _mg1.queues(
             rate,
             native_distribution("service", service),
@@ -124,7 +125,7 @@ class MG1(Value):
         """
         if t is None:
             if type(initial) is not int or initial != 0:
-                _refuse_initial_without_t(initial)
+                refuse_initial_without_t(initial)
             return Count(self._native.number_in_system(), (self, "number_in_system", {}))
         t = real("t", t)
         if isinstance(initial, str):
@@ -180,11 +181,6 @@ class MG1(Value):
             return Time(self._native.delay_busy_period(), (self, "delay_busy_period", {}))
         native = self._native.busy_period_after(native_distribution("delay", delay))
         return Time(native, (self, "delay_busy_period", {"delay": delay}))
-
-
-def _refuse_initial_without_t(initial: object) -> None:
-    if isinstance(initial, str) or not isinstance(n := real("initial", initial), float | int) or n:
-        raise ValueError(f"initial applies only with t, got initial={reprlib.repr(initial)} alone")
 
 
 def min_capacity(

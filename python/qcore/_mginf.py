@@ -5,8 +5,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ._core import mginf as _mginf
-from ._inputs import native_distribution
-from ._mg1 import _refuse_initial_without_t
+from ._inputs import native_distribution, refuse_initial_without_t
 from ._values import Result, Value, parameter, real
 from ._variables import Count, Time
 
@@ -59,7 +58,7 @@ class MGInf(Value):
             If the steady state is asked for and the mean service time is infinite.
         """
         if t is None:
-            _refuse_initial_without_t(initial)
+            refuse_initial_without_t(initial)
             return Count(self._native.number_in_system(), (self, "number_in_system", {}))
         t, initial = real("t", t), real("initial", initial)
         origin = (self, "number_in_system", {"t": t, "initial": initial})

@@ -16,7 +16,7 @@ from ._core import distributions as _families
 from ._core.variables import Batches, Distributions
 from ._custom import Custom
 from ._inputs import Distribution
-from ._values import Array, Real, real
+from ._values import Array, Real, at_index, real
 
 # A discrete law is tabulated until its probabilities fall below the least that results resolve.
 _VANISHED = 1e-305
@@ -111,13 +111,8 @@ def _law_of(name: str, value: Any) -> _Law | None:
     else:
         return None
     for index in np.argwhere(np.isnan(law.support[0])):
-        raise ValueError(f"{name} has parameters that SciPy rejects{_where(tuple(index))}")
+        raise ValueError(f"{name} has parameters that SciPy rejects{at_index(tuple(index))}")
     return law
-
-
-def _where(index: tuple[int, ...]) -> str:
-    plain = tuple(map(int, index))
-    return f" (at index {plain[0] if len(plain) == 1 else plain})" if plain else ""
 
 
 def _check_nonnegative(name: str, law: _Law) -> None:
@@ -127,7 +122,7 @@ def _check_nonnegative(name: str, law: _Law) -> None:
         if np.isinf(lows[index]) or law.method("cdf", index)(-1e-300) > 1e-14:
             raise ValueError(
                 f"{name} must not be negative, got a distribution whose support starts at "
-                f"{lows[index]}{_where(index)}"
+                f"{lows[index]}{at_index(index)}"
             )
 
 
@@ -160,7 +155,7 @@ def _table(law: _Law, index: tuple[int, ...]) -> tuple[Array, Array] | None:
 
 def _endless(name: str, index: tuple[int, ...], remedy: str) -> ValueError:
     return ValueError(
-        f"{name} must have a tail that vanishes within {_LONGEST_TABLE} values{_where(index)}; "
+        f"{name} must have a tail that vanishes within {_LONGEST_TABLE} values{at_index(index)}; "
         f"{remedy}"
     )
 
@@ -198,7 +193,7 @@ def _batch(law: _Law, index: tuple[int, ...], capacity: float) -> Batches:
     pmf = law.method("pmf", index)
     if (none := pmf(0)) > 0:
         raise ValueError(
-            f"batch must be at least 1, got probability {none:.3g} of 0{_where(index)}; "
+            f"batch must be at least 1, got probability {none:.3g} of 0{at_index(index)}; "
             "shift it with loc=1"
         )
     if (table := _table(law, index)) is not None:

@@ -1,7 +1,7 @@
 """How the core uses the processor."""
 
 from . import _core
-from ._values import real
+from ._values import one_number
 
 
 def get_num_threads() -> int:
@@ -20,10 +20,7 @@ def set_num_threads(threads: int) -> None:
     threads : int
         From 1 to 1024.
     """
-    number = real("threads", threads)
-    if not isinstance(number, int | float):
-        raise TypeError(f"threads must be one number, got {threads!r}")
-    _core.set_num_threads(number)
+    _core.set_num_threads(one_number("threads", threads))
 
 
 def simd_level() -> str:

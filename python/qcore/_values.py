@@ -9,7 +9,7 @@ import math
 import numbers
 import reprlib
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from decimal import Decimal
 from types import MappingProxyType
 from typing import Any, TypeAlias
@@ -26,7 +26,7 @@ Result: TypeAlias = Any
 
 def real(name: str, value: Any) -> Real:
     """`value` as a Python number or as a read-only copy in double precision."""
-    if type(value) is float or type(value) is int:
+    if type(value) is float or (type(value) is int and value.bit_length() < 64):
         return value
     try:
         array = np.asarray(value)
@@ -54,14 +54,20 @@ def bound(name: str, value: Any) -> Real:
     """As `real`, but None stands for infinity, in a list too."""
     if value is None:
         return math.inf
-    if type(value) is int:
-        return value
     if isinstance(value, list | tuple) or getattr(value, "dtype", None) == np.object_:
         items = np.array(value, dtype=object)
         value = np.where(
             np.vectorize(lambda item: item is None, otypes=[bool])(items), math.inf, items
         )
     return real(name, value)
+
+
+def one_number(name: str, value: Any) -> float:
+    """As `real`, for a parameter that does not broadcast."""
+    number = real(name, value)
+    if isinstance(number, np.ndarray):
+        raise TypeError(f"{name} must be one number, got an array of shape {number.shape}")
+    return number
 
 
 def array_of(name: str, value: Any, ndim: int) -> Array:
@@ -74,21 +80,31 @@ def array_of(name: str, value: Any, ndim: int) -> Array:
 
 def items_of(name: str, value: Any) -> tuple[Any, ...]:
     """The items of a sequence that has one for each component of a distribution."""
-    if isinstance(value, str | Mapping) or not np.iterable(value):
+    if isinstance(value, str | bytes | Mapping | Set) or not np.iterable(value):
         raise TypeError(f"{name} must be a sequence, got {reprlib.repr(value)}")
     return tuple(value)
+
+
+def at_index(index: tuple[int, ...]) -> str:
+    """The end of a message about one element, as the core words it."""
+    plain = tuple(map(int, index))
+    return f" (at index {plain[0] if len(plain) == 1 else plain})" if plain else ""
 
 
 def _from_objects(name: str, array: NDArray[Any]) -> Array:
     converted = np.empty(array.shape)
     for index, item in np.ndenumerate(array):
         if isinstance(item, bool) or not isinstance(item, numbers.Real | Decimal):
-            where = f" (at index {index[0] if len(index) == 1 else index})" if index else ""
-            raise TypeError(f"{name} must be a real number, got {reprlib.repr(item)}{where}")
+            raise TypeError(
+                f"{name} must be a real number, got {reprlib.repr(item)}{at_index(index)}"
+            )
         try:
             converted[index] = float(item)
-        except OverflowError:  # the core refuses it by name
-            converted[index] = -sys.float_info.max if item < 0 else sys.float_info.max
+        except OverflowError:
+            raise ValueError(
+                f"{name} must be within the range of a double, "
+                f"got {Decimal(int(array[index])):.3g}{at_index(index)}"
+            ) from None
     return converted
 
 
@@ -100,6 +116,8 @@ def shown(value: object) -> str:
         return np.array2string(value, separator=", ", threshold=0, max_line_width=sys.maxsize)
     if isinstance(value, tuple):
         return f"[{', '.join(map(shown, value))}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{key}: {shown(item)}' for key, item in value.items())}}}"
     if (family := getattr(value, "dist", None)) is not None and hasattr(value, "kwds"):  # SciPy's
         keywords = (f"{name}={shown(argument)}" for name, argument in value.kwds.items())
         return f"{family.name}({', '.join([*map(shown, getattr(value, 'args', ())), *keywords])})"
@@ -109,6 +127,8 @@ def shown(value: object) -> str:
 def _same(a: object, b: object) -> bool:
     if isinstance(a, tuple) and isinstance(b, tuple):
         return len(a) == len(b) and all(map(_same, a, b))
+    if isinstance(a, dict) and isinstance(b, dict):
+        return a.keys() == b.keys() and all(_same(a[key], b[key]) for key in a)
     if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
         return np.array_equal(np.asarray(a), np.asarray(b))
     return bool(a == b)

@@ -17,6 +17,13 @@ Origin: TypeAlias = tuple[object, str, dict[str, Any]]
 """The object, method and keyword arguments that gave a result."""
 
 
+def _is_complex(value: ArrayLike) -> bool:
+    try:
+        return np.iscomplexobj(value)
+    except ValueError:  # it is ragged, and `real` refuses it by name
+        return False
+
+
 class RandomVariable:
     """A nonnegative random variable, or an array of them.
 
@@ -159,7 +166,7 @@ class Time(RandomVariable):
         s : array_like
             Real or complex, with a real part of at least 0.
         """
-        return self._native.complex_lst(s) if np.iscomplexobj(s) else self._native.lst(real("s", s))
+        return self._native.complex_lst(s) if _is_complex(s) else self._native.lst(real("s", s))
 
 
 class Count(RandomVariable):
@@ -185,7 +192,7 @@ class Count(RandomVariable):
         z : array_like
             Real or complex, in the closed unit disk.
         """
-        return self._native.complex_pgf(z) if np.iscomplexobj(z) else self._native.pgf(real("z", z))
+        return self._native.complex_pgf(z) if _is_complex(z) else self._native.pgf(real("z", z))
 
     def minimum(self, size: ArrayLike) -> "Count":
         """Return the least of `size` independent draws.
