@@ -159,3 +159,12 @@ def test_geometric_matches_scipy():
 def test_a_level_meets_the_cumulative_weight_of_atoms():
     law = qc.Mixture([qc.Deterministic(x) for x in (1, 2, 3)], [0.7, 0.2, 0.1])
     assert law.ppf([0.7, 0.9]).tolist() == law.isf([0.3, 0.1]).tolist() == [1, 2]
+
+
+def test_the_complement_of_a_tiny_transform_is_not_rounded_to_one():
+    # In overload, a visit is as long from 130 customers as from a full buffer.
+    pause, service = qc.Lognormal(4.44, 0.47), qc.Deterministic(1)
+    away = qc.MG1(1.37, service, capacity=140, vacation=qc.MultipleVacations(pause, threshold=130))
+    crowd = qc.MG1(1.37, service, capacity=140).busy_period(140)
+    assert 1e-11 < pause.lst(1.37) < 1e-10
+    assert_allclose(away.utilization() / away.switch_rate(), crowd.mean(), rtol=1e-12)

@@ -1,5 +1,6 @@
 #include "call.hpp"
 
+#include <cfenv>
 #include <limits>
 
 #include "qcore/errors.hpp"
@@ -70,6 +71,11 @@ void warn(const AccuracyMonitor& monitor) {
   if (PyErr_WarnEx(accuracy_warning, monitor.message().c_str(), 2) != 0) {
     throw py::error_already_set();
   }
+}
+
+void clear_floating_point_flags() {
+  constexpr int reported = FE_DIVBYZERO | FE_INVALID | FE_OVERFLOW | FE_UNDERFLOW;
+  if (std::fetestexcept(reported) != 0) std::feclearexcept(reported);
 }
 
 bool signal_raised() {

@@ -26,6 +26,9 @@ void warn(const AccuracyMonitor& monitor);
 /// Runs Python's signal handlers. True if one raised, as that of Ctrl-C does.
 bool signal_raised();
 
+/// Empty lanes and infinite moments raise these flags, which `numpy.vectorize` would report.
+void clear_floating_point_flags();
+
 /// Runs `work` without the GIL. Ctrl-C stops it, and a missed promise becomes one warning.
 template <class Work>
 void run(const Work& work) {
@@ -37,6 +40,7 @@ void run(const Work& work) {
   } catch (const detail::Interrupted&) {
     throw py::error_already_set();
   }
+  clear_floating_point_flags();
   if (!monitor.promise_kept()) warn(monitor);
 }
 
@@ -81,9 +85,12 @@ template <class T, class Point, class Function>
   const Indexer out_of_point(shape, shape, own, false);
   const Indexer in_of_element(given, shape, own, true);
   const Indexer in_of_point(given, shape, own, false);
+  // With many elements to keep the threads busy, splitting their points would only cost time.
+  const std::size_t grain = grid.size() > most_kept ? 256 : 1;
+  const std::size_t each = size_of(shape) / size_of(own);
   const auto serve = [&](std::size_t i) {
     const T element = grid[i];
-    for_ranges(size_of(shape) / size_of(own), 1, [&](std::size_t from, std::size_t to) {
+    for_ranges(each, grain, [&](std::size_t from, std::size_t to) {
       for (std::size_t k = from; k < to; ++k) {
         const std::size_t at = out_of_element(i) + out_of_point(k);
         try {
@@ -96,7 +103,10 @@ template <class T, class Point, class Function>
   };
   run([&] {
     for_ranges(grid.size(), 1, [&](std::size_t from, std::size_t to) {
-      for (std::size_t i = from; i < to; ++i) serve(i);
+      for (std::size_t i = from; i < to; ++i) {
+        if (each > 16) detail::check_interrupt();
+        serve(i);
+      }
     });
   });
   return result;

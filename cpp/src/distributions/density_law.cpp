@@ -13,6 +13,8 @@ constexpr std::size_t nodes = GaussRule::size;
 /// degree 19, and for the Gauss rule itself, which has degree 39.
 constexpr double for_interpolation = 7;
 constexpr double for_quadrature = 17;
+/// The same for an integrand with one peak, whose flanks need no relative accuracy.
+constexpr double for_one_peak = 23;
 /// Below this share of every scale in play, the law acts as one point: the error is its square.
 constexpr double point_like = 3e-8;
 /// The transform's panels reach this factor from the median on either side.
@@ -27,9 +29,16 @@ double crowded(double n, double rate, double median) {
 
 double DensityLaw::panel_end(double x, Integrand integrand, double stretch) const {
   const double y = integrand.rate * x;
-  const double own = steepness(x);
+  const std::optional<double> bend = integrand.bulk > 0 ? curvature(x) : std::nullopt;
+  const double own = bend ? *bend : steepness(x);
+  if (bend) stretch = for_one_peak;
   // A Poisson term has the width 1 / sqrt(y) in log x, and curvatures add.
   double step = stretch / std::sqrt(own * own + 3.5 * 3.5 * (y + 9));
+  if (bend && x < integrand.bulk) {
+    // The term x^k is less by exp(-k d) at a distance d from the bulk, and the rule's relative
+    // error is exp(-1600 / (k step)). For any k, their product is small if step <= 3 d.
+    step = std::max(step, std::min(stretch / (own + 1), 0.75 * std::log(integrand.bulk / x)));
+  }
   double end = piece_end(x);
   // Terms that peak beyond an edge are steep at it, so panels shrink towards it.
   const std::span<const double> all = edges();
@@ -136,7 +145,8 @@ ArrivalCounts DensityLaw::direct_counts(double rate, std::size_t size, std::size
   const auto n = static_cast<double>(size + bias);
   const double low = std::min(left_end(rate, 0), crowded(n, rate, median_));
   const double high = std::max(low, std::min(crowded(n, rate, median_), count_horizon(n)));
-  const std::vector<Interval> panels = cover({low, high}, {rate, n}, for_quadrature);
+  const std::vector<Interval> panels =
+      cover({low, high}, {rate, n, std::min(median_, 1 / rate)}, for_quadrature);
   Rule rule = log_rule(panels);
   const Wide total = bias == 0 ? 1 : moment(bias);
   for (std::size_t i = 0; bias > 0 && i < rule.time.size(); ++i) {
@@ -204,9 +214,9 @@ Transform DensityLaw::transform(Complex s) const {
   const Transform result = panel_transform().at(s);
   if (!is_finite(result.value)) return divergent;
   // So small a value on the real axis comes from further left than the panels reach.
-  if (s.imag() == 0 && result.value.real() < 1e-10)
-    return {direct_counts(s.real(), 1, 0).mass[0], 1};
-  return result;
+  if (s.imag() != 0 || result.value.real() >= 1e-10) return result;
+  const double value = direct_counts(s.real(), 1, 0).mass[0];
+  return {value, 1 - value};
 }
 
 Complex DensityLaw::transform_remainder(Complex s) const {

@@ -30,6 +30,10 @@ class DensityLaw : public ThinnedLaw {
   /// How fast the density changes with log x, from x on: a polynomial of degree 19 must match it
   /// over a stretch of 7 / steepness. That is its logarithmic slope plus 3.5 over its width.
   [[nodiscard]] virtual double steepness(double x) const = 0;
+  /// For a density that has no edge and is log-concave in log x: the part of `steepness` that is
+  /// due to its width. Each count's integrand is then level where it matters, whatever the slope.
+  [[nodiscard]] virtual std::optional<double> curvature(double /*x*/) const { return {}; }
+
   /// E[T^order] on one side of x, for order >= 0 and x within the support.
   [[nodiscard]] virtual Wide partial_moment(std::size_t order, double x, Side side) const = 0;
   /// Whether the tail falls at least exponentially.
@@ -51,6 +55,9 @@ class DensityLaw : public ThinnedLaw {
   struct Integrand {
     double rate = 0;
     double count = 0;
+    /// For real counts: a time near which every term has weight, so that the steep ones have little
+    /// far below it.
+    double bulk = 0;
   };
 
   ArrivalCounts direct_counts(double rate, std::size_t size, std::size_t bias) const override;

@@ -55,6 +55,8 @@ class LognormalLaw final : public DensityLaw {
   }
 
   double steepness(double x) const override { return (std::abs(score(x)) + 3.5) / sigma_ + 1; }
+  std::optional<double> curvature(double /*x*/) const override { return 3.5 / sigma_; }
+
   bool is_light() const override { return false; }
 
   double count_horizon(double count) const override {

@@ -48,6 +48,7 @@ std::optional<ThinnedLaw::Anchor> ThinnedLaw::anchor_at(double rate, std::size_t
     // Far below the mode, the terms that are left out can outweigh the rest.
     const double left_out = ways[k] * last_power * anchor.tail[k + terms];
     if (left_out > epsilon * mass[k] + vanishing) return {};
+    if (anchor.tail[k] > 0) anchor.spread = std::max(anchor.spread, anchor.tail[k] / mass[k]);
   }
   return anchor;
 }
@@ -58,7 +59,9 @@ ArrivalCounts ThinnedLaw::Anchor::thinned(double p, double q, std::size_t wanted
   // With the chance `dropped`, j arrivals are dropped before the last wanted one is kept.
   double dropped = 1;
   int j = 0;
-  for (double q_power = 1; j < static_cast<int>(terms) && q_power > 1e-200; ++j, q_power *= q) {
+  const double least = epsilon / 8 / spread;  // below it, later terms cannot change any count
+  for (double q_power = 1; j < static_cast<int>(terms) && dropped > least && q_power > 1e-200;
+       ++j, q_power *= q) {
     q_powers[j] = q_power;
     counts.tail += dropped * tail[wanted + j];
     counts.excess += dropped * excess[wanted + j];

@@ -28,9 +28,10 @@ class ThinnedLaw : public InputLaw {
   struct Anchor {
     std::size_t size;
     std::size_t terms;
-    Vector table;   ///< C(k + j, j) P(A' = k + j) at j size + k
-    Vector tail;    ///< P(A' >= k)
-    Vector excess;  ///< E(A' - k)^+
+    Vector table;       ///< C(k + j, j) P(A' = k + j) at j size + k
+    Vector tail;        ///< P(A' >= k)
+    Vector excess;      ///< E(A' - k)^+
+    double spread = 1;  ///< the greatest P(A' >= k) / P(A' = k) below the size
 
     [[nodiscard]] ArrivalCounts thinned(double p, double q, std::size_t wanted) const;
   };

@@ -65,6 +65,11 @@ class WeibullLaw final : public DensityLaw {
     return 1 + shape_ * (h < 1e-5 ? 2 : h < 0.01 ? 4 : 8 + 1.3 * h);
   }
 
+  std::optional<double> curvature(double x) const override {
+    const double h = hazard(x);
+    return shape_ * (h < 1e-5 ? 2 : h < 0.01 ? 4 : 3.5 * std::sqrt(h + 5));
+  }
+
   bool is_light() const override { return shape_ >= 1; }
 
   double count_horizon(double count) const override {

@@ -33,14 +33,14 @@ Count steady_count(const MG1& model, Counted counted) {
   });
 }
 
-std::shared_ptr<const InvertedTime> wait_of(const MG1Parameters& parameters, const Queue& queue) {
+std::shared_ptr<const InvertedTime> wait_of(const MG1& model, const Queue& queue) {
+  const MG1Parameters& parameters = model.parameters();
   if (parameters.arrival_rate == 0 && queue.threshold > 1) {
     refuse("arrival_rate", "positive for a wait under a threshold to end", 0);
   }
   auto wait = queue.is_limited() ? limited::waiting_time(queue) : waiting_time(queue);
   if (!queue.vacation || parameters.vacation.value().duration().mean() > 0) return wait;
-  // Halfway, in the logarithm, between the stand-in vacation and every other time.
-  return with_instant_returns(std::move(wait), 1e15 * queue.vacation->mean());
+  return with_instant_returns(std::move(wait), model);
 }
 
 Time visit_length(const Queue& queue, const VisitStart& start) {
@@ -134,14 +134,13 @@ Count MG1::served_per_visit() const {
 }
 
 Time MG1::waiting_time() const {
-  return steady(*this, undefined_time, [&](const Queue& queue) {
-    return Access::wrap<Time>(wait_of(parameters_, queue));
-  });
+  return steady(*this, undefined_time,
+                [&](const Queue& queue) { return Access::wrap<Time>(wait_of(*this, queue)); });
 }
 
 Time MG1::sojourn_time() const {
   return steady(*this, undefined_time, [&](const Queue& queue) {
-    return detail::sojourn_time(wait_of(parameters_, queue), queue.service);
+    return detail::sojourn_time(wait_of(*this, queue), queue.service);
   });
 }
 

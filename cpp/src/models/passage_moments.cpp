@@ -25,6 +25,20 @@ std::size_t useful_width(const Vector& exceed, std::size_t order) {
 
 PassageMoments::PassageMoments(const Queue& queue, Clock clock, std::size_t order)
     : capacity_(queue.capacity) {
+  increments_.reserve(order + 1);
+  increments_.resize(1);
+  std::optional<std::vector<Vector>> shared = lockstep::passage_increments(queue, clock, order);
+  if (!shared) {
+    solve_alone(queue, clock, order);
+    return;
+  }
+  const Wide unit = clock == Clock::time ? queue.service->mean() : 1;
+  for (Vector& steps : *shared) {
+    increments_.push_back({std::move(steps), power(unit, increments_.size())});
+  }
+}
+
+void PassageMoments::solve_alone(const Queue& queue, Clock clock, std::size_t order) {
   const Series moments = clock == Clock::time ? queue.service->moment_series(order)
                                               : power_moments(Series::line(1, 1, order), order);
   std::vector<Biased> services;
@@ -42,7 +56,6 @@ PassageMoments::PassageMoments(const Queue& queue, Clock clock, std::size_t orde
     services.push_back(std::move(biased));
   }
   moments_.resize(1);
-  increments_.resize(1);
   for (std::size_t m = 1; m <= order; ++m) solve_order(forcing(services), services[0]);
 }
 

@@ -8,9 +8,9 @@ namespace qcore::detail {
 /// The wait of an accepted customer in a stable queue with exhaustive service.
 [[nodiscard]] std::shared_ptr<const InvertedTime> waiting_time(const Queue& queue);
 
-/// A wait under vacations that stand for those of no length. Waits below `instant` count as none.
+/// The wait of a model whose vacations have no length, from that of its queue.
 [[nodiscard]] std::shared_ptr<const InvertedTime> with_instant_returns(
-    std::shared_ptr<const InvertedTime> wait, double instant);
+    std::shared_ptr<const InvertedTime> wait, const MG1& model);
 
 /// Any wait, followed by an independent service.
 [[nodiscard]] Time sojourn_time(std::shared_ptr<const InvertedTime> wait,

@@ -85,9 +85,11 @@ Renewal::Renewal(double pivot, std::span<const double> kernel, Vector forcing)
 double Renewal::scaled(double value) const { return Wide(value, -exponent_).value(); }
 
 void Renewal::extend(std::size_t size) {
+  // The solution may die out early, and memory that is never touched costs nothing.
+  if (size > values_.capacity()) values_.reserve(std::max(size, 2 * values_.capacity()));
   while (solved_ < size && !died_out()) {
     if (values_.size() < std::min(size, solved_ + block_)) {
-      values_.resize(std::min(size, 2 * solved_ + 1024));
+      values_.resize(std::min(size, solved_ + 2048));
     }
     solve_block(std::min(block_, size - solved_));
     if (solved_ % 4096 < block_) check_interrupt();

@@ -138,7 +138,8 @@ std::optional<std::vector<Vector>> passage_increments(const Queue& queue, Clock 
     std::vector<Vector> own(order);
     for (std::size_t m = 0; m < order; ++m) {
       own[m] = get_lane(&all[m * queue.capacity], i, queue.capacity);
-      if (!std::ranges::all_of(own[m], [](double step) { return step < 1e290; })) return {};
+      // The first step is the last to be solved, so an overflow anywhere reaches it.
+      if (!(own[m].front() < 1e290)) return {};
     }
     return own;
   });
