@@ -154,6 +154,22 @@ def test_an_interrupted_result_goes_on_to_the_same_bits():
     """)
 
 
+@pytest.mark.parametrize("capacity", [10, 10**6], ids=["short calls", "a long call"])
+def test_python_can_exit_while_a_daemon_thread_computes(capacity):
+    run(f"""
+        import threading, time
+        class SlowToGo:
+            def __del__(self, sleep=time.sleep):
+                sleep(0.15)
+        def work():
+            while True:
+                qc.MG1(0.9, qc.Pareto(2.5, 0.6), capacity={capacity}).number_in_system().var()
+        sys.slow_to_go = SlowToGo()
+        threading.Thread(target=work, daemon=True).start()
+        time.sleep(0.05)
+    """)
+
+
 @posix
 def test_fork_after_a_threaded_call():
     output = run(

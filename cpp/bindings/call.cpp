@@ -1,7 +1,9 @@
 #include "call.hpp"
 
 #include <cfenv>
+#include <chrono>
 #include <limits>
+#include <thread>
 
 #include "qcore/errors.hpp"
 
@@ -10,6 +12,8 @@ namespace {
 
 /// Owned by the module, which is never unloaded.
 PyObject* accuracy_warning = nullptr;
+/// This thread's, during a call. Python forgets it on its way out.
+thread_local PyThreadState* released_state = nullptr;
 
 template <class T>
 Grid<T> grid_of_array(py::handle value) {
@@ -24,6 +28,19 @@ Grid<T> grid_of_array(py::handle value) {
   if (owner->ndim() == 0) return Grid<T>(*data);
   return {Shape(owner->shape(), owner->shape() + owner->ndim()),
           std::shared_ptr<const T>(owner, data)};
+}
+
+/// Once Python is exiting, it ends a thread that asks for the GIL by unwinding its stack, which
+/// aborts the process at the first destructor on the way. So the thread sleeps here instead, as it
+/// does by itself from Python 3.14. Inlined into a destructor, the guard would never run.
+PYBIND11_NOINLINE void take_gil(PyThreadState* state) {
+  bool taken = false;
+  const auto sleep_unless = [](const bool* done) {
+    while (!*done) std::this_thread::sleep_for(std::chrono::hours(1));
+  };
+  const std::unique_ptr<bool, decltype(sleep_unless)> guard(&taken);
+  PyEval_RestoreThread(state);
+  taken = true;
 }
 
 void make_public(py::handle type, const char* doc) {
@@ -79,8 +96,13 @@ void clear_floating_point_flags() {
 }
 
 bool signal_raised() {
-  const py::gil_scoped_acquire acquire;
-  return PyErr_CheckSignals() != 0;
+  take_gil(released_state);
+  const bool raised = PyErr_CheckSignals() != 0;
+  PyEval_SaveThread();
+  return raised;
 }
+
+WithoutGil::WithoutGil() : state_(PyEval_SaveThread()) { released_state = state_; }
+WithoutGil::~WithoutGil() { take_gil(state_); }
 
 }  // namespace qcore::python

@@ -29,12 +29,24 @@ bool signal_raised();
 /// Empty lanes and infinite moments raise these flags, which `numpy.vectorize` would report.
 void clear_floating_point_flags();
 
+/// Releases the GIL while it lives. Unlike pybind11's, it lets a daemon thread outlive Python.
+class WithoutGil {
+ public:
+  WithoutGil();
+  ~WithoutGil();
+  WithoutGil(const WithoutGil&) = delete;
+  WithoutGil& operator=(const WithoutGil&) = delete;
+
+ private:
+  PyThreadState* state_;
+};
+
 /// Runs `work` without the GIL. Ctrl-C stops it, and a missed promise becomes one warning.
 template <class Work>
 void run(const Work& work) {
   const AccuracyMonitor monitor;
   try {
-    const py::gil_scoped_release release;
+    const WithoutGil released;
     const detail::InterruptScope interrupt(signal_raised);
     work();
   } catch (const detail::Interrupted&) {

@@ -83,6 +83,8 @@ class Team {
  private:
   void help(detail::Context context) {
     detail::current_context() = context;
+    // In a loaded module, a thread's first throw allocates, and aborts if memory has run out.
+    [[maybe_unused]] const volatile int allocated_now = std::uncaught_exceptions();
     work();
     const std::scoped_lock lock(mutex_);
     ++finished_;
