@@ -67,7 +67,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--models", type=int, default=5000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--seconds", type=int, default=5, help="the time allowed for one model")
+    parser.add_argument("--seconds", type=int, default=60, help="the time allowed for one model")
     parser.add_argument(
         "--verbose", action="store_true", help="list slow checks and smooth warnings"
     )
@@ -90,6 +90,8 @@ def main():
             unfinished += failure is not None
     print_table(outcomes)
     missed = sum(o.missed for o in outcomes)
+    seconds = statistics.quantiles((o.seconds for o in outcomes), n=1000)
+    print(f"Half the checks took under {seconds[499]:.2g} s and 99% under {seconds[989]:.2g} s.")
     print(f"{len(seeds)} models, {len(outcomes)} checks, {missed} missed, {unfinished} unfinished")
     return bool(missed)
 

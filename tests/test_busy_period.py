@@ -165,3 +165,12 @@ def test_a_quantile_below_the_error_of_inversion_is_loud():
 
 def test_a_pole_of_the_density_at_zero_is_infinite():
     assert qc.MG1(0.5, qc.Gamma([0.3, 1], 1)).busy_period().pdf(0).round(9).tolist() == [np.inf, 1]
+
+
+@pytest.mark.parametrize("service", [qc.Lognormal(0, 0.1), qc.Pareto(3, 0.6)], ids=repr)
+@pytest.mark.parametrize("capacity", [60, 200])
+def test_an_astronomical_busy_period_with_heavy_tailed_service_is_exponential(service, capacity):
+    busy = qc.MG1(3, service, capacity=capacity).busy_period(capacity)
+    assert busy.mean() > 1e50
+    assert_allclose(busy.lst(1 / busy.mean()), 0.5, rtol=1e-10)
+    assert_allclose(busy.ppf(0.5), np.log(2) * busy.mean(), rtol=1e-8)

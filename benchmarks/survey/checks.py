@@ -154,6 +154,12 @@ def mean_wait(queue):
         return wait.std() / wait.cv() if 0 < wait.std() < math.inf else wait.mean()
 
 
+def within_jensens_bound(time):
+    """E exp(-X / EX) is at least 1 / e, however large the mean."""
+    value = time.lst(1 / time.mean()) if 1e-300 < time.mean() < 1e300 else 1
+    return value, max(value, 1 / math.e)
+
+
 def identity_case(rng):
     """Any model, against identities that tie its results together."""
     spec = Spec.draw(rng)
@@ -192,6 +198,7 @@ def identity_case(rng):
         Check("waiting sf", inverted, lambda: in_two_units("waiting_time")),
         Check("busy period sf", inverted, lambda: in_two_units("busy_period")),
         Check("sojourn quantiles", inverted, quantiles),
+        Check("busy period transform", exact, lambda: within_jensens_bound(queue.busy_period())),
     ]
     if queue.switch_rate() > 1e-280:
         checks += [

@@ -2,7 +2,7 @@
 
 #include <cfenv>
 #include <chrono>
-#include <limits>
+
 #include <thread>
 
 #include "qcore/errors.hpp"
@@ -53,10 +53,7 @@ void make_public(py::handle type, const char* doc) {
 Numbers numbers(py::handle value) {
   if (PyFloat_Check(value.ptr())) return Numbers(PyFloat_AS_DOUBLE(value.ptr()));
   if (!PyLong_Check(value.ptr())) return grid_of_array<double>(value);
-  const double number = PyLong_AsDouble(value.ptr());
-  if (number != -1 || PyErr_Occurred() == nullptr) return Numbers(number);
-  PyErr_Clear();  // too large for a double: the rule on this parameter will refuse it by name
-  return Numbers((value < py::int_(0) ? -1 : 1) * std::numeric_limits<double>::max());
+  return Numbers(PyLong_AsDouble(value.ptr()));
 }
 
 Grid<std::complex<double>> complex_numbers(py::handle value) {

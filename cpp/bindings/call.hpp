@@ -15,7 +15,8 @@ namespace qcore::python {
 
 namespace py = pybind11;
 
-/// A Python number, or a C-contiguous array that nothing will change (see `_values.real`).
+/// A float, an int of a double's range, or a C-contiguous array that nothing will change (see
+/// `_values.real`).
 [[nodiscard]] Numbers numbers(py::handle value);
 [[nodiscard]] Grid<std::complex<double>> complex_numbers(py::handle value);
 

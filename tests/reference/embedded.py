@@ -37,6 +37,7 @@ def atoms(law, reach):
     # Equal steps in the logarithm, in its square root, and in the logarithm of either tail.
     levels = np.geomspace(1e-300, 0.5, 400)
     grids = [np.geomspace(low, reach, 150), np.linspace(low**0.5, reach**0.5, 150) ** 2]
+    grids.append(np.minimum(reach * np.geomspace(1, 1e6, 60), high))
     edges = np.unique(
         np.clip(np.concatenate([*grids, twin.ppf(levels), twin.isf(levels)]), low, high)
     )

@@ -19,6 +19,8 @@ constexpr double for_one_peak = 23;
 constexpr double point_like = 3e-8;
 /// The transform's panels reach this factor from the median on either side.
 constexpr double transform_range = 1e40;
+/// The same on the right for a tiny s. Much further out, a density would underflow.
+constexpr double far_range = 1e140;
 
 /// The time past which fewer than n arrivals cannot matter beside the rest of the law.
 double crowded(double n, double rate, double median) {
@@ -193,12 +195,15 @@ std::vector<Complex> DensityLaw::discounted_counts(double rate, Complex s, std::
   return mixed_counts(time, real, imag, rate, size, floor);
 }
 
-const PanelTransform& DensityLaw::panel_transform() const {
-  return panel_transform_.get([&] {
+const PanelTransform& DensityLaw::panel_transform(Complex s) const {
+  // The complement is about s times the mean, and the tail that is cut must be small beside it.
+  const bool far = !is_light() && magnitude(s) * median_ < 1e-25;
+  return panel_transforms_.get(far, [&] {
     // A light tail is followed to its end, which a line left of the axis weighs heavily.
+    const double cut = is_light() ? 1e-305 : far ? 1 / far_range : 1e-45;
     const Interval range{
         std::max({quantile(1e-40, Side::lower), median_ / transform_range, 1e-305}),
-        std::min(right_end(is_light() ? 1e-305 : 1e-45), median_ * transform_range)};
+        std::min(right_end(cut), median_ * (far ? far_range : transform_range))};
     const std::vector<Interval> panels = cover(range, {}, for_interpolation);
     const auto [left_time, left_weight] = lump(range.low, Side::lower, 0);
     return PanelTransform(
@@ -211,7 +216,7 @@ const PanelTransform& DensityLaw::panel_transform() const {
 Transform DensityLaw::transform(Complex s) const {
   if (s == 0.0) return {1, 0};
   if (s.real() < 0 && !is_light()) return divergent;
-  const Transform result = panel_transform().at(s);
+  const Transform result = panel_transform(s).at(s);
   if (!is_finite(result.value)) return divergent;
   // So small a value on the real axis comes from further left than the panels reach.
   if (s.imag() != 0 || result.value.real() >= 1e-10) return result;
@@ -220,8 +225,9 @@ Transform DensityLaw::transform(Complex s) const {
 }
 
 Complex DensityLaw::transform_remainder(Complex s) const {
+  if (s == 0.0) return 0;
   if (s.real() < 0 && !is_light()) return infinity;
-  return panel_transform().remainder_at(s);
+  return panel_transform(s).remainder_at(s);
 }
 
 double DensityLaw::integrated_sf(double x, Side side) const {

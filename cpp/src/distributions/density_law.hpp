@@ -69,10 +69,10 @@ class DensityLaw : public ThinnedLaw {
   [[nodiscard]] Vector densities(const std::vector<Interval>& panels) const;
   [[nodiscard]] Rule log_rule(const std::vector<Interval>& panels) const;
   [[nodiscard]] std::pair<double, Wide> lump(double x, Side side, std::size_t bias) const;
-  [[nodiscard]] const PanelTransform& panel_transform() const;
+  [[nodiscard]] const PanelTransform& panel_transform(Complex s) const;
 
   double median_;
-  Lazy<PanelTransform> panel_transform_;
+  Cache<bool, PanelTransform> panel_transforms_;  ///< by whether it goes far into the tail
 };
 
 }  // namespace qcore::detail

@@ -35,11 +35,9 @@ class InstantReturns final : public InvertedTime {
     });
   }
 
-  double density(double x) const override {
-    return atom() > 0 ? InvertedTime::density(x) : wait_->density(std::max(x, instant_));
-  }
-
  private:
+  /// The stand-in's transform is a difference, even with no atom.
+  bool remainder_is_direct() const override { return false; }
   double probability_against(double x, Side side, double /*target*/) const override {
     if (x == 0) return side == Side::lower ? atom() : 1 - atom();
     return wait_->probability_anywhere(std::max(x, instant_), side);

@@ -76,8 +76,11 @@ const WaitingTime::Weights& WaitingTime::weights() const {
 
 InvertedTime::Parts WaitingTime::parts() const {
   if (!queue_.vacation || (!queue_.is_finite() && queue_.policy == Policy::multiple)) return {};
-  return {std::make_shared<WaitingTime>(queue_, Arriving::at_work),
-          std::make_shared<WaitingTime>(queue_, Arriving::on_vacation)};
+  Parts all{std::make_shared<WaitingTime>(queue_, Arriving::at_work)};
+  if (weights().unit * weights().idle.length(queue_) > vanishing) {
+    all.push_back(std::make_shared<WaitingTime>(queue_, Arriving::on_vacation));
+  }
+  return all;
 }
 
 double WaitingTime::tail_index() const {

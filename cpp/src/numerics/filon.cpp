@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numerics/context.hpp"
 #include "numerics/limits.hpp"
 #include "numerics/simd/kernels.hpp"
 
@@ -133,6 +134,7 @@ PanelTransform::Parts PanelTransform::split_at(Complex s) const {
     parts.left_mass = last.moments[0];
     parts.left_moment = last.moments[1] * last.interval.high;
   }
+  parts.past_the_end = next == panels_.end() && ends_.right_moment > 0;
   if (next == panels_.end()) return parts;
   parts.right_mass = next->later_mass;
   parts.right_moment = next->later_moment;
@@ -150,12 +152,19 @@ PanelTransform::Parts PanelTransform::split_at(Complex s) const {
 Transform PanelTransform::at(Complex s) const {
   const Parts parts = split_at(s);
   const Complex left_loss = s * parts.left_moment - parts.left_remainder;
-  return {parts.left_mass - left_loss + parts.right_value,
-          left_loss + (parts.right_mass - parts.right_value)};
+  Complex right_loss = parts.right_mass - parts.right_value;
+  if (parts.past_the_end) {
+    if (magnitude(s) * parts.right_moment < parts.right_mass) right_loss = s * parts.right_moment;
+    report_error(magnitude(right_loss) / magnitude(left_loss), recursion_tolerance,
+                 "this relative error arises as a very heavy tail is cut");
+  }
+  return {parts.left_mass - left_loss + parts.right_value, left_loss + right_loss};
 }
 
 Complex PanelTransform::remainder_at(Complex s) const {
   const Parts parts = split_at(s);
+  if (parts.past_the_end && magnitude(s) * parts.right_moment < parts.right_mass)
+    return parts.left_remainder;
   return parts.left_remainder + (parts.right_value - parts.right_mass + s * parts.right_moment);
 }
 

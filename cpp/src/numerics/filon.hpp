@@ -70,6 +70,7 @@ class PanelTransform {
     double right_mass;
     double right_moment;
     Complex right_value;
+    bool past_the_end = false;  ///< whether exp(-sx) outlasts the panels, and mass lies beyond them
   };
 
   [[nodiscard]] Parts split_at(Complex s) const;

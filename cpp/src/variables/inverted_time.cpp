@@ -173,7 +173,7 @@ double InvertedTime::density(double x) const {
   const auto at = [&](double t) { return invert(t, slope, not_a_number); };
   const double atom = setup().atom;
   // Zero stands for the limit from the right.
-  if (atom == 0 || remainder_is_direct()) {
+  if (remainder_is_direct()) {
     const double least = 1e-100 * setup().scale;
     const double value = at(std::max(x, least));
     const bool has_pole =
@@ -185,7 +185,7 @@ double InvertedTime::density(double x) const {
   const double value = at(t);
   const double error = 500 * epsilon * atom / t + (t > x ? std::abs(at(2 * t) - value) : 0);
   report_error(error, setup().tolerance * std::max({1.0, value, 1 / setup().scale}),
-               "the density so near the atom at zero is lost in rounding");
+               "the density so near zero is lost in rounding");
   return value;
 }
 

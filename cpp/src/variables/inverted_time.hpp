@@ -33,7 +33,7 @@ class InvertedTime : public TimeLaw {
   /// Its `complement` is its total probability less its `value`.
   [[nodiscard]] virtual Transform remainder(Complex s) const { return beyond_atom(s); }
   /// Whether `remainder` keeps its digits at large s, as it does not if it subtracts the atom.
-  [[nodiscard]] virtual bool remainder_is_direct() const { return false; }
+  [[nodiscard]] virtual bool remainder_is_direct() const { return setup().atom == 0; }
   /// A rough part of the law, without any atom at zero, that is known in the time domain.
   [[nodiscard]] virtual double known_probability(double /*x*/, Side /*side*/) const { return 0; }
   [[nodiscard]] virtual double known_density(double /*x*/) const { return 0; }
