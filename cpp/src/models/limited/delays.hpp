@@ -13,7 +13,7 @@ namespace qcore::detail::limited {
 template <class Number>
 Number subtract_full(std::span<Number> values, std::size_t room) {
   if (room >= values.size()) return {};
-  const Number full = values[room];
+  Number full = std::move(values[room]);
   for (Number& value : values.first(room)) value -= full;
   std::ranges::fill(values.subspan(room), Number());
   return full;

@@ -3,7 +3,6 @@
 // The weight exp(-sT) of a time, at one complex s or as a series in u = -s. A recursion that is
 // written against these gives both a transform and its moments.
 
-#include "models/limited/products.hpp"
 #include "models/period.hpp"
 
 namespace qcore::detail::limited {

@@ -12,7 +12,6 @@
 namespace qcore::detail::limited {
 namespace {
 
-constexpr double turn = 2 * std::numbers::pi;
 /// Roots with a greater error would spoil the last digits of P.
 constexpr double exact_root = 2e-14;
 /// Roots with |z|^L > exp(-shallow) are always known. A contour passes at a third of that depth.

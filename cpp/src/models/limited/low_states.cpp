@@ -2,7 +2,6 @@
 
 #include <numeric>
 
-#include "models/limited/products.hpp"
 #include "models/limited/state_reduction.hpp"
 #include "models/limited/visit.hpp"
 #include "numerics/sum.hpp"
@@ -100,9 +99,9 @@ CensoredChain::CensoredChain(const Queue& queue, const Ladder& ladder, double fl
     std::ranges::copy(unemptied, visit[n].begin());
     unemptied.swap(next);
   }
-  emptying_ = std::move(emptying.terms);
-  vacation_ = std::move(vacation.terms);
-  visit_ = std::move(visit.terms);
+  emptying_ = std::move(emptying);
+  vacation_ = std::move(vacation);
+  visit_ = std::move(visit);
 }
 
 LowStates CensoredChain::solve(std::size_t threshold) const {
@@ -112,16 +111,17 @@ LowStates CensoredChain::solve(std::size_t threshold) const {
   const std::size_t step = period(queue_);
   const std::size_t start = threshold > limit ? (step - (threshold - limit) % step) % step : 0;
   const std::size_t states = limit / step;
-  const Vector law = stationary_law(
-      states, states, states, floor_, [&](std::size_t state, std::size_t, std::span<double> row) {
-        const std::size_t n = start + state * step;
-        const double* full = &(n < threshold ? vacation_ : visit_)[n * limit];
-        for (std::size_t j = 0; j < states; ++j) row[j] = full[start + j * step];
-      });
+  const Vector law = stationary_law(states, states, states, floor_,
+                                    [&](std::size_t state, std::size_t, std::span<double> row) {
+                                      const std::size_t n = start + state * step;
+                                      const auto full = (n < threshold ? vacation_ : visit_)[n];
+                                      for (std::size_t j = 0; j < states; ++j)
+                                        row[j] = full[start + j * step];
+                                    });
   LowStates low{Vector(limit), Vector(limit), 0, 0};
   for (std::size_t i = 0; i < law.size(); ++i) low.found[start + i * step] = law[i];
   for (std::size_t n = threshold; n < limit; ++n) {
-    kernels().add_scaled(&low.emptied[n], low.found[n], &emptying_[n * (limit + 1) + n], limit - n);
+    kernels().add_scaled(&low.emptied[n], low.found[n], &emptying_[n][n], limit - n);
   }
   low.skipped = sum(first(low.found, threshold));
   low.visits = (low.skipped * queue_.customer_rate() * queue_.vacation->mean() +

@@ -4,6 +4,7 @@
 // below L. It takes the place of Babitsky's system (9), which is ill-conditioned in N.
 
 #include "models/limited/ladder.hpp"
+#include "models/limited/products.hpp"
 
 namespace qcore::detail::limited {
 
@@ -26,9 +27,9 @@ class CensoredChain {
   Queue queue_;
   double floor_;
   // Matrices with a row for each n < L customers.
-  Vector emptying_;  ///< to the service, 0 to L, that empties the system
-  Vector vacation_;
-  Vector visit_;  ///< a visit, and then a vacation
+  Rows<double> emptying_{0, 1};  ///< to the service, 0 to L, that empties the system
+  Rows<double> vacation_{0, 1};
+  Rows<double> visit_{0, 1};  ///< a visit, and then a vacation
 };
 
 /// Visits per unit time.

@@ -3,14 +3,12 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <numbers>
 
 #include "models/limited/roots.hpp"
 
 namespace qcore::detail::limited {
 namespace {
 
-constexpr double turn = 2 * std::numbers::pi;
 /// A point whose error is above this is lost in the noise of the transforms.
 constexpr double worst_error = 1e-10;
 

@@ -57,20 +57,25 @@ double* as_reals(Complex* terms) { return reinterpret_cast<double*>(terms); }
 const double* as_reals(const Complex* terms) { return reinterpret_cast<const double*>(terms); }
 // NOLINTEND(cppcoreguidelines-pro-type-reinterpret-cast)
 
-/// `product`, for rows of this many doubles.
+/// `product`, for a matrix of doubles with `depth` rows.
 void banded_product(const Rows<double>& weights, const double* rows, double* sums,
-                    std::size_t columns) {
+                    std::size_t depth, std::size_t columns) {
+  depth = std::min(depth, weights.width);
   const std::size_t height = weights.height();
   const std::size_t band = std::clamp<std::size_t>(height / 16 * 4, 16, 96);
   for (std::size_t from = 0; from < height; from += band) {
     check_interrupt();
     const std::size_t count = std::min(band, height - from);
-    std::size_t low = weights.width;
+    std::size_t low = depth;
     std::size_t high = 0;
     for (std::size_t n = from; n < from + count; ++n) {
-      const std::span<const double> row = weights[n];
-      for (std::size_t j = 0; j < low; ++j) low = row[j] > 0 ? j : low;
-      for (std::size_t j = row.size(); j > high; --j) high = row[j - 1] > 0 ? j : high;
+      const auto row = weights[n].first(depth);
+      std::size_t start = 0;
+      while (start < low && !(row[start] > 0)) ++start;
+      std::size_t end = depth;
+      while (end > high && !(row[end - 1] > 0)) --end;
+      low = start;
+      high = end;
     }
     if (low >= high) continue;
     kernels().multiply({&weights[from][low], weights.width}, {rows + low * columns, columns},
@@ -82,13 +87,14 @@ void banded_product(const Rows<double>& weights, const double* rows, double* sum
 
 Rows<double> product(const Rows<double>& weights, const Rows<double>& rows) {
   Rows<double> sums(weights.height(), rows.width);
-  banded_product(weights, rows.terms.data(), sums.terms.data(), rows.width);
+  banded_product(weights, rows.terms.data(), sums.terms.data(), rows.height(), rows.width);
   return sums;
 }
 
 Rows<Complex> product(const Rows<double>& weights, const Rows<Complex>& rows) {
   Rows<Complex> sums(weights.height(), rows.width);
-  banded_product(weights, as_reals(rows.terms.data()), as_reals(sums.terms.data()), 2 * rows.width);
+  banded_product(weights, as_reals(rows.terms.data()), as_reals(sums.terms.data()), rows.height(),
+                 2 * rows.width);
   return sums;
 }
 
@@ -97,7 +103,8 @@ Rows<Series> product(const Rows<double>& weights, const Rows<Series>& rows) {
   Rows<Series> sums(weights.height(), rows.width);
   for (Plane& plane : all) {
     Vector terms(sums.terms.size());
-    if (!plane.terms.empty()) banded_product(weights, plane.terms.data(), terms.data(), rows.width);
+    if (!plane.terms.empty())
+      banded_product(weights, plane.terms.data(), terms.data(), rows.height(), rows.width);
     plane.terms = std::move(terms);
   }
   for (std::size_t i = 0; i < sums.terms.size() && !all.empty(); ++i) {

@@ -3,7 +3,6 @@
 #include "qcore/roots.hpp"
 
 #include <algorithm>
-#include <numbers>
 #include <string>
 
 #include "models/limited/roots.hpp"
@@ -14,7 +13,6 @@ namespace qcore {
 namespace detail::limited {
 namespace {
 
-constexpr double turn = 2 * std::numbers::pi;
 constexpr int most_sweeps = 300;
 /// The error that a root may have. Rounding alone moves each of a close pair by more.
 constexpr double root_tolerance = 1e-10;

@@ -2,11 +2,14 @@
 
 // The roots of the characteristic equation of a stable queue with no buffer.
 
+#include <numbers>
 #include <vector>
 
 #include "models/limited/equation.hpp"
 
 namespace qcore::detail::limited {
+
+inline constexpr double turn = 2 * std::numbers::pi;
 
 struct Root {
   Complex z;

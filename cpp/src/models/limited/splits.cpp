@@ -9,7 +9,6 @@
 #include "models/limited/splits.hpp"
 
 #include <bit>
-#include <numbers>
 
 #include "distributions/batch_sums.hpp"
 #include "models/split_moments.hpp"
@@ -197,8 +196,7 @@ Rows<Complex> Splits::from_circle(const Rows<Complex>& values, Complex s) const 
   const double radius = points >= during_.batches ? 1 : std::exp(-33 / static_cast<double>(points));
   std::vector<std::vector<Complex>> circles(before, std::vector<Complex>(points));
   for (std::size_t j = 0; j < points; ++j) {
-    const double angle =
-        2 * std::numbers::pi * static_cast<double>(j) / static_cast<double>(points);
+    const double angle = turn * static_cast<double>(j) / static_cast<double>(points);
     const std::vector<Complex> residuals =
         period_.residuals(s + queue_.rate * (1.0 - std::polar(radius, angle)));
     for (std::size_t i = 0; i < std::min(before, residuals.size()); ++i)

@@ -8,6 +8,7 @@
 // that depends on those who arrive behind it, which is why Babitsky's v(s) holds for N = 1 only.
 
 #include "models/limited/discount.hpp"
+#include "models/limited/products.hpp"
 #include "models/limited/steady_state.hpp"
 
 namespace qcore::detail::limited {

@@ -24,11 +24,6 @@ Counts<double> cut(const Count& count, std::size_t size, double floor) {
   }
 }
 
-Vector lumped(Counts<double> counts) {
-  if (counts.beyond > 0) counts.head.push_back(counts.beyond);
-  return std::move(counts.head);
-}
-
 }  // namespace
 
 void trim_tail(Vector& terms, double floor) {
@@ -41,12 +36,12 @@ Counts<double> cut_arrivals(const Queue& queue, const InputLaw& time, std::size_
 }
 
 Vector lumped_arrivals(const Queue& queue, const InputLaw& time, std::size_t top, double floor) {
-  return lumped(cut_arrivals(queue, time, top, floor));
+  return lumped(cut_arrivals(queue, time, top, floor), top);
 }
 
 Vector lumped_dwell(const Queue& queue, const InputLaw& time, std::size_t top, double floor) {
   const auto dwell = [&](std::size_t trial) { return climb_during(queue, time, trial).dwell; };
-  return lumped(cut(dwell, top, floor));
+  return lumped(cut(dwell, top, floor), top);
 }
 
 Vector add_up_to(std::span<const double> x, std::span<const double> y, std::size_t top) {

@@ -2,6 +2,7 @@
 
 #include "models/limited/discount.hpp"
 #include "models/limited/limited.hpp"
+#include "models/limited/products.hpp"
 #include "models/limited/steady_state.hpp"
 #include "numerics/sum.hpp"
 #include "variables/lattice_time.hpp"
