@@ -10,30 +10,6 @@ namespace {
 /// Above this load, 1 - load cancels enough digits to be worth avoiding.
 constexpr double heavy_traffic = 0.98;
 
-/// The sum of weight[j] f^j times the customers of one period who fit into room - j places, each
-/// weighted by exp(-sR) f^(those ahead who came in that period).
-template <class Number>
-Number accepted(const Vector& weight, std::vector<Number> residuals, const Number& service,
-                const BatchLaw& batch, std::size_t room) {
-  if (room == 0 || residuals.empty()) return {};
-  residuals.resize(std::min(residuals.size(), room));
-  std::vector<Number> fitting =
-      with_places(compound<Number>({std::move(residuals)}, batch, room).head, batch, room);
-  Number served = 1.0;
-  for (std::size_t c = 1; c < fitting.size(); ++c) {
-    fitting[c] = fitting[c - 1] + fitting[c] * (served *= service);
-  }
-  const std::size_t count = std::min(weight.size(), room);
-  const auto least = static_cast<std::size_t>(
-      std::ranges::find_if(weight, [](double w) { return w > 0; }) - weight.begin());
-  Number sum{};
-  for (std::size_t j = count; j-- > least;) {
-    sum = sum * service + fitting[std::min(room - j, fitting.size()) - 1] * weight[j];
-    if (j % 16384 == 16383) check_interrupt();
-  }
-  return sum * power(service, least);
-}
-
 }  // namespace
 
 const WaitingTime::Weights& WaitingTime::weights() const {
@@ -196,40 +172,6 @@ Transform WaitingTime::unbounded_transform(Complex s) const {
           share * queued.complement + factor * idle.complement - delay};
 }
 
-/// The customers of a cycle who arrive during a service or a vacation.
-template <class Number, class Point>
-Number WaitingTime::bounded_sum(Point point, const Number& service) const {
-  const Weights& own = weights();
-  const std::size_t capacity = queue_.capacity;
-  Number sum{};
-  if (capacity > 1 && !own.starts.empty()) {
-    sum = accepted(own.starts, own.service->residuals(point), service, *queue_.batch, capacity - 1);
-  }
-  if (own.idle.vacations.empty()) return sum;
-  if constexpr (std::is_same_v<Point, Complex>) {
-    // In overload the idle periods hold too few customers to show, unless a tail is sought.
-    const double share = own.unit * own.idle.length(queue_) * queue_.batch->mean();
-    if (share <= discounted_floor(point) && !own.starts.empty()) return sum;
-  }
-  const Number away = accepted(own.idle.vacations, own.vacation->residuals(point), service,
-                               *queue_.batch, capacity);
-  return sum + (away + (*own.delay)(point)) * own.unit;
-}
-
-Transform WaitingTime::bounded_transform(Complex s) const {
-  const Weights& own = weights();
-  const Transform f = queue_.capacity > 1 ? queue_.service->transform(s) : Transform{1, 0};
-  const bool away = !own.idle.vacations.empty();
-  if (!is_finite(f.value) || (away && !is_finite(queue_.vacation->transform(s).value))) {
-    return divergent;
-  }
-  const Complex value = bounded_sum(s, f.value);
-  const double total = delayed_.get([&] { return bounded_sum(Complex(), Complex(1)).real(); });
-  const Transform places = later_places(f);
-  const double ready = own.unit * own.idle.ready;
-  return {value + ready * places.value, total - value + ready * places.complement};
-}
-
 Series WaitingTime::unbounded_series(std::size_t order) const {
   const Weights& own = weights();
   const Series longer =
@@ -257,12 +199,7 @@ Wide WaitingTime::moment(std::size_t order) const {
 
 Wide WaitingTime::moment_among(std::size_t order, std::size_t highest) const {
   const auto expand = [&](std::size_t length) {
-    if (!queue_.is_finite()) return unbounded_series(length);
-    const Weights& own = weights();
-    const Series service =
-        queue_.capacity > 1 ? queue_.service->moment_series(length) : Series(1).truncated(length);
-    return bounded_sum(length, service) +
-           polynomial_at(own.places, service) * (own.unit * own.idle.ready);
+    return queue_.is_finite() ? bounded_series(length) : unbounded_series(length);
   };
   return moments_.get(order, tail_index(), expand, highest);
 }

@@ -55,6 +55,7 @@ class WaitingTime : public InvertedTime {
   [[nodiscard]] Transform unbounded_transform(Complex s) const;
   [[nodiscard]] Transform bounded_transform(Complex s) const;
   [[nodiscard]] Series unbounded_series(std::size_t order) const;
+  [[nodiscard]] Series bounded_series(std::size_t order) const;
   template <class Number, class Point>
   [[nodiscard]] Number bounded_sum(Point point, const Number& service) const;
   [[nodiscard]] Transform later_places(Transform service) const;

@@ -57,7 +57,8 @@ class Transient {
   double steady_overflow() const {
     return steady_overflow_.get([&] {
       const Queue open = without_buffer(queue);
-      const double room = static_cast<double>(queue.capacity - queue.threshold) - ceiling(0);
+      const double start = initial.is_batch ? ceiling(0) : static_cast<double>(initial.customers);
+      const double room = static_cast<double>(queue.capacity - queue.threshold) - start;
       if (room < 1 || !is_stable(open)) return 1.0;
       return steady_number(open, Counted::in_system).sf(room);
     });
