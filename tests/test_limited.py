@@ -232,6 +232,17 @@ def test_far_tails_with_one_service_a_visit(rate, capacity):
     assert_allclose(wait.sf(np.log(levels / residue) / pole), levels, rtol=1e-6)
 
 
+def test_a_far_tail_that_belongs_to_the_few_who_find_the_queue_empty():
+    """A limit that is never reached leaves exhaustive service, which has a method of its own."""
+    ours, expected = (
+        limited(0.8, qc.Gamma(100, 0.01), qc.Exponential(mean=0.1), limit, 3, capacity=40)
+        for limit in (2000, None)
+    )
+    for name in ("waiting_time", "sojourn_time"):
+        sf = [getattr(queue, name)().sf([70, 200]) for queue in (ours, expected)]
+        assert_allclose(*sf, rtol=1e-6)
+
+
 def test_with_room_for_one_the_tail_of_the_wait_ignores_the_service():
     wait = limited(0.01, qc.Lognormal(0, 1), qc.Exponential(mean=0.2), 3, capacity=1).waiting_time()
     assert_allclose(wait.sf([5, 100]), np.exp([-25, -500]), rtol=1e-6)

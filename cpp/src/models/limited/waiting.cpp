@@ -29,6 +29,10 @@ struct Window {
   double leak;
 };
 
+/// The plain wait and what the threshold adds each have a tail of their own. The second is a signed
+/// law with no mass.
+enum class Part { whole, plain, held_back };
+
 /// The transform of the wait, from tables that are cut at some floor.
 class TaggedWait {
  public:
@@ -62,7 +66,7 @@ class TaggedWait {
   }
 
   /// Infinite where it diverges.
-  [[nodiscard]] Complex at(Complex s) const {
+  [[nodiscard]] Complex at(Complex s, Part part) const {
     if (s.imag() == 0 && s.real() < 0 && !sums_converge(s.real())) return infinity;
     const AtPoint discount{s};
     // What lies beyond the table is at most this share of the transform at 0, or at Re s < 0.
@@ -72,8 +76,11 @@ class TaggedWait {
     const Vector none;
     const Vector& window = within_table ? none : window_.weights;
     const Discounts<Complex> known = discounts(scene_, discount, window);
-    const Complex table = plain_sum(scene_, known, window) + held_back_(discount, known);
-    return (within_table ? table : table + beyond_window(discount, known)) / total_;
+    Complex sum = part == Part::plain ? 0 : held_back_(discount, known);
+    if (part != Part::held_back) {
+      sum += plain_sum(scene_, known, window) + (within_table ? 0 : beyond_window(discount, known));
+    }
+    return sum / total_;
   }
 
   [[nodiscard]] Series series(std::size_t order) const {
@@ -159,7 +166,11 @@ class TaggedWait {
 
 class Wait final : public InvertedTime {
  public:
-  explicit Wait(Queue queue) : queue_(std::move(queue)) {}
+  /// By the floor. The parts of a wait share them.
+  using Tables = Cache<double, std::unique_ptr<TaggedWait>>;
+
+  Wait(Queue queue, Part part, std::shared_ptr<const Tables> tables)
+      : queue_(std::move(queue)), part_(part), tables_(std::move(tables)) {}
 
   double tail_index() const override {
     // A long period keeps many waiting, unless a buffer bounds their number.
@@ -167,6 +178,11 @@ class Wait final : public InvertedTime {
     return queue_.capacity == 1 ? queue_.vacation->tail_index() : queue_.tail_index();
   }
   bool continues_left() const override { return true; }
+  Parts parts() const override {
+    if (queue_.threshold == 1) return {};
+    return {std::make_shared<Wait>(queue_, Part::plain, tables_),
+            std::make_shared<Wait>(queue_, Part::held_back, tables_)};
+  }
 
   Wide moment(std::size_t order) const override {
     if (order == 1 && tail_index() > 1) {
@@ -181,12 +197,13 @@ class Wait final : public InvertedTime {
   }
 
   Transform transform(Complex s) const override {
-    if (s == 0.0) return {1, 0};
+    const double mass = part_ == Part::held_back ? 0 : 1;
+    if (s == 0.0) return {mass, 0};
     if (s.real() < 0 && s.imag() == 0 && diverges(s.real())) return divergent;
     // Left of the axis the rarest states can decide the value.
-    const Complex value = tagged(s.real() < 0 ? deep_floor : coarse_floor).at(s);
+    const Complex value = tagged(s.real() < 0 ? deep_floor : coarse_floor).at(s, part_);
     if (s.real() < 0 && !is_finite(value)) return divergent;
-    return {value, 1.0 - value};
+    return {value, mass - value};
   }
 
   Texture texture() const override {
@@ -203,15 +220,16 @@ class Wait final : public InvertedTime {
     // Under a threshold, vacations repeat until somebody arrives.
     return !(value(*queue_.vacation, s) < infinity) ||
            (queue_.capacity > 1 && !(value(*queue_.service, s) < infinity)) ||
-           (queue_.threshold > 1 && s + queue_.rate <= 0);
+           (queue_.threshold > 1 && part_ != Part::plain && s + queue_.rate <= 0);
   }
 
   const TaggedWait& tagged(double floor) const {
-    return *tagged_.get(floor, [&] { return std::make_unique<TaggedWait>(queue_, floor); });
+    return *tables_->get(floor, [&] { return std::make_unique<TaggedWait>(queue_, floor); });
   }
 
   Queue queue_;
-  Cache<double, std::unique_ptr<TaggedWait>> tagged_;
+  Part part_;
+  std::shared_ptr<const Tables> tables_;
   Lazy<Wide> mean_;
   SeriesMoments moments_;
 };
@@ -222,7 +240,7 @@ std::shared_ptr<const InvertedTime> waiting_time(const Queue& queue) {
   // With no buffer, a vacation that does not end in an empty system finds a multiple of the period.
   Queue same = queue;
   if (!queue.is_finite() && queue.threshold <= period(queue)) same.threshold = 1;
-  return std::make_shared<Wait>(std::move(same));
+  return std::make_shared<Wait>(std::move(same), Part::whole, std::make_shared<Wait::Tables>());
 }
 
 }  // namespace qcore::detail::limited
