@@ -243,6 +243,13 @@ def test_a_far_tail_that_belongs_to_the_few_who_find_the_queue_empty():
         assert_allclose(*sf, rtol=1e-6)
 
 
+def test_a_threshold_that_fills_the_buffer_in_light_traffic():
+    """Each arrival starts one service, so all but 1e-12 of a wait is for two more arrivals."""
+    wait = limited(1e-12, EXP, qc.Weibull(0.5, 0.1), 1, 3, capacity=3).waiting_time()
+    x = np.array([0.5, 3])
+    assert_allclose(wait.sf(1e12 * x), (1 + x) * np.exp(-x), atol=1e-9, rtol=0)
+
+
 def test_with_room_for_one_the_tail_of_the_wait_ignores_the_service():
     wait = limited(0.01, qc.Lognormal(0, 1), qc.Exponential(mean=0.2), 3, capacity=1).waiting_time()
     assert_allclose(wait.sf([5, 100]), np.exp([-25, -500]), rtol=1e-6)

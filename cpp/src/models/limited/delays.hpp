@@ -36,7 +36,7 @@ class Delays {
         before_service_(service_),
         before_vacation_(vacation_),
         shortfall_(discount.complement(*queue.vacation, 0)),
-        repeats_(Number(1.0) / discount.complement(*queue.vacation, queue.rate)),
+        leaves_(discount.complement(*queue.vacation, queue.rate)),
         rows_(std::min(queue.limit, queue.threshold - 1), (queue.threshold + 2) / 4 * 4),
         found_(0, rows_.width) {}
 
@@ -94,13 +94,15 @@ class Delays {
     const std::size_t behind = queue_.threshold - 1;
     if (ahead >= behind) return;
     const Number full = room < behind ? found[room] : Number();
-    const Number constant = (known_.vacation - vacation_[0]) * full - shortfall_ * plain_;
+    // In light traffic h - omega_0 is a difference of complements.
+    const Number constant = (leaves_ - shortfall_) * full - shortfall_ * plain_;
+    const Number repeats = Number(1.0) / leaves_;
     for (std::size_t b = behind - ahead; b-- > 0;) {
       Number next = constant;
       for (std::size_t k = 1; k < std::min(vacation_.size(), std::min(behind, room) - b); ++k) {
         next += vacation_[k] * (found[b + k] - full);
       }
-      found[b] = next * repeats_;
+      found[b] = next * repeats;
     }
   }
 
@@ -111,7 +113,7 @@ class Delays {
   Correlation<Number> before_service_;
   Correlation<Number> before_vacation_;
   Number shortfall_;  ///< 1 - h
-  Number repeats_;    ///< the sum of the powers of omega_0
+  Number leaves_;     ///< 1 - omega_0
   Number plain_{1.0};
   Rows<Number> rows_;
   Rows<Number> found_;
