@@ -3,6 +3,8 @@ include(CheckCXXCompilerFlag)
 # Complex arithmetic inline, without the library calls that recover infinities from NaN.
 check_cxx_compiler_flag(-fcx-fortran-rules QCORE_HAS_FORTRAN_COMPLEX)
 check_cxx_compiler_flag("-Werror -fno-predictive-commoning" QCORE_HAS_PREDICTIVE_COMMONING)
+# GCC clears short arrays with a string instruction that is slower to start than memset.
+check_cxx_compiler_flag("-Werror -mstringop-strategy=libcall" QCORE_HAS_STRINGOP_STRATEGY)
 
 # Compiles `target` as a part of qcore. No flag here may reassociate floating-point arithmetic.
 function(qcore_configure target)
@@ -25,6 +27,7 @@ function(qcore_configure target)
     target_compile_options(${target} PRIVATE
       -Wall -Wextra -Wpedantic -ffp-contract=off -fno-math-errno
       $<$<BOOL:${QCORE_WERROR}>:-Werror>
+      $<$<BOOL:${QCORE_HAS_STRINGOP_STRATEGY}>:-mstringop-strategy=libcall>
       $<$<BOOL:${QCORE_HAS_FORTRAN_COMPLEX}>:-fcx-fortran-rules>)
   endif()
 endfunction()

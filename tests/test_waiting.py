@@ -192,3 +192,9 @@ def test_the_chance_of_waiting_counts_waits_that_are_next_to_nothing():
 def test_with_no_waiting_room_the_services_tail_does_not_reach_the_wait():
     queue = qc.MG1(0.1, qc.Pareto(2, 1), capacity=1, vacation=qc.MultipleVacations(EXP))
     assert_allclose(queue.waiting_time().kurtosis(), 9, rtol=1e-10)
+
+
+def test_the_tail_just_short_of_the_longest_wait():
+    wait = qc.MG1(0.12, qc.Gamma.from_moments(1, 0.025), capacity=3).waiting_time()
+    assert_allclose(wait.sf(2.01), 1 - wait.cdf(2.01), rtol=0, atol=1e-9)
+    assert wait.sf(2.01) > 1e-5

@@ -5,7 +5,6 @@
 
 #include "distributions/panjer.hpp"
 #include "numerics/checks.hpp"
-#include "numerics/reciprocal.hpp"
 #include "numerics/special.hpp"
 
 namespace qcore {

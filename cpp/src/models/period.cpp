@@ -31,8 +31,9 @@ std::vector<Complex> Period::residuals(Complex s) const {
   // P(A = 0) is left out of the sum, which in light traffic is a difference of complements.
   const Transform whole = time_.transform(s);
   const Complex value = known.any < 0.5 ? known.any - whole.complement : whole.value - known.none;
-  // Far left of the axis, even the terms that vanish may hold a part of the sum.
-  const double omitted = known.tails[terms.size() - 1] + vanishing;
+  // A residual's discount is at most 1. Left of the axis even terms that vanish may hold the sum.
+  double omitted = known.tails[terms.size() - 1] + vanishing;
+  if (left) omitted = checked_omission(terms, omitted, x, value);
   std::vector<Complex> tails = tail_quotients(terms, omitted, x, value, size).tails;
   tails.erase(tails.begin());
   return tails;

@@ -1,7 +1,6 @@
 #include "models/waiting_time.hpp"
 
 #include "models/lockstep/group.hpp"
-#include "numerics/reciprocal.hpp"
 #include "numerics/sum.hpp"
 
 namespace qcore::detail {

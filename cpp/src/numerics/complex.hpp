@@ -15,6 +15,12 @@ using Complex = std::complex<double>;
 
 [[nodiscard]] inline bool is_finite(Complex z) { return std::isfinite(magnitude(z)); }
 
+/// 1 / z with one real division, where the general quotient takes three in a row.
+[[nodiscard]] inline Complex reciprocal(Complex z) {
+  const double square = z.real() * z.real() + z.imag() * z.imag();
+  return square > 1e-290 && square < 1e290 ? std::conj(z) * (1 / square) : 1.0 / z;
+}
+
 /// A transform E[exp(-sT)] beside its complement, each with its own relative accuracy.
 struct Transform {
   Complex value;

@@ -63,6 +63,20 @@ TailQuotients tail_quotients(std::span<const Complex> terms, double omitted, Com
   return {std::move(tails), errors[size]};
 }
 
+double checked_omission(std::span<const Complex> terms, double guess, Complex x, Complex value) {
+  constexpr double noise = 1e-13;  // the relative error that the terms may have
+  const double radius = std::abs(x);
+  Complex sum = 0;
+  double allowed = guess;
+  double largest = magnitude(value);
+  for (std::size_t k = terms.size(); k-- > 0;) {
+    sum = sum * x + terms[k];
+    allowed = allowed * radius + noise * magnitude(terms[k]);
+    largest = std::max(largest, magnitude(terms[k]));
+  }
+  return magnitude(sum - value) > 4 * allowed + noise * largest ? infinity : guess;
+}
+
 std::size_t terms_for_quotients(Complex x, std::size_t size) {
   const double fall = -std::log(std::abs(x));
   if (fall * static_cast<double>(size) < 2.5) return size;  // working up loses one digit at most

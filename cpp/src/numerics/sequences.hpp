@@ -77,7 +77,7 @@ template <class Number, class Coefficient>
 ///
 /// Working up from `value` divides errors by x at each step, and working down from the last term
 /// multiplies them by x but leaves out the later terms. Each q[k] comes from the way with the
-/// smaller error bound. `omitted` bounds the sum of the sizes of those later terms.
+/// smaller error bound. `omitted` bounds the q[k] that those later terms make.
 struct TailQuotients {
   std::vector<Complex> tails;
   double error;  ///< a bound on the absolute error of tails[size]
@@ -85,6 +85,11 @@ struct TailQuotients {
 
 [[nodiscard]] TailQuotients tail_quotients(std::span<const Complex> terms, double omitted,
                                            Complex x, Complex value, std::size_t size);
+
+/// For a caller that has only a `guess` at `omitted`. Small last terms may be the start of a rise,
+/// and then the sum misses its `value` by more than rounding, and the result is infinite.
+[[nodiscard]] double checked_omission(std::span<const Complex> terms, double guess, Complex x,
+                                      Complex value);
 
 /// How many terms `tail_quotients` needs to reach rounding level, if they are at most 1 in size.
 [[nodiscard]] std::size_t terms_for_quotients(Complex x, std::size_t size);

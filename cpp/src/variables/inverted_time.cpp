@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 
-#include "numerics/reciprocal.hpp"
 #include "numerics/special.hpp"
 
 namespace qcore::detail {
@@ -120,7 +119,9 @@ InvertedTime::Inverted InvertedTime::estimate(double x, Component component, dou
     light = shift < 0;
     if (!light) break;
     const Estimate shifted = own.inverter->at(x, component, wanted, shift);
-    if (shifted.error < best.error) best = {offset + shifted.value, shifted.error};
+    // A transform that fails far left of the axis can look converged, but does not agree.
+    const bool agrees = std::abs(offset + shifted.value - best.value) <= 10 * best.error;
+    if (agrees && shifted.error < best.error) best = {offset + shifted.value, shifted.error};
   }
   return {best, light};
 }

@@ -75,15 +75,16 @@ std::size_t count_vacations(Team team, Arrivals& away, LaneVector& vacations) {
   return terms;
 }
 
-/// The time spent idle with each number. It returns how many terms may be positive.
-std::size_t idle_dwell(Team team, LaneVector& dwell) {
+/// The time spent idle with each number, if no queue has vacations.
+constexpr LaneVector always_ready = [] {
+  LaneVector dwell{};
+  for (double& time : dwell[0].lane) time = 1;
+  return dwell;
+}();
+
+/// The same if some have.
+void dwell_away(Team team, LaneVector& dwell) {
   const std::size_t size = team.capacity();
-  const auto stays = [](const Member& member) { return member.queue->policy == Policy::none; };
-  if (std::ranges::all_of(team.members, stays)) {
-    std::fill_n(dwell.begin(), size + 1, Lanes{});
-    std::ranges::fill(dwell[0].lane, 1);
-    return 1;
-  }
   Arrivals away;
   count_batches(team, &Queue::vacation, 0, away);
   LaneVector vacations;
@@ -93,14 +94,17 @@ std::size_t idle_dwell(Team team, LaneVector& dwell) {
   for (std::size_t i = 0; i < team.members.size(); ++i) {
     if (team.members[i].queue->policy != Policy::multiple) dwell[0].lane[i] += away.mass[0].lane[i];
   }
-  return size;
 }
 
 struct Solution {
   explicit Solution(Team team) {
     const std::size_t size = team.capacity();
     const Crossings crossings(team);
-    const LaneVector& forcing = crossings.of(idle, idle_dwell(team, idle), starts);
+    const auto leaves = [](const Member& member) { return member.queue->policy != Policy::none; };
+    const bool away = std::ranges::any_of(team.members, leaves);
+    if (away) dwell_away(team, with_vacations);
+    idle = away ? &with_vacations : &always_ready;
+    const LaneVector& forcing = crossings.of(*idle, away ? size : 1, starts);
     count_batches(team, &Queue::service, 0, service);
     balances = {{}, forcing[size], service.mass[0]};
     compound(team, size, service.exceed);
@@ -113,7 +117,8 @@ struct Solution {
   }
 
   Balances balances;
-  LaneVector idle;
+  const LaneVector* idle;  ///< the time spent idle with each number
+  LaneVector with_vacations;
   Arrivals service;   ///< its `exceed` ends as the time spent with each number arrived
   LaneVector starts;  ///< services that start with n + 1 customers
 };
@@ -126,8 +131,9 @@ Dwell dwell(Team team) {
   const Solution cycle(team);
   const std::size_t size = team.capacity();
   const Lanes* const during = cycle.service.exceed.data();
-  Dwell dwell{
-      cycle.balances, {cycle.idle.data(), cycle.idle.data() + size + 1}, std::vector<Lanes>(size)};
+  Dwell dwell{cycle.balances,
+              {cycle.idle->data(), cycle.idle->data() + size + 1},
+              std::vector<Lanes>(size)};
   kernels().convolve(cycle.starts.data(), size, during, size - 1, dwell.serving.data());
   Lanes unused{};
   kernels().spill(cycle.starts.data(), during, during[size], size, unused, dwell.serving.back());

@@ -12,28 +12,10 @@ using Expansion = PowerSeries<Complex>;
 
 /// Terms added so that a quotient by w - x can be summed from the far end, when x is small.
 constexpr std::size_t extra_terms = 14;
-/// The relative error that the terms of an expansion may have.
-constexpr double series_noise = 1e-13;
 
 /// Dividing by w - x term by term costs a factor 1 / |x| in accuracy for each order.
 std::size_t length_for_quotient(Complex x, std::size_t order) {
   return power(std::abs(x), order + 1) > 1e-3 ? order + 1 : order + extra_terms;
-}
-
-/// The size of the terms that a series lacks, judged by its last one. That may be the start of a
-/// rise instead, and then the sum at x misses its known `value` by more than rounding.
-double omitted_terms(const Expansion& series, Complex x, Complex value) {
-  const double radius = std::abs(x);
-  const double omitted = 4 * magnitude(series.terms().back());
-  Complex sum = 0;
-  double allowed = omitted;
-  double largest = magnitude(value);
-  for (std::size_t k = series.size(); k-- > 0;) {
-    sum = sum * x + series[k];
-    allowed = allowed * radius + series_noise * magnitude(series[k]);
-    largest = std::max(largest, magnitude(series[k]));
-  }
-  return magnitude(sum - value) > 4 * allowed + series_noise * largest ? infinity : omitted;
 }
 
 Expansion plain(const Series& series) {
@@ -94,8 +76,9 @@ class GeneratingFunction {
  private:
   /// The quotient by w - x of a series, less its `value` at x.
   Expansion quotient(const Expansion& series, Complex x, std::size_t order, Complex value = 0) {
-    const TailQuotients result =
-        tail_quotients(series.terms(), omitted_terms(series, x, value), x, value, order + 1);
+    const double omitted =
+        checked_omission(series.terms(), 4 * magnitude(series.terms().back()), x, value);
+    const TailQuotients result = tail_quotients(series.terms(), omitted, x, value, order + 1);
     double size = magnitude(value);
     for (const Complex term : std::span(result.tails).subspan(1))
       size = std::max(size, magnitude(term));
