@@ -4,6 +4,7 @@ import math
 import pickle
 from functools import cached_property
 
+import mpmath
 import numpy as np
 import pandas as pd
 import pytest
@@ -438,6 +439,46 @@ def test_roots_are_those_of_the_polynomial():
 )
 def test_roots_are_complete(case):
     assert_all_roots(*case)
+
+
+def pareto_transform(law):
+    return lambda s: law.shape * mpmath.expint(law.shape + 1, s * law.scale)
+
+
+def lognormal_transform(law):
+    """By the trapezoidal rule in the normal score."""
+    scores = mpmath.linspace(-40, 20, 1201)
+    rule = [(mpmath.exp(law.mu + law.sigma * v), mpmath.npdf(v) / 20) for v in scores]
+    return lambda s: mpmath.fsum(weight * mpmath.exp(-s * time) for time, weight in rule)
+
+
+def weibull_transform(law):
+    """By the series in the moments, which converges for a shape above 1."""
+    terms = [mpmath.gamma(1 + mpmath.mpf(n) / law.shape) / mpmath.fac(n) for n in range(900)]
+    return lambda s: np.polynomial.polynomial.polyval(-s * law.scale, terms)
+
+
+@pytest.mark.parametrize(
+    ("vacation", "limit", "reference", "digits"),
+    [
+        (qc.Pareto.from_moments(3000, 0.05), 2000, pareto_transform, 30),
+        (qc.Lognormal.from_moments(2800, 0.17), 2000, lognormal_transform, 120),
+        (qc.Weibull.from_moments(450, 0.015), 400, weibull_transform, 200),
+    ],
+)
+def test_the_innermost_roots_of_a_long_narrow_vacation(vacation, limit, reference, digits):
+    roots = qc.characteristic_roots(0.38, EXP, vacation, limit)
+    assert roots.shape == (limit,)
+    with mpmath.workdps(digits):
+        transform = reference(vacation)
+
+        def residual(z):
+            theta = 0.38 * (1 - z)
+            return transform(theta) - (z * (1 + theta)) ** limit
+
+        for z in map(mpmath.mpc, [roots[limit // 5], roots[abs(roots).argmin()]]):
+            newton_step = 1e-9 / (residual(z + 1e-9) / residual(z) - 1)
+            assert abs(newton_step) < 1e-12
 
 
 def test_roots_broadcast_along_a_last_axis():

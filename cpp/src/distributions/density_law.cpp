@@ -21,6 +21,9 @@ constexpr double point_like = 3e-8;
 constexpr double transform_range = 1e40;
 /// The same on the right for a tiny s. Much further out, a density would underflow.
 constexpr double far_range = 1e140;
+/// Panels keep eleven digits of a value above this, if it is this share of the value at Re s.
+constexpr double least_transform = 1e-25;
+constexpr double most_cancelled = 1e-4;
 
 /// The time past which fewer than n arrivals cannot matter beside the rest of the law.
 double crowded(double n, double rate, double median) {
@@ -222,6 +225,15 @@ Transform DensityLaw::transform(Complex s) const {
   if (s.imag() != 0 || result.value.real() >= 1e-10) return result;
   const double value = direct_counts(s.real(), 1, 0).mass[0];
   return {value, 1 - value};
+}
+
+Complex DensityLaw::log_transform(Complex s) const {
+  const Complex plain = InputLaw::log_transform(s);
+  if (s.real() < 0 || plain.real() > std::log(most_cancelled)) return plain;
+  const double uncancelled = panel_transform(s).at(s.real()).value.real();
+  const bool sound =
+      plain.real() > std::log(std::max(most_cancelled * uncancelled, least_transform));
+  return sound ? plain : log_transform_by_path(s);
 }
 
 Complex DensityLaw::transform_remainder(Complex s) const {

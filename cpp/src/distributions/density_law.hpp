@@ -15,6 +15,7 @@ class DensityLaw : public ThinnedLaw {
   std::vector<Complex> discounted_counts(double rate, Complex s, std::size_t size,
                                          double floor) const override;
   Transform transform(Complex s) const override;
+  Complex log_transform(Complex s) const override;
   Complex transform_remainder(Complex s) const override;
   double integrated_sf(double x, Side side) const override;
   double damped_cdf(double rate, double x) const override;
@@ -49,6 +50,11 @@ class DensityLaw : public ThinnedLaw {
   /// A time past which the law weighted by T^count has less than 1e-17 of its mass, or at which the
   /// law itself vanishes. The default is the latter.
   [[nodiscard]] virtual double count_horizon(double count) const;
+  /// A logarithm of a tiny transform, with Re s >= 0, from a path through complex times on which
+  /// it does not cancel. That takes an analytic density. The default is the real path.
+  [[nodiscard]] virtual Complex log_transform_by_path(Complex s) const {
+    return InputLaw::log_transform(s);
+  }
 
  private:
   /// What the density is multiplied by: Poisson terms of this rate, up to this count.

@@ -3,6 +3,7 @@
 
 #include "distributions/density_law.hpp"
 #include "numerics/checks.hpp"
+#include "numerics/path_integral.hpp"
 
 namespace qcore {
 
@@ -61,6 +62,18 @@ class LognormalLaw final : public DensityLaw {
 
   double count_horizon(double count) const override {
     return std::exp(mu_ + sigma_ * std::min(count * sigma_ + 9, 38.5));
+  }
+
+  /// In the normal score, along the line through the saddle point -W(s sigma^2 exp(mu)) / sigma.
+  Complex log_transform_by_path(Complex s) const override {
+    const Complex z = s * std::exp(mu_);
+    const Complex log_argument = std::log(z * sigma_ * sigma_);
+    Complex w = log1p(z * sigma_ * sigma_);  // Lambert's function, by Newton's method
+    for (int step = 0; step < 4; ++step) w *= (1.0 + log_argument - std::log(w)) / (1.0 + w);
+    const Complex saddle = -w / sigma_;
+    const auto exponent = [&](Complex v) { return -z * std::exp(sigma_ * v) - v * v / 2.0; };
+    return log_path_integral(exponent, {saddle - 10.0, saddle, saddle + 10.0}) -
+           std::log(2 * std::numbers::pi) / 2;
   }
 
   Wide partial_moment(std::size_t order, double x, Side side) const override {

@@ -97,7 +97,7 @@ class MixtureLaw final : public ThinnedLaw {
 
   Complex log_transform(Complex s) const override {
     const Complex plain = InputLaw::log_transform(s);
-    if (plain.real() > -500) return plain;
+    if (plain.real() > -12) return plain;  // below that, the components may keep more digits
     double largest = -infinity;
     for (const Component& component : components_)
       largest = std::max(largest, component->log_transform(s).real());

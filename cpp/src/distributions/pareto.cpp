@@ -2,6 +2,7 @@
 
 #include "distributions/density_law.hpp"
 #include "numerics/checks.hpp"
+#include "numerics/path_integral.hpp"
 
 namespace qcore {
 
@@ -61,6 +62,13 @@ class ParetoLaw final : public DensityLaw {
 
   double count_horizon(double count) const override {
     return scale_ * std::exp(std::min(740 / shape_, 42 / std::max(shape_ - count - 1, 0.0)));
+  }
+
+  /// In x / scale - 1, along the ray on which the integrand starts without oscillation.
+  Complex log_transform_by_path(Complex s) const override {
+    const Complex z = s * scale_;
+    const auto exponent = [&](Complex v) { return -z * v - (shape_ + 1) * log1p(v); };
+    return log_path_integral(exponent, {0, 192.0 / (z + shape_ + 1.0)}) + std::log(shape_) - z;
   }
 
   Wide partial_moment(std::size_t order, double x, Side side) const override {

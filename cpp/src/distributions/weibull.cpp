@@ -3,6 +3,7 @@
 
 #include "distributions/density_law.hpp"
 #include "numerics/checks.hpp"
+#include "numerics/path_integral.hpp"
 
 namespace qcore {
 
@@ -74,6 +75,24 @@ class WeibullLaw final : public DensityLaw {
 
   double count_horizon(double count) const override {
     return time_at(std::min(poisson_reach(count / shape_), 740.0));
+  }
+
+  /// In log(x / scale). Up to the scale the path makes s x real, if that is where the integrand
+  /// peaks. Past it, the path turns no further than lets the cumulative hazard grow.
+  Complex log_transform_by_path(Complex s) const override {
+    const Complex z = s * scale_;
+    const double widest = 0.45 * std::numbers::pi / shape_;
+    const double late = std::clamp(-std::arg(z), -widest, widest);
+    const double peak = std::min(std::log(shape_ / std::abs(z)), 0.0);
+    const double early = peak < 0 ? -std::arg(z) : late;
+    const auto exponent = [&](Complex u) {
+      return shape_ * u - std::exp(shape_ * u) - z * std::exp(u);
+    };
+    return std::log(shape_) + log_path_integral(exponent, {{peak - 1 - 45 / shape_, early},
+                                                           {peak, early},
+                                                           {0, early},
+                                                           {0, late},
+                                                           {6 / shape_, late}});
   }
 
   Wide partial_moment(std::size_t order, double x, Side side) const override {
