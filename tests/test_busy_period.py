@@ -174,3 +174,11 @@ def test_an_astronomical_busy_period_with_heavy_tailed_service_is_exponential(se
     assert busy.mean() > 1e50
     assert_allclose(busy.lst(1 / busy.mean()), 0.5, rtol=1e-10)
     assert_allclose(busy.ppf(0.5), np.log(2) * busy.mean(), rtol=1e-8)
+
+
+def test_a_density_does_not_depend_on_the_unit_of_time():
+    def density(unit):
+        queue = qc.MG1(0.8 / unit, qc.Gamma.from_moments(unit, 0.05))
+        return queue.busy_period().pdf(3.05 * unit) * unit
+
+    assert_allclose([density(1e9), density(1e-9)], density(1), rtol=1e-8)

@@ -561,3 +561,9 @@ def test_the_plot_marks_the_best_policy():
     ax = babitsky().plot(Figure().subplots())
     assert ax.lines[-1].get_xydata().tolist() == [[8, 4]]
     assert ax.collections[0].get_array().count() == babitsky().table["feasible"].sum()
+
+
+def test_a_vacation_too_short_for_the_tables_is_refused():
+    pause = qc.MultipleVacations(qc.Deterministic(1e-100), limit=3)
+    with pytest.raises(ValueError, match="at least 1e-60"):
+        qc.MG1(0.1, qc.Exponential(mean=1), vacation=pause).switch_rate()

@@ -201,3 +201,11 @@ def test_summary_of_any_shape_becomes_a_frame():
     frame = qc.MG1([[0], [0.5]], EXP, vacation=rules).summary().to_frame()
     assert frame.loc[(0, 1), "mean_waiting_time"] == np.inf
     assert_allclose(frame.loc[(1, 0), "mean_waiting_time"], 2)
+
+
+@pytest.mark.parametrize("shape", [1e-7, 1e-12])
+def test_a_gamma_law_of_tiny_shape_keeps_its_digits(shape):
+    # With room for two, the loss is E(A - 1)^+ over one more than that.
+    excess = shape + np.expm1(-shape * np.log(2))
+    loss = qc.MG1(1, qc.Gamma(shape, 1), capacity=2).blocking_probability()
+    assert_allclose(loss, excess / (1 + excess), rtol=1e-12)

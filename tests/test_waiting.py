@@ -156,6 +156,8 @@ def test_a_quantile_at_an_atom_reaches_its_level():
 def test_vacations_of_no_length_leave_the_atom_at_zero():
     instant = qc.Deterministic(0)
     one_by_one = qc.MG1(0.5, EXP, vacation=qc.MultipleVacations(instant, limit=1))
+    in_pairs = qc.MG1(0.5, EXP, vacation=qc.MultipleVacations(instant, limit=2))
+    assert_allclose(in_pairs.waiting_time().sf(2), 0.5 / np.e, rtol=0, atol=1e-9)
     assert_allclose(one_by_one.waiting_time().sf([0, 2]), [0.5, 0.5 / np.e], rtol=0, atol=1e-9)
     assert_allclose(one_by_one.sojourn_time().cdf(2), 1 - 1 / np.e, rtol=0, atol=1e-9)
     assert one_by_one.waiting_time().ppf(0.4) == 0
@@ -198,3 +200,16 @@ def test_the_tail_just_short_of_the_longest_wait():
     wait = qc.MG1(0.12, qc.Gamma.from_moments(1, 0.025), capacity=3).waiting_time()
     assert_allclose(wait.sf(2.01), 1 - wait.cdf(2.01), rtol=0, atol=1e-9)
     assert wait.sf(2.01) > 1e-5
+
+
+@pytest.mark.parametrize(("rate", "phases", "capacity"), [(2, 20, 20), (2, 4, 100), (0.3, 4, 100)])
+def test_steep_tails_of_a_buffer_are_mixtures_of_erlangs(rate, phases, capacity):
+    chain = Chain(rate=rate, service=Phases.erlang(phases, 1), capacity=capacity)
+    found = {state: p for state, p in chain.steady.items() if state[0] < capacity}
+    left = np.array([phases * (n + 1) - (phase if n else 0) for n, _, phase, _ in found])
+    weights = np.array(list(found.values())) / sum(found.values())
+    sojourn = qc.MG1(rate, qc.Erlang(phases, mean=1), capacity=capacity).sojourn_time()
+    levels = np.array([1e-15, 1e-30, 1e-60, 1e-150])
+    x = sojourn.isf(levels)
+    assert_allclose(stats.gamma.sf(phases * x[:, None], left) @ weights, levels, rtol=1e-6)
+    assert_allclose(sojourn.sf(x), levels, rtol=1e-6)

@@ -176,6 +176,15 @@ def identity_case(rng):
         x = x if x[0] > 0 else share
         return getattr(queue, name)().sf(x * spec.unit), getattr(other, name)().sf(x)
 
+    def both_sides():
+        wait = queue.waiting_time()
+        x = np.r_[0, share] * min(wait.mean(), 1e200)
+        return wait.sf(x) + wait.cdf(x), np.ones(3)
+
+    def densities():
+        x = share * other.sojourn_time().mean()
+        return queue.sojourn_time().pdf(x * spec.unit) * spec.unit, other.sojourn_time().pdf(x)
+
     def quantiles():
         sojourn, level = queue.sojourn_time(), np.array([0.5, 0.01])
         x = sojourn.isf(level)
@@ -196,6 +205,7 @@ def identity_case(rng):
             lambda: (queue.throughput() + offered * queue.blocking_probability(), offered),
         ),
         Check("waiting sf", inverted, lambda: in_two_units("waiting_time")),
+        Check("waiting sf + cdf", inverted, both_sides),
         Check("busy period sf", inverted, lambda: in_two_units("busy_period")),
         Check("sojourn quantiles", inverted, quantiles),
         Check("busy period transform", exact, lambda: within_jensens_bound(queue.busy_period())),
@@ -248,6 +258,8 @@ def identity_case(rng):
             )
         )
     smooth = spec.families <= set(SMOOTH)
+    if smooth:
+        checks.append(Check("sojourn pdf", Promise(2e-9, inverted.absolute), densities))
     return Case(
         queue, smooth, checks, quick=smooth and (spec.capacity or 0) < 300 and not spec.limit
     )

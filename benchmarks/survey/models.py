@@ -129,7 +129,7 @@ class Spec:
     def remembers_its_start(self):
         """Whether, with no buffer, the number keeps a residue that a buffer's losses would mix."""
         fixed = isinstance(self.batch, int) and self.limit is not None
-        return fixed and self.threshold > self.limit and math.gcd(self.batch, self.limit) > 1
+        return fixed and self.threshold >= self.limit and math.gcd(self.batch, self.limit) > 1
 
     @property
     def condition(self):

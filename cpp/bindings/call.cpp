@@ -2,7 +2,6 @@
 
 #include <cfenv>
 #include <chrono>
-
 #include <thread>
 
 #include "qcore/errors.hpp"

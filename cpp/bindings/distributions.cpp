@@ -1,4 +1,3 @@
-
 #include "subjects.hpp"
 #include "variables.hpp"
 

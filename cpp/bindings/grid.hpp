@@ -125,7 +125,8 @@ template <class T>
   return elements;
 }
 
-/// The same grid, but each thread keeps the element that it made last.
+/// The same grid, but each thread keeps the element that it made last. That may outlive what it
+/// borrows, and is then only ever destroyed.
 template <class T>
 [[nodiscard]] Grid<T> with_memory(const Grid<T>& grid) {
   if (grid.scalar()) return grid;

@@ -13,7 +13,6 @@ namespace qcore {
 namespace detail {
 namespace {
 
-constexpr std::size_t most_tabulated = 128;
 /// A pass over more sizes than this looks for an interrupt.
 constexpr std::size_t many_entries = 4096;
 
@@ -92,7 +91,7 @@ double BatchLaw::excess(std::size_t n) const {
 }
 
 const BatchLaw::SumTable* BatchLaw::sums(std::size_t size) const {
-  if (single_use_ || size > most_tabulated) return nullptr;
+  if (single_use_ || size > most_in_lanes) return nullptr;
   size = padded(size);
   return &sums_.get(size, [&] {
     SumTable table{size, Vector(size * size), Vector(size)};

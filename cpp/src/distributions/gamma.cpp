@@ -108,14 +108,14 @@ class GammaLaw final : public InputLaw {
                                          double floor) const override {
     const Complex z = (s + rate) * scale_;
     const Complex a = rate * scale_ / (1.0 + z);
-    return panjer_terms<Complex>({-shape_ * log1p(z), a, a * (shape_ - 1)}, size, floor);
+    return panjer_terms<Complex>({-shape_ * log1p(z), a, a * shape_}, size, floor);
   }
 
  private:
   Panjer<double> negative_binomial(double shape, double rate) const {
     const double y = rate * scale_;
     const double a = y / (1 + y);
-    return {-shape * std::log1p(y), a, a * (shape - 1)};
+    return {-shape * std::log1p(y), a, a * shape};
   }
 
   double shape_;

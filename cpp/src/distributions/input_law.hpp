@@ -23,7 +23,10 @@ template <class Number>
 struct Panjer {
   Number log_none;
   Number a;
-  Number b;
+  Number first;  ///< P(1) / P(0) = a + b, which would cancel if it were formed from them
+
+  /// P(k) / P(k - 1).
+  [[nodiscard]] Number ratio(double k) const { return k == 1 ? first : a + (first - a) / k; }
 };
 
 /// A time that a model takes as input. It also tells how many arrivals it sees.

@@ -18,7 +18,7 @@ template <class Number>
   terms.reserve(std::min<std::size_t>(size, 512));
   while (terms.size() < size) {
     terms.push_back(term * scale);
-    const Number ratio = law.a + law.b / static_cast<double>(terms.size());
+    const Number ratio = law.ratio(static_cast<double>(terms.size()));
     if (magnitude(terms.back()) <= floor && std::norm(ratio) < 1) break;
     term *= ratio;
     if (log_scale < 0 && magnitude(term) > 1) {

@@ -76,6 +76,10 @@ Queue queue_of(const MG1Parameters& parameters) {
   if (length == 0) {
     const double shortest = std::min(1 / queue.rate, scale > 0 ? scale : infinity);
     queue.vacation = Access::share<InputLaw>(Deterministic(infinitesimal * shortest));
+  } else if (queue.is_limited() && queue.rate * length < 1e-60) {
+    // The tables of limited service would lose the chance of an arrival.
+    refuse("the arrivals in a mean vacation", "0 or at least 1e-60 with a limit",
+           queue.rate * length);
   }
   return queue;
 }

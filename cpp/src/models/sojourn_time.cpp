@@ -75,6 +75,8 @@ class InvertedSojourn final : public Sojourn<InvertedTime> {
   double atom() const override { return unwaited() * instant(); }
   bool continues_left() const override { return wait().continues_left(); }
 
+  double highest_power() const override { return wait().highest_power() + 1; }
+
   Texture texture() const override {
     Texture texture = wait().texture();
     texture.cost += service().texture().cost;

@@ -29,6 +29,9 @@ class WaitingTime : public InvertedTime {
   bool continues_left() const override { return true; }
   Transform beyond_atom(Complex s) const override;
   Parts parts() const override;
+  double highest_power() const override {
+    return static_cast<double>(queue_.is_finite() ? queue_.capacity : queue_.threshold);
+  }
 
  protected:
   [[nodiscard]] const Queue& queue() const { return queue_; }

@@ -19,6 +19,17 @@ constexpr double narrower = 5.0 / 6;
 /// smooth functions need a smaller factor.
 constexpr double safety = 9;
 
+/// exp(at), in two halves. Far left of the axis it underflows, though its product with a sum does
+/// not.
+class Growth {
+ public:
+  Growth(BromwichLine line, double t) : half_(std::exp(line.abscissa * t / 2)) {}
+  double operator*(double sum) const { return sum * half_ * half_; }
+
+ private:
+  double half_;
+};
+
 /// Kaiser's window on (from, to), at k + 1/2.
 Vector kaiser_window(double from, double to, std::size_t terms) {
   Vector window(terms);
@@ -87,9 +98,7 @@ FourierSeries::FourierSeries(BromwichLine line, const Complex* values, std::size
   rounding_ = std::max(noise, 2 * epsilon) * std::sqrt(largest) * std::sqrt(total);
 }
 
-double FourierSeries::growth(double t) const { return std::exp(line_.abscissa * t); }
-
-double FourierSeries::rounding_error(double t) const { return rounding_ * growth(t); }
+double FourierSeries::rounding_error(double t) const { return Growth(line_, t) * rounding_; }
 
 Estimate FourierSeries::at(double t) const {
   const double angle = two_pi * (t / line_.period);
@@ -98,8 +107,8 @@ Estimate FourierSeries::at(double t) const {
                               terms_, std::cos(angle), std::sin(angle));
   // The modulus does not pass through zero with the phase, as the real part would.
   const double band = magnitude(Complex(sums.band_real, sums.band_imag));
-  const double scale = growth(t);
-  return {scale * sums.real, scale * (safety * band + rounding_)};
+  const Growth growth(line_, t);
+  return {growth * sums.real, growth * (safety * band + rounding_)};
 }
 
 double oscillation_at(BromwichLine line, const Complex* values, std::size_t stride, double t) {
@@ -107,7 +116,7 @@ double oscillation_at(BromwichLine line, const Complex* values, std::size_t stri
   const Complex turn = std::polar(1.0, two_pi * (t / line.period));
   Complex sum = 0;
   for (std::size_t k = first_terms; k-- > 0;) sum = sum * turn + window[k] * values[k * stride];
-  return 2 / line.period * std::exp(line.abscissa * t) * std::abs(sum) / window[first_terms / 2];
+  return Growth(line, t) * (2 / line.period * std::abs(sum) / window[first_terms / 2]);
 }
 
 }  // namespace qcore::detail

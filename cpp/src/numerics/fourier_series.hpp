@@ -48,8 +48,6 @@ class FourierSeries {
   [[nodiscard]] double rounding_error(double t) const;
 
  private:
-  [[nodiscard]] double growth(double t) const;
-
   BromwichLine line_;
   std::size_t terms_;
   const double* weights_;  ///< the filter, then the band-pass

@@ -22,7 +22,7 @@ double relative(double value) { return std::max(tail_tolerance * std::abs(value)
 
 /// In a search, a value far from the `target` needs only its side. With no search it is NaN.
 double leeway(double value, double target) {
-  return std::isnan(target) ? 0 : std::abs(value - target) / 4;
+  return std::isnan(target) ? 0 : std::abs(std::max(value, 0.0) - target) / 4;
 }
 
 /// A quantile has digits only if its level stands well clear of the error.
@@ -49,7 +49,9 @@ const InvertedTime::Setup& InvertedTime::setup() const {
       out[lower] = rest.value * inverse;
       out[upper] = rest.complement * inverse;
       out[slope] = rest.value;
-      return 0.0;
+      if (s.real() >= 0) return 0.0;
+      // Left of the axis the highest power outweighs the rest, and its exponent rounds too.
+      return epsilon * (16 + highest_power() + 4 * std::log1p(magnitude(rest.value)));
     };
     return Setup{atom(), typical_value(), tolerance,
                  std::make_unique<Inverter>(transforms, components, own)};
@@ -88,11 +90,11 @@ double InvertedTime::known(double x, Component component) const {
   return setup().atom + known_probability(x, Side::lower);
 }
 
-double InvertedTime::promised(Component component, double value) const {
+double InvertedTime::aim(Component component, double value) const {
   const Setup& own = setup();
-  // A density has a unit, so its tolerance is never below that share of its natural size.
+  // A density has a unit, so its error is judged against its natural size.
   if (component != slope) return own.tolerance;
-  return own.tolerance * std::max({1.0, std::abs(value), 1 / own.scale});
+  return own.tolerance * std::max(std::abs(value), 1 / own.scale);
 }
 
 InvertedTime::Inverted InvertedTime::estimate(double x, Component component, double target) const {
@@ -102,7 +104,7 @@ InvertedTime::Inverted InvertedTime::estimate(double x, Component component, dou
   // A tail's transform may be a difference, whose rounding does not shrink with it.
   const double floor = component == upper ? 4000 * epsilon * (1 - own.atom) : 0;
   Estimate best = own.inverter->at(x, component, [&](double rest) {
-    const double needed = std::min(promised(component, offset + rest), clear_of(target) / 10);
+    const double needed = std::min(aim(component, offset + rest), clear_of(target) / 10);
     return std::max(leeway(offset + rest, target), needed - floor);
   });
   best = {offset + best.value, best.error + floor};
@@ -110,7 +112,7 @@ InvertedTime::Inverted InvertedTime::estimate(double x, Component component, dou
                        continues_left() && (component == upper || x > 4 * own.scale);
   const auto wanted = [&](double rest) {
     const double value = offset + rest;
-    return std::max(leeway(value, target), std::min(promised(component, value), relative(value)));
+    return std::max(leeway(value, target), std::min(aim(component, value), relative(value)));
   };
   bool light = false;
   for (const double grid : saddle_grids) {
@@ -144,7 +146,8 @@ double InvertedTime::invert(double x, Component component, double target) const 
     if (parted.error < best.error) best = parted;
   }
   if (best.error > leeway(best.value, target)) {
-    report_error(best.error, promised(component, best.value), rough_function);
+    report_error(best.error, std::max(aim(component, best.value), setup().tolerance),
+                 rough_function);
     report_error(best.error, clear_of(target),
                  "the quantile's level is too near the error of inversion");
     if (whole.light && component == upper) {

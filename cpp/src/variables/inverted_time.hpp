@@ -22,6 +22,9 @@ class InvertedTime : public TimeLaw {
   /// relative accuracy.
   [[nodiscard]] virtual bool continues_left() const { return false; }
 
+  /// The highest power of a service's transform that counts in this one. It multiplies rounding.
+  [[nodiscard]] virtual double highest_power() const { return 1; }
+
   /// Defective laws that sum to this one, if it is a mixture. A rare part with a slow tail keeps
   /// the line from moving as far left as the others need, so a far tail may have to be taken in
   /// parts.
@@ -57,7 +60,7 @@ class InvertedTime : public TimeLaw {
 
   [[nodiscard]] const Setup& setup() const;
   [[nodiscard]] double known(double x, Component component) const;
-  [[nodiscard]] double promised(Component component, double value) const;
+  [[nodiscard]] double aim(Component component, double value) const;
   [[nodiscard]] Inverted estimate(double x, Component component, double target) const;
   [[nodiscard]] Estimate estimate_in_parts(double x, Component component) const;
   [[nodiscard]] double invert(double x, Component component, double target) const;

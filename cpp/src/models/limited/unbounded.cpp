@@ -35,7 +35,8 @@ double UnboundedEnds::total_time() const {
 Folded UnboundedEnds::add(const Folded& a, const Folded& b, std::size_t depth) const {
   const double mass = sum(a.terms);
   Folded total{convolve(a.terms, b.terms, no_bound), a.descents + mass * b.descents};
-  trim(total.terms, floor_ * floor_ * mass);
+  // Short vacations that find nobody can outnumber the visits by any factor.
+  trim(total.terms, floor_ * floor_ * std::min(mass, low_.visits));
   ladder_.fold(total, depth);
   return total;
 }

@@ -23,7 +23,7 @@ void sum_tails(std::size_t lane, std::size_t size, Arrivals& arrivals) {
 void count_batches(Team team, PeriodOf period, std::size_t bias, Arrivals& arrivals) {
   const std::size_t size = team.capacity();
   Lanes a{};
-  Lanes b{};
+  Lanes first{};
   Lanes& none = arrivals.mass[0] = {};
   std::array<bool, lanes> by_itself{};
   for (std::size_t i = 0; i < team.members.size(); ++i) {
@@ -34,11 +34,11 @@ void count_batches(Team team, PeriodOf period, std::size_t bias, Arrivals& arriv
     if (by_itself[i]) continue;
     none.lane[i] = law->log_none;
     a.lane[i] = law->a;
-    b.lane[i] = law->b;
+    first.lane[i] = law->first;
   }
   Lanes& excess = arrivals.exceed[size];
   kernels().exp(&none.lane[0], lanes);
-  kernels().panjer_counts(a, b, size, arrivals.mass.data(), arrivals.exceed.data(), excess);
+  kernels().panjer_counts(a, first, size, arrivals.mass.data(), arrivals.exceed.data(), excess);
   for (std::size_t i = 0; i < team.members.size(); ++i) {
     if (!by_itself[i] && !std::isnan(excess.lane[i])) continue;
     const auto& [queue, rate] = team.members[i];

@@ -75,10 +75,10 @@ struct Kernels {
 
   // The rest work on sequences of `size` terms, for one model in each lane.
 
-  /// For counts with P(k) = P(k - 1) (a + b / k), from P(0) in mass[0]: P(A = k) in mass[k] up to
+  /// For the counts of `Panjer`, from P(0) in mass[0]: P(A = k) in mass[k] up to
   /// k = size, P(A > k) in exceed[k], and E(A - size)^+ in `excess`, which is NaN in a lane whose
   /// terms fall too slowly to sum.
-  void (*panjer_counts)(const Lanes& a, const Lanes& b, std::size_t size, Lanes* mass,
+  void (*panjer_counts)(const Lanes& a, const Lanes& first, std::size_t size, Lanes* mass,
                         Lanes* exceed, Lanes& excess);
 
   /// Solves pivot x[n] = forcing[n] + sum of kernel[k] x[n - k] over k >= 1. The forcing may be x.

@@ -32,21 +32,22 @@ struct Reciprocals {
 };
 constexpr Reciprocals reciprocals;
 
-void panjer_counts(const Lanes& a, const Lanes& b, size_t size, Lanes* mass, Lanes* exceed,
+void panjer_counts(const Lanes& a, const Lanes& first, size_t size, Lanes* mass, Lanes* exceed,
                    Lanes& excess) {
   Pack term[packs];
   Pack offset[packs];
   Pack slope[packs];
   for (size_t p = 0; p < packs; ++p) {
-    term[p] = get(mass[0], p);
+    term[p] = get(mass[0], p) * get(first, p);
+    put(mass[1], p, term[p]);
     offset[p] = get(a, p);
-    slope[p] = get(b, p);
+    slope[p] = get(first, p) - offset[p];
   }
   const auto advance = [&](size_t k) {
     const Pack inverse = splat(reciprocals.of[k]);
     for (size_t p = 0; p < packs; ++p) term[p] *= fused(slope[p], inverse, offset[p]);
   };
-  for (size_t k = 1; k <= size; ++k) {
+  for (size_t k = 2; k <= size; ++k) {
     advance(k);
     for (size_t p = 0; p < packs; ++p) put(mass[k], p, term[p]);
   }
