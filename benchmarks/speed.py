@@ -5,6 +5,9 @@ It prints the tables of docs/benchmarks.md. Each time is the least of several ru
 
 import importlib
 import sys
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))  # for the reference methods
 
 SECTIONS = ("rivals", "sweeps", "scaling", "limited", "renewal")
 

@@ -6,26 +6,6 @@ from scipy import sparse, special
 from scipy.sparse.linalg import expm_multiply, splu
 
 
-def gamma_blocking(rates, shape, scale, capacity, block=1024):
-    """The level-crossing recursion, on blocks of models that fit the cache."""
-    losses = np.empty_like(rates)
-    for start in range(0, len(rates), block):
-        y = rates[start : start + block] * scale
-        term = none = (1 + y) ** -shape
-        tails = np.empty((capacity, len(y)))
-        tails[0] = 1 - none
-        for k in range(1, capacity):
-            term = term * (y / (1 + y)) * ((shape + k - 1) / k)
-            tails[k] = tails[k - 1] - term
-        starts = np.empty((capacity - 1, len(y)))
-        starts[0] = 1 / none
-        for n in range(1, capacity - 1):
-            starts[n] = np.einsum("kj,kj->j", starts[:n], tails[n:0:-1]) / none
-        served = starts.sum(axis=0)
-        losses[start : start + block] = 1 - served / (1 + served * y * shape)
-    return losses
-
-
 def precise_gamma_blocking(rate, shape, scale, capacity, digits=60):
     """The textbook recursion, with digits to spare for what it cancels."""
     with mp.workdps(digits):

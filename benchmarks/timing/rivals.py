@@ -6,9 +6,11 @@ import qcore as qc
 from line_solver.api import qsys
 from line_solver.lib.thirdparty.iltcme.matlab_ilt import matlab_ilt
 from most_queue.theory.fifo.mg1 import MG1Calc
-from scipy import special, stats
+from reference import embedded
+from reference.chains import Chain, Phases
+from scipy import optimize, special, stats
 
-from . import by_hand
+from . import by_hand, by_hand_sweeps
 from .clock import duration, seconds, table
 
 RATES = np.linspace(0.7, 1.2, 100_000)
@@ -44,6 +46,47 @@ def root_transform(s):
     return 1 / (s + s**0.5)
 
 
+def other_sweeps():
+    rates, some = RATES[::10], slice(None, None, 4999)
+    normal, exponential = special.roots_hermitenorm(100), special.roots_laguerre(100)
+    samples = np.random.default_rng(0).lognormal(-0.5, 1, 1000)
+    for name, service, times, weights in [
+        ("lognormal", lambda: qc.Lognormal(-0.5, 1), np.exp(normal[0] - 0.5), normal[1]),
+        ("Pareto", lambda: qc.Pareto(2.5, 0.6), 0.6 * np.exp(exponential[0] / 2.5), exponential[1]),
+        ("1000 measured times", lambda: qc.Empirical(samples), samples, np.ones(1000)),
+    ]:
+        rule = (times, weights / weights.sum())
+        yield (
+            f"Blocking, 10,000 models, {name}",
+            lambda law=service: qc.MG1(rates, law(), capacity=50).blocking_probability(),
+            (some, [embedded.finite_buffer(rate, service(), 50)[-1] for rate in rates[some]]),
+            {"NumPy": lambda rule=rule: by_hand_sweeps.quadrature_blocking(rates, *rule, 50)},
+        )
+    rest = {"capacity": 50, "batch": {1: 0.5, 3: 0.5}}
+    chain = {"service": Phases.erlang(2, 1), "vacation": Phases.erlang(1, 2), "repeats": True}
+    away = qc.MultipleVacations(qc.Exponential(mean=2))
+    sizes = np.array([0, 0.5, 0, 0.5])
+    yield (
+        "Blocking, 10,000 models, batches and vacations",
+        lambda: qc.MG1(rates / 2, qc.Gamma(2, 0.5), vacation=away, **rest).blocking_probability(),
+        (some, [Chain(rate / 2, **chain, **rest).blocking() for rate in rates[some]]),
+        {"NumPy": lambda: by_hand_sweeps.vacation_blocking(rates / 2, 2, 0.5, sizes, 2, 50)},
+    )
+    loads = np.linspace(0.3, 0.9, 1000)
+    yield (
+        "99th percentile of the sojourn, 1000 models",
+        lambda: qc.MG1(loads, qc.Erlang(3, mean=1)).sojourn_time().ppf(0.99),
+        ([0, -1], [precise_percentile(load) for load in loads[[0, -1]]]),
+        {"NumPy": lambda: by_hand_sweeps.erlang_sojourn_percentile(loads, 3, 0.99, steps=5)},
+    )
+
+
+def precise_percentile(load):
+    tail = by_hand_sweeps.erlang_sojourn_tail(mp.mpf(load), 3)
+    guess = 3 / (1 - load)
+    return optimize.newton(lambda t: np.log(precise_inverse(tail, [t])[0] / 0.01), guess, tol=1e-13)
+
+
 def comparisons():
     """The work, qcore's call, the true value at some of its results, and the rivals' calls."""
     gamma = {"type": "gamma", "alpha": 2.5, "theta": 0.4}
@@ -53,8 +96,9 @@ def comparisons():
         "Blocking, 100,000 models, capacity 50",
         lambda: blocking(RATES, 50),
         (some, [precise_blocking(rate, 50) for rate in RATES[some]]),
-        {"NumPy": lambda: by_hand.gamma_blocking(RATES, 2.5, 0.4, 50)},
+        {"NumPy": lambda: by_hand_sweeps.gamma_blocking(RATES, 2.5, 0.4, 50)},
     )
+    yield from other_sweeps()
     yield (
         "Blocking, one model, capacity 50",
         lambda: blocking(0.8, 50),

@@ -24,6 +24,10 @@ def percentiles(samples):
 
 WORK = {
     "Blocking, by models": (10**6, sweep),
+    "Mean number in system, by models": (
+        10**5,
+        lambda n: qc.MG1(np.linspace(0.7, 1.2, n), GAMMA, capacity=50).number_in_system().mean(),
+    ),
     "Blocking, gamma service, by capacity": (
         10**6,
         lambda n: qc.MG1(1, GAMMA, capacity=n).blocking_probability(),
@@ -45,6 +49,18 @@ WORK = {
         lambda n: (
             qc.MG1(0.8, LOGNORMAL).number_in_system(t=np.linspace(0, 100, n), initial=10).mean()
         ),
+    ),
+    "Mean number in system, by limit": (
+        100,
+        lambda n: (
+            qc.MG1(0.8, GAMMA, vacation=qc.MultipleVacations(GAMMA, limit=n))
+            .number_in_system()
+            .mean()
+        ),
+    ),
+    "M/G/∞ renewal function, by times": (
+        10**4,
+        lambda n: qc.MGInf(2, GAMMA).renewal_function(np.linspace(0, 30, n)),
     ),
     "Three sojourn percentiles, by measured times": (10**6, percentiles),
 }

@@ -82,15 +82,18 @@ Complex BromwichLine::node(std::size_t k) const {
 
 FourierSeries::FourierSeries(BromwichLine line, const Complex* values, std::size_t terms,
                              std::size_t stride, double noise)
-    : line_(line), terms_(terms), weights_(filter_and_band(terms).data()), parts_(2 * terms) {
+    : line_(line), terms_(terms), parts_(4 * terms) {
+  const Vector& weights = filter_and_band(terms);
   // Values are taken over the period, which makes them of the function's own size.
   const double scale = 2 / line.period;
   double largest = 0;
   double total = 0;
   for (std::size_t k = 0; k < terms; ++k) {
     const Complex value = values[k * stride] * scale;
-    parts_[k] = value.real();
-    parts_[terms + k] = value.imag();
+    for (std::size_t f = 0; f < 2; ++f) {
+      parts_[2 * f * terms + k] = weights[f * terms + k] * value.real();
+      parts_[(2 * f + 1) * terms + k] = weights[f * terms + k] * value.imag();
+    }
     largest = std::max(largest, magnitude(value));
     total += magnitude(value);
   }
@@ -103,8 +106,7 @@ double FourierSeries::rounding_error(double t) const { return Growth(line_, t) *
 Estimate FourierSeries::at(double t) const {
   const double angle = two_pi * (t / line_.period);
   const FilteredSums sums =
-      kernels().filtered_sums(parts_.data(), parts_.data() + terms_, weights_, weights_ + terms_,
-                              terms_, std::cos(angle), std::sin(angle));
+      kernels().filtered_sums(parts_.data(), terms_, std::cos(angle), std::sin(angle));
   // The modulus does not pass through zero with the phase, as the real part would.
   const double band = magnitude(Complex(sums.band_real, sums.band_imag));
   const Growth growth(line_, t);

@@ -50,8 +50,7 @@ class FourierSeries {
  private:
   BromwichLine line_;
   std::size_t terms_;
-  const double* weights_;  ///< the filter, then the band-pass
-  Vector parts_;           ///< real parts, then imaginary parts
+  Vector parts_;  ///< the terms under the filter and under the band-pass, as the kernel takes them
   double rounding_ = 0;
 };
 

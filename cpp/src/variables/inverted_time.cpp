@@ -103,13 +103,15 @@ InvertedTime::Inverted InvertedTime::estimate(double x, Component component, dou
   x = std::clamp(x, least_time, greatest_time);
   // A tail's transform may be a difference, whose rounding does not shrink with it.
   const double floor = component == upper ? 4000 * epsilon * (1 - own.atom) : 0;
-  Estimate best = own.inverter->at(x, component, [&](double rest) {
+  const auto enough = [&](double rest) {
     const double needed = std::min(aim(component, offset + rest), clear_of(target) / 10);
     return std::max(leeway(offset + rest, target), needed - floor);
-  });
+  };
+  Estimate best = own.inverter->at(x, component, std::cref(enough));  // a copy would allocate
   best = {offset + best.value, best.error + floor};
   const bool in_tail = component != lower && own.tolerance <= inversion_tolerance &&
-                       continues_left() && (component == upper || x > 4 * own.scale);
+                       !is_settled(best, target) && continues_left() &&
+                       (component == upper || x > 4 * own.scale);
   const auto wanted = [&](double rest) {
     const double value = offset + rest;
     return std::max(leeway(value, target), std::min(aim(component, value), relative(value)));
@@ -148,8 +150,10 @@ double InvertedTime::invert(double x, Component component, double target) const 
   if (best.error > leeway(best.value, target)) {
     report_error(best.error, std::max(aim(component, best.value), setup().tolerance),
                  rough_function);
-    report_error(best.error, clear_of(target),
-                 "the quantile's level is too near the error of inversion");
+    if (!std::isnan(target)) {
+      report_error(best.error, clear_of(target),
+                   "the quantile's level is too near the error of inversion");
+    }
     if (whole.light && component == upper) {
       report_error(best.error, relative(best.value), rough_function);
     }

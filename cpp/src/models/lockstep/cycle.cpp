@@ -27,6 +27,8 @@ class Crossings {
     if (batched_) load_batches(team);
   }
 
+  [[nodiscard]] bool are_batched() const { return batched_; }
+
   /// `dwell` is zero from `terms` up to the capacity. The result may be `dwell` itself.
   const LaneVector& of(const LaneVector& dwell, std::size_t terms, LaneVector& room) const {
     if (!batched_) return dwell;
@@ -107,7 +109,7 @@ struct Solution {
     const LaneVector& forcing = crossings.of(*idle, away ? size : 1, starts);
     count_batches(team, &Queue::service, 0, service);
     balances = {{}, forcing[size], service.mass[0]};
-    compound(team, size, service.exceed);
+    if (crossings.are_batched()) compound(team, size, service.exceed);
     const LaneVector& exceed = crossings.of(service.exceed, size, service.mass);
     kernels().renew(balances.none, exceed.data(), forcing.data(), size - 1, starts.data());
     // No service leaves a full buffer behind, so only an idle period leads to a start with one.

@@ -174,8 +174,7 @@ void poisson_terms(const double* mean, double* term, size_t padded_size, size_t 
   }
 }
 
-FilteredSums filtered_sums(const double* real, const double* imag, const double* filter,
-                           const double* band, size_t padded_size, double turn_real,
+FilteredSums filtered_sums(const double* parts, size_t padded_size, double turn_real,
                            double turn_imag) {
   double power_real[lanes + 1] = {1, turn_real};
   double power_imag[lanes + 1] = {0, turn_imag};
@@ -190,16 +189,15 @@ FilteredSums filtered_sums(const double* real, const double* imag, const double*
   // Horner's rule in turn^lanes, for the filter [0] and the band-pass [1].
   Pack sum_real[2][packs] = {};
   Pack sum_imag[2][packs] = {};
-  const double* const weights[2] = {filter, band};
   for (size_t k = padded_size; k > 0; k -= lanes) {
     for (size_t p = 0; p < packs; ++p) {
       const size_t at = k - lanes + p * width;
       for (size_t f = 0; f < 2; ++f) {
-        const Pack weight = load(weights[f] + at);
+        const double* const real = parts + 2 * f * padded_size + at;
         const Pack re = sum_real[f][p];
         const Pack im = sum_imag[f][p];
-        sum_real[f][p] = fused(re, stride_real, fused(-im, stride_imag, weight * load(real + at)));
-        sum_imag[f][p] = fused(re, stride_imag, fused(im, stride_real, weight * load(imag + at)));
+        sum_real[f][p] = fused(re, stride_real, fused(-im, stride_imag, load(real)));
+        sum_imag[f][p] = fused(re, stride_imag, fused(im, stride_real, load(real + padded_size)));
       }
     }
   }

@@ -68,9 +68,9 @@ struct Kernels {
   /// It leaves in `term` the terms for k = size.
   void (*poisson_terms)(const double* mean, double* term, std::size_t padded_size,
                         std::size_t first, double* out, std::size_t size);
-  /// Sums of (real[k] + i imag[k]) turn^k times filter[k], and times band[k].
-  FilteredSums (*filtered_sums)(const double* real, const double* imag, const double* filter,
-                                const double* band, std::size_t padded_size, double turn_real,
+  /// Sums of term[k] turn^k for two series, the filtered and the band-passed. `parts` holds the
+  /// real and then the imaginary parts of the first, and then those of the second.
+  FilteredSums (*filtered_sums)(const double* parts, std::size_t padded_size, double turn_real,
                                 double turn_imag);
 
   // The rest work on sequences of `size` terms, for one model in each lane.
