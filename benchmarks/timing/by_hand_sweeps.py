@@ -16,17 +16,21 @@ def loss(counts, arrivals, crossings, present):
     A service sees k customers with the chance `counts[k]`, and `arrivals` on average. A visit starts
     with more than k with the chance `crossings[k]`, of the `present` that came on average.
     """
-    tails, starts = 1 - np.cumsum(counts, axis=0), crossings + np.zeros_like(counts)
+    tails, starts, tail = np.empty_like(counts), np.empty_like(counts), 1
     for n in range(len(counts) - 1):
-        starts[n] += np.einsum("kj,kj->j", starts[:n], tails[n:0:-1])
-        starts[n] /= counts[0]
+        tail = np.subtract(tail, counts[n], out=tails[n])
+        starts[n] = (crossings[n] + np.einsum("kj,kj->j", starts[:n], tails[n:0:-1])) / counts[0]
+    starts[-1] = crossings[-1]
     served = starts.sum(axis=0)
     return 1 - served / (present + served * arrivals)
 
 
 def gamma_counts(rates, shape, scale, size):
-    y, k = rates * scale, np.arange(1, size)[:, None]
-    return np.cumprod(np.vstack([(1 + y) ** -shape, y / (1 + y) * ((shape + k - 1) / k)]), axis=0)
+    y, counts = rates * scale, np.empty((size, len(rates)))
+    counts[0], ratio = (1 + y) ** -shape, y / (1 + y)
+    for k in range(1, size):
+        np.multiply(counts[k - 1], ratio * ((shape + k - 1) / k), out=counts[k])
+    return counts
 
 
 def gamma_blocking(rates, shape, scale, capacity):

@@ -110,6 +110,7 @@ class InvertedSojourn final : public Sojourn<InvertedTime> {
   }
 
   double typical_value() const override { return service().mean() + wait().typical_value(); }
+  double tail_guess(double p) const override { return service().mean() + wait().tail_guess(p); }
 
   Lazy<double> unwaited_;
 };

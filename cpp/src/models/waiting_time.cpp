@@ -83,6 +83,18 @@ double WaitingTime::typical_value() const {
   return scale > 0 ? scale / (queue_.is_finite() ? 1 : queue_.slack()) : 1;
 }
 
+double WaitingTime::tail_guess(double p) const {
+  if (tail_index() <= 2 || queue_.rate == 0) return typical_value();
+  // An exponential tail with these two moments: after a delay, or else with an atom at zero.
+  const Wide first = moment_among(1, 2);
+  const double mean = first.value();
+  const double spread = (moment(2) / (first * first)).value();  // 1 + cv^2
+  const double guess = spread <= 2
+                           ? 1 - std::sqrt(std::max(spread - 1, 0.0)) * (std::log(p) + 1)
+                           : std::clamp(spread / 2 * std::log(2 / (spread * p)), 1.0, 1 / p);
+  return mean * guess > 0 && mean * guess < 1e300 ? mean * guess : typical_value();
+}
+
 Texture WaitingTime::texture() const {
   Texture texture = queue_.texture();
   const auto threshold = static_cast<double>(queue_.threshold);

@@ -24,6 +24,7 @@ class WaitingTime : public InvertedTime {
   Support support() const override;
   Transform transform(Complex s) const override;
   double typical_value() const override;
+  double tail_guess(double p) const override;
   double atom() const override;
   Texture texture() const override;
   bool continues_left() const override { return true; }

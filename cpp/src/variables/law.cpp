@@ -91,13 +91,14 @@ double TimeLaw::quantile(double p, Side side) const {
     return std::clamp(side == Side::upper ? ratio : -ratio, -1e3, 1e3);
   };
   if (shortfall(range.low) <= 0) return range.low;
-  double low = std::min(std::max(typical_value(), range.low), range.high);
+  const double guess = side == Side::upper ? tail_guess(p) : typical_value();
+  double low = std::min(std::max(guess, range.low), range.high);
   double high = low;
   double f_low = shortfall(low);
   double f_high = f_low;
-  double factor = 2;
+  double factor = 1;
   for (int step = 0; f_high > 0 || f_low <= 0; ++step) {
-    if (step > 8) factor *= factor;
+    factor = step == 0 ? 1.125 : step < 10 ? 2 : factor * factor;
     if (f_high > 0) {
       if (high > 1e307) return infinity;
       low = std::exchange(high, std::min({high * factor, range.high, 1.1e307}));

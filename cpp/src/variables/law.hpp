@@ -65,8 +65,11 @@ class TimeLaw : public Law {
   /// By default, a search on `probability`.
   [[nodiscard]] double quantile(double p, Side side) const override;
 
-  /// A positive time of the law's own scale, where the search for a quantile starts.
+  /// A positive time of the law's own scale.
   [[nodiscard]] virtual double typical_value() const;
+  /// Where the search for the time that is exceeded with a chance p <= 1/2 starts. Each octave
+  /// that it visits may cost an inversion.
+  [[nodiscard]] virtual double tail_guess(double /*p*/) const { return typical_value(); }
 
   /// `density` for any x.
   [[nodiscard]] double density_anywhere(double x) const;
