@@ -67,7 +67,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--models", type=int, default=5000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--seconds", type=int, default=60, help="the time allowed for one model")
+    parser.add_argument("--seconds", type=int, default=30, help="the time allowed for one model")
     parser.add_argument(
         "--verbose", action="store_true", help="list slow checks and smooth warnings"
     )

@@ -13,8 +13,8 @@ def in_blocks(solve, rates, block):
 def loss(counts, arrivals, crossings, present):
     """The level-crossing recursion.
 
-    A service sees k customers with the chance `counts[k]`, and `arrivals` on average. A visit starts
-    with more than k with the chance `crossings[k]`, of the `present` that came on average.
+    A service sees k customers with the chance `counts[k]`, and `arrivals` on average. A visit
+    starts with more than k with the chance `crossings[k]`, of the `present` that came on average.
     """
     tails, starts, tail = np.empty_like(counts), np.empty_like(counts), 1
     for n in range(len(counts) - 1):

@@ -55,7 +55,7 @@ class UniformLaw final : public DensityLaw {
   }
 
   Complex log_transform(Complex s) const override {
-    return low() == 0 ? InputLaw::log_transform(s)
+    return low() == 0 ? DensityLaw::log_transform(s)
                       : UniformLaw(0, width_).log_transform(s) - s * low();
   }
 

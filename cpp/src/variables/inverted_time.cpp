@@ -155,7 +155,8 @@ double InvertedTime::invert(double x, Component component, double target) const 
                    "the quantile's level is too near the error of inversion");
     }
     if (whole.light && component == upper) {
-      report_error(best.error, relative(best.value), rough_function);
+      report_error(best.error, relative(best.value),
+                   "this tail is too steep, or too near a kink, to keep its relative accuracy");
     }
   }
   return best.value;

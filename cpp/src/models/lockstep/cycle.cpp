@@ -30,11 +30,11 @@ class Crossings {
   [[nodiscard]] bool are_batched() const { return batched_; }
 
   /// `dwell` is zero from `terms` up to the capacity. The result may be `dwell` itself.
-  const LaneVector& of(const LaneVector& dwell, std::size_t terms, LaneVector& room) const {
-    if (!batched_) return dwell;
+  const Lanes* of(const LaneVector& dwell, std::size_t terms, LaneVector& room) const {
+    if (!batched_) return dwell.data();
     add_counts(dwell.data(), terms, tails_.data(), size_, room);
     room[size_] += mean_ * dwell[size_];
-    return room;
+    return room.data();
   }
 
  private:
@@ -106,16 +106,15 @@ struct Solution {
     const bool away = std::ranges::any_of(team.members, leaves);
     if (away) dwell_away(team, with_vacations);
     idle = away ? &with_vacations : &always_ready;
-    const LaneVector& forcing = crossings.of(*idle, away ? size : 1, starts);
+    const Lanes* const forcing = crossings.of(*idle, away ? size : 1, starts);
     count_batches(team, &Queue::service, 0, service);
     balances = {{}, forcing[size], service.mass[0]};
     if (crossings.are_batched()) compound(team, size, service.exceed);
-    const LaneVector& exceed = crossings.of(service.exceed, size, service.mass);
-    kernels().renew(balances.none, exceed.data(), forcing.data(), size - 1, starts.data());
+    const Lanes* const exceed = crossings.of(service.exceed, size, service.mass);
+    kernels().renew(balances.none, exceed, forcing, size - 1, starts.data());
     // No service leaves a full buffer behind, so only an idle period leads to a start with one.
     starts[size - 1] = forcing[size - 1];
-    kernels().spill(starts.data(), exceed.data(), exceed[size], size, balances.served,
-                    balances.lost);
+    kernels().spill(starts.data(), exceed, exceed[size], size, balances.served, balances.lost);
   }
 
   Balances balances;
