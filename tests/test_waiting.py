@@ -6,7 +6,7 @@ import pytest
 import qcore as qc
 from numpy.testing import assert_allclose
 from reference.chains import POLICIES, Chain, Phases, example_chain, uniformized_sf
-from scipy import stats
+from scipy import special, stats
 
 EXP = qc.Exponential(mean=1)
 
@@ -213,3 +213,13 @@ def test_steep_tails_of_a_buffer_are_mixtures_of_erlangs(rate, phases, capacity)
     x = sojourn.isf(levels)
     assert_allclose(stats.gamma.sf(phases * x[:, None], left) @ weights, levels, rtol=1e-6)
     assert_allclose(sojourn.sf(x), levels, rtol=1e-6)
+
+
+@pytest.mark.parametrize(("load", "capacity"), [(2, 5000), (0.999, 20000)])
+def test_a_tail_whose_transform_overflows_keeps_its_digits(load, capacity):
+    n = np.arange(capacity)
+    found = special.softmax(n * np.log(load))
+    x = capacity + capacity**0.5 * np.array([6, 10, 20, 35, 100])
+    sojourn = qc.MG1(load, EXP, capacity=capacity).sojourn_time()
+    expected = stats.gamma.sf(x[:, None], n + 1) @ found
+    assert_allclose(sojourn.sf(x), expected, rtol=1e-6, atol=1e-300)

@@ -32,16 +32,22 @@ std::vector<Series> by_customers(std::vector<Series> residuals, const BatchLaw& 
 
 /// The sum of weight[j] f^j times the customers of one period who fit into room - j places, each
 /// weighted by exp(-sR) f^(those ahead who came in that period).
+///
+/// With a `discount`, f must come multiplied by it, and the sum is multiplied by discount^(room -
+/// 1).
 template <class Number>
 Number accepted(const Vector& weight, std::vector<Number> residuals, const Number& service,
-                const BatchLaw& batch, std::size_t room) {
+                const BatchLaw& batch, std::size_t room,
+                const std::optional<Number>& discount = {}) {
   if (room == 0 || residuals.empty()) return {};
   residuals.resize(std::min(residuals.size(), room));
   std::vector<Number> fitting =
       with_places(by_customers(std::move(residuals), batch, room), batch, room);
+  if (discount) fitting.resize(room);
   Number served = 1.0;
   for (std::size_t c = 1; c < fitting.size(); ++c) {
-    fitting[c] = fitting[c - 1] + fitting[c] * (served *= service);
+    fitting[c] =
+        (discount ? fitting[c - 1] * *discount : fitting[c - 1]) + fitting[c] * (served *= service);
   }
   const std::size_t count = std::min(weight.size(), room);
   const auto least = static_cast<std::size_t>(
@@ -88,6 +94,32 @@ Transform WaitingTime::bounded_transform(Complex s) const {
   const Transform places = later_places(f);
   const double ready = own.unit * own.idle.ready;
   return {value + ready * places.value, total - value + ready * places.complement};
+}
+
+/// The services that a full buffer holds between the one in progress and the last to come.
+double WaitingTime::bulk() const {
+  if (!queue_.is_finite() || queue_.capacity < 3) return 0;
+  return static_cast<double>(queue_.capacity - 2) * queue_.service->mean();
+}
+
+Complex WaitingTime::past_bulk(Complex s) const {
+  const Weights& own = weights();
+  const std::size_t capacity = queue_.capacity;
+  const Complex discount = std::exp(s * queue_.service->mean());
+  const Complex service = queue_.service->transform(s).value * discount;
+  const auto customers = [&](const Vector& weight, std::vector<Complex> residuals,
+                             std::size_t room) {
+    const auto sum =
+        accepted<Complex>(weight, std::move(residuals), service, *queue_.batch, room, discount);
+    return room < capacity ? sum : sum / discount;
+  };
+  Complex sum = 0;
+  if (own.idle.ready > 0) sum += customers({own.unit * own.idle.ready}, {1}, capacity);
+  if (!own.starts.empty()) sum += customers(own.starts, own.service->residuals(s), capacity - 1);
+  if (own.idle.vacations.empty()) return sum;
+  if (!is_finite(queue_.vacation->transform(s).value)) return infinity;
+  return sum + own.unit * (customers(own.idle.vacations, own.vacation->residuals(s), capacity) +
+                           (*own.delay)(s)*std::exp(s * bulk()));
 }
 
 Series WaitingTime::bounded_series(std::size_t order) const {

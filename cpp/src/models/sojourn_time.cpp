@@ -83,6 +83,11 @@ class InvertedSojourn final : public Sojourn<InvertedTime> {
     return texture;
   }
 
+  double bulk() const override { return wait().bulk(); }
+  Complex past_bulk(Complex s) const override {
+    return wait().past_bulk(s) * service().transform(s).value;
+  }
+
   Parts parts() const override {
     Parts all = wait().parts();
     for (auto& part : all) part = std::make_shared<InvertedSojourn>(part, shared_service());

@@ -30,6 +30,8 @@ class WaitingTime : public InvertedTime {
   bool continues_left() const override { return true; }
   Transform beyond_atom(Complex s) const override;
   Parts parts() const override;
+  double bulk() const override;
+  Complex past_bulk(Complex s) const override;
   double highest_power() const override {
     return static_cast<double>(queue_.is_finite() ? queue_.capacity : queue_.threshold);
   }

@@ -28,9 +28,29 @@ double leeway(double value, double target) {
 /// A quantile has digits only if its level stands well clear of the error.
 double clear_of(double target) { return std::isnan(target) ? infinity : target / 100; }
 
-bool is_settled(Estimate tail, double target) {
+bool is_settled(const Estimate& tail, double target) {
   return tail.error <= std::max(leeway(tail.value, target), relative(tail.value));
 }
+
+/// A law less its `bulk()`. Only its transform left of the axis is used, where a constant in the
+/// complement stands for nothing but times before the law starts.
+class PastBulk final : public InvertedTime {
+ public:
+  explicit PastBulk(const InvertedTime& whole) : whole_(whole) {}
+
+  Wide moment(std::size_t /*order*/) const override { return not_a_number; }
+  double typical_value() const override { return whole_.typical_value(); }
+  double highest_power() const override { return whole_.highest_power(); }
+  Texture texture() const override { return whole_.texture(); }
+
+  Transform transform(Complex s) const override {
+    const Complex value = whole_.past_bulk(s);
+    return {value, -value};
+  }
+
+ private:
+  const InvertedTime& whole_;
+};
 
 }  // namespace
 
@@ -112,22 +132,40 @@ InvertedTime::Inverted InvertedTime::estimate(double x, Component component, dou
   const bool in_tail = component != lower && own.tolerance <= inversion_tolerance &&
                        !is_settled(best, target) && continues_left() &&
                        (component == upper || x > 4 * own.scale);
+  if (!in_tail) return {best};
+  const Inverted moved = move_left(x, component, target, offset, best);
+  if (moved.shift == 0 || is_settled(moved, target) || bulk() == 0 || x <= bulk()) return moved;
+  return {estimate_past_bulk(x, component, target, {moved.value, moved.error}), moved.shift};
+}
+
+InvertedTime::Inverted InvertedTime::move_left(double x, Component component, double target,
+                                               double offset, Estimate best) const {
   const auto wanted = [&](double rest) {
     const double value = offset + rest;
     return std::max(leeway(value, target), std::min(aim(component, value), relative(value)));
   };
-  bool light = false;
+  double shift = 0;
   for (const double grid : saddle_grids) {
-    if (!in_tail || is_settled(best, target)) break;
-    const double shift = saddle_point(std::exp2((std::ceil(grid * std::log2(x)) - 0.5) / grid));
-    light = shift < 0;
-    if (!light) break;
-    const Estimate shifted = own.inverter->at(x, component, wanted, shift);
+    if (is_settled(best, target)) break;
+    shift = saddle_point(std::exp2((std::ceil(grid * std::log2(x)) - 0.5) / grid));
+    if (shift == 0) break;
+    const Estimate shifted = setup().inverter->at(x, component, wanted, shift);
     // A transform that fails far left of the axis can look converged, but does not agree.
     const bool agrees = std::abs(offset + shifted.value - best.value) <= 10 * best.error;
     if (agrees && shifted.error < best.error) best = {offset + shifted.value, shifted.error};
   }
-  return {best, light};
+  return {best, shift};
+}
+
+Estimate InvertedTime::estimate_past_bulk(double x, Component component, double target,
+                                          Estimate best) const {
+  const InvertedTime& later = *past_bulk_.get([&] { return std::make_unique<PastBulk>(*this); });
+  const double t = x - bulk();
+  const Inverted found = later.move_left(t, component, target, 0, best);
+  // The law now reaches back before zero, so it has an alias a period of 4 t or more earlier.
+  const double size = component == slope ? 1 / t : 1;
+  const double error = found.error + size * std::exp(default_damping + 4 * t * found.shift);
+  return error < best.error ? Estimate{found.value, error} : best;
 }
 
 Estimate InvertedTime::estimate_in_parts(double x, Component component) const {
@@ -143,7 +181,7 @@ Estimate InvertedTime::estimate_in_parts(double x, Component component) const {
 double InvertedTime::invert(double x, Component component, double target) const {
   const Inverted whole = estimate(x, component, target);
   Estimate best{whole.value, whole.error};
-  if (whole.light && !is_settled(whole, target)) {
+  if (whole.shift < 0 && !is_settled(whole, target)) {
     const Estimate parted = estimate_in_parts(x, component);
     if (parted.error < best.error) best = parted;
   }
@@ -154,7 +192,7 @@ double InvertedTime::invert(double x, Component component, double target) const 
       report_error(best.error, clear_of(target),
                    "the quantile's level is too near the error of inversion");
     }
-    if (whole.light && component == upper) {
+    if (whole.shift < 0 && component == upper) {
       report_error(best.error, relative(best.value),
                    "this tail is too steep, or too near a kink, to keep its relative accuracy");
     }

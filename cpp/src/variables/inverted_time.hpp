@@ -25,6 +25,11 @@ class InvertedTime : public TimeLaw {
   /// The highest power of a service's transform that counts in this one. It multiplies rounding.
   [[nodiscard]] virtual double highest_power() const { return 1; }
 
+  /// For a steep tail that starts late: that time d, and the transform of T - d left of the axis,
+  /// which stays in range where the law's own overflows.
+  [[nodiscard]] virtual double bulk() const { return 0; }
+  [[nodiscard]] virtual Complex past_bulk(Complex /*s*/) const { return infinity; }
+
   /// Defective laws that sum to this one, if it is a mixture. A rare part with a slow tail keeps
   /// the line from moving as far left as the others need, so a far tail may have to be taken in
   /// parts.
@@ -55,13 +60,18 @@ class InvertedTime : public TimeLaw {
   };
 
   struct Inverted : Estimate {
-    bool light = false;  ///< whether it lies in a light tail, and so has a relative promise
+    double shift =
+        0;  ///< of the last line tried; negative in a light tail, with its relative promise
   };
 
   [[nodiscard]] const Setup& setup() const;
   [[nodiscard]] double known(double x, Component component) const;
   [[nodiscard]] double aim(Component component, double value) const;
   [[nodiscard]] Inverted estimate(double x, Component component, double target) const;
+  [[nodiscard]] Inverted move_left(double x, Component component, double target, double offset,
+                                   Estimate best) const;
+  [[nodiscard]] Estimate estimate_past_bulk(double x, Component component, double target,
+                                            Estimate best) const;
   [[nodiscard]] Estimate estimate_in_parts(double x, Component component) const;
   [[nodiscard]] double invert(double x, Component component, double target) const;
   [[nodiscard]] double saddle_point(double x) const;
@@ -69,6 +79,7 @@ class InvertedTime : public TimeLaw {
   Lazy<Setup> setup_;
   Cache<double, double> saddles_;
   Lazy<Parts> parts_;
+  Lazy<std::unique_ptr<const InvertedTime>> past_bulk_;
 };
 
 }  // namespace qcore::detail
