@@ -75,7 +75,7 @@ class InvertedSojourn final : public Sojourn<InvertedTime> {
   double atom() const override { return unwaited() * instant(); }
   bool continues_left() const override { return wait().continues_left(); }
 
-  double highest_power() const override { return wait().highest_power() + 1; }
+  double highest_power(double size) const override { return wait().highest_power(size) + 1; }
 
   Texture texture() const override {
     Texture texture = wait().texture();

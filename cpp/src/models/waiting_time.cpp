@@ -21,6 +21,9 @@ const WaitingTime::Weights& WaitingTime::weights() const {
       const double served = sum(made.starts);
       for (double& start : made.starts) start /= served;
       trim(made.starts, 0);
+      for (std::size_t n = 0; n < made.starts.size(); ++n) {
+        made.ahead += static_cast<double>(n + 1) * made.starts[n];
+      }
       made.unit = cycle.idle_weight() / served;
       made.places = queue_.batch->tails(queue_.capacity);
       made.service = std::make_unique<Period>(queue_, service, queue_.capacity);
@@ -56,6 +59,12 @@ InvertedTime::Parts WaitingTime::parts() const {
     all.push_back(std::make_shared<WaitingTime>(queue_, Arriving::on_vacation));
   }
   return all;
+}
+
+double WaitingTime::highest_power(double size) const {
+  if (!queue_.is_finite()) return static_cast<double>(queue_.threshold);
+  // With geometric weights, the mean power grows in step with the transform.
+  return std::min(static_cast<double>(queue_.capacity), weights().ahead * std::max(1.0, size));
 }
 
 double WaitingTime::tail_index() const {

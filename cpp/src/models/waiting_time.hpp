@@ -32,9 +32,7 @@ class WaitingTime : public InvertedTime {
   Parts parts() const override;
   double bulk() const override;
   Complex past_bulk(Complex s) const override;
-  double highest_power() const override {
-    return static_cast<double>(queue_.is_finite() ? queue_.capacity : queue_.threshold);
-  }
+  double highest_power(double size) const override;
 
  protected:
   [[nodiscard]] const Queue& queue() const { return queue_; }
@@ -47,6 +45,7 @@ class WaitingTime : public InvertedTime {
     double instant;     ///< P(S = 0)
     double unit = 0;    ///< the weight of the idle period
     Vector starts{};    ///< with a finite buffer: of the services that start with n + 1 customers
+    double ahead = 0;   ///< the mean of n + 1 under those weights
     Vector places{};    ///< P(X > l), for the places l in a batch that the buffer has room for
     double second = 0;  ///< the chance of waiting for exactly one whole service, if that is rough
     double residual =

@@ -40,7 +40,7 @@ class PastBulk final : public InvertedTime {
 
   Wide moment(std::size_t /*order*/) const override { return not_a_number; }
   double typical_value() const override { return whole_.typical_value(); }
-  double highest_power() const override { return whole_.highest_power(); }
+  double highest_power(double /*size*/) const override { return whole_.highest_power(infinity); }
   Texture texture() const override { return whole_.texture(); }
 
   Transform transform(Complex s) const override {
@@ -71,7 +71,8 @@ const InvertedTime::Setup& InvertedTime::setup() const {
       out[slope] = rest.value;
       if (s.real() >= 0) return 0.0;
       // Left of the axis the highest power outweighs the rest, and its exponent rounds too.
-      return epsilon * (16 + highest_power() + 4 * std::log1p(magnitude(rest.value)));
+      const double size = magnitude(rest.value);
+      return epsilon * (16 + highest_power(size) + 4 * std::log1p(size));
     };
     return Setup{atom(), typical_value(), tolerance,
                  std::make_unique<Inverter>(transforms, components, own)};

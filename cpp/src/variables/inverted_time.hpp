@@ -22,8 +22,9 @@ class InvertedTime : public TimeLaw {
   /// relative accuracy.
   [[nodiscard]] virtual bool continues_left() const { return false; }
 
-  /// The highest power of a service's transform that counts in this one. It multiplies rounding.
-  [[nodiscard]] virtual double highest_power() const { return 1; }
+  /// The highest power of a service's transform that counts where this one has that size. It
+  /// multiplies rounding.
+  [[nodiscard]] virtual double highest_power(double /*size*/) const { return 1; }
 
   /// For a steep tail that starts late: that time d, and the transform of T - d left of the axis,
   /// which stays in range where the law's own overflows.
