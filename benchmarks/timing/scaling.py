@@ -1,7 +1,11 @@
 """Time and memory at usual sizes and ten times those, threads, and the main kernel's rate."""
 
 import multiprocessing
+import os
 import resource
+import statistics
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -10,7 +14,6 @@ import qcore as qc
 from .clock import duration, seconds, table
 
 GAMMA, LOGNORMAL = qc.Gamma(2.5, 0.4), qc.Lognormal.from_moments(1, 2)
-MULTIPLY_ADDS_A_CYCLE = {"baseline": 4, "avx2": 8, "avx512": 16}  # on two ports
 
 
 def sweep(models, capacity=50):
@@ -84,25 +87,51 @@ def rows():
         yield cells
 
 
-def on_threads(threads, call):
+def on_threads(threads, call, **timing):
     before = qc.get_num_threads()
     qc.set_num_threads(threads)
     try:
-        return seconds(call, at_least=2)
+        return seconds(call, **timing)
     finally:
         qc.set_num_threads(before)
 
 
+def gain_of_two_threads():
+    """The median over runs in turn, so that both see the same load on the host."""
+    rates = np.linspace(0.7, 1.2, 10**6)
+
+    def once(threads):
+        solve = lambda: qc.MG1(rates, GAMMA, capacity=50).blocking_probability()  # noqa: E731
+        return on_threads(threads, solve, at_least=0, repeat=1)
+
+    return statistics.median(once(1) / once(2) for _ in range(41))
+
+
+def kernel_rate():
+    """Its recursion has K^2 / 2 multiply-adds. A second difference removes all that is linear."""
+    low, middle, high = (
+        on_threads(1, lambda k=k: sweep(10**4, k), at_least=2) / 10**4 for k in (32, 80, 128)
+    )
+    return 48**2 / (high - 2 * middle + low)
+
+
+def matrix_product_rate():
+    """Multiply-adds a second in NumPy's matrix product on one thread, which is near the peak."""
+    code = "print(min(timeit.repeat(lambda: a @ a, number=1, repeat=60)))"
+    output = subprocess.check_output(
+        [sys.executable, "-c", f"import numpy, timeit; a = numpy.ones((960, 960)); {code}"],
+        env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+    )
+    return 960**3 / float(output)
+
+
 def main():
     table(["Work", "Size", "Time", "Memory", "Time at 10 times", "Memory"], rows())
-    one, two = (on_threads(threads, lambda: sweep(10**6)) for threads in (1, 2))
-    print(f"\nA million models take {duration(one)} on one thread and {duration(two)} on two,")
-    print(f"which is {one / two:.2f} times as fast.")
-    # The recursion has K^2 / 2 multiply-adds. A second difference removes all that is linear in K.
-    low, middle, high = (on_threads(1, lambda k=k: sweep(10**5, k)) / 10**5 for k in (32, 80, 128))
-    rate = 48**2 / (high - 2 * middle + low)
-    width = MULTIPLY_ADDS_A_CYCLE[qc.simd_level()]
     print(
-        f"The level-crossing kernel: {rate / 1e9:.1f} billion multiply-adds a second on one core,"
+        f"\nOn a million models, two threads are {gain_of_two_threads():.2f} times as fast as one."
     )
-    print(f"which is the peak of {qc.simd_level()} at {rate / width / 1e9:.2f} GHz.")
+    own, peak = kernel_rate(), matrix_product_rate()
+    print(
+        f"The level-crossing kernel does {own / 1e9:.1f} billion multiply-adds a second on one core,"
+    )
+    print(f"which is {own / peak:.0%} of the {peak / 1e9:.1f} billion of a large matrix product.")

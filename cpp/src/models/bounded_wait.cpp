@@ -33,8 +33,7 @@ std::vector<Series> by_customers(std::vector<Series> residuals, const BatchLaw& 
 /// The sum of weight[j] f^j times the customers of one period who fit into room - j places, each
 /// weighted by exp(-sR) f^(those ahead who came in that period).
 ///
-/// With a `discount`, f must come multiplied by it, and the sum is multiplied by discount^(room -
-/// 1).
+/// With a `discount` d, the `service` must be f d, and the sum is multiplied by d^(room - 1).
 template <class Number>
 Number accepted(const Vector& weight, std::vector<Number> residuals, const Number& service,
                 const BatchLaw& batch, std::size_t room,
@@ -119,7 +118,7 @@ Complex WaitingTime::past_bulk(Complex s) const {
   if (own.idle.vacations.empty()) return sum;
   if (!is_finite(queue_.vacation->transform(s).value)) return infinity;
   return sum + own.unit * (customers(own.idle.vacations, own.vacation->residuals(s), capacity) +
-                           (*own.delay)(s)*std::exp(s * bulk()));
+                           std::exp(s * bulk()) * (*own.delay)(s));
 }
 
 Series WaitingTime::bounded_series(std::size_t order) const {

@@ -61,8 +61,7 @@ class InvertedTime : public TimeLaw {
   };
 
   struct Inverted : Estimate {
-    double shift =
-        0;  ///< of the last line tried; negative in a light tail, with its relative promise
+    double shift = 0;  ///< of the last line tried: negative in a light tail
   };
 
   [[nodiscard]] const Setup& setup() const;
