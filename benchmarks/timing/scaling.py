@@ -131,7 +131,5 @@ def main():
         f"\nOn a million models, two threads are {gain_of_two_threads():.2f} times as fast as one."
     )
     own, peak = kernel_rate(), matrix_product_rate()
-    print(
-        f"The level-crossing kernel does {own / 1e9:.1f} billion multiply-adds a second on one core,"
-    )
+    print(f"On one core the main kernel does {own / 1e9:.1f} billion multiply-adds a second,")
     print(f"which is {own / peak:.0%} of the {peak / 1e9:.1f} billion of a large matrix product.")

@@ -1,5 +1,7 @@
 """Sweeps of capacity-50 models, by distribution, batch law, policy and result."""
 
+import statistics
+
 import numpy as np
 import qcore as qc
 from scipy import stats
@@ -75,11 +77,13 @@ def over_results():
 
 
 def rows(workloads):
+    """Each runs in turn with the first, so that a ratio's two sides see the same load."""
     first = None
     for name, call in workloads:
-        each = seconds(call) / MODELS
-        first = first or each
-        yield name, duration(each), f"{each / first:.1f}"
+        first = first or call
+        pairs = [[seconds(one, at_least=0, repeat=2) for one in (call, first)] for _ in range(5)]
+        ratio = 1 if call is first else statistics.median(own / other for own, other in pairs)
+        yield name, duration(min(pairs)[0] / MODELS), f"{ratio:.1f}"
 
 
 def main():
