@@ -109,9 +109,11 @@ def gain_of_two_threads():
 
 def kernel_rate():
     """Its recursion has K^2 / 2 multiply-adds. A second difference removes all that is linear."""
-    low, middle, high = (
-        on_threads(1, lambda k=k: sweep(10**4, k), at_least=2) / 10**4 for k in (32, 80, 128)
-    )
+
+    def once(capacity):
+        return on_threads(1, lambda: sweep(4000, capacity), at_least=0, repeat=1) / 4000
+
+    low, middle, high = np.min([[once(k) for k in (32, 80, 128)] for _ in range(1000)], axis=0)
     return 48**2 / (high - 2 * middle + low)
 
 
