@@ -1,10 +1,13 @@
 cmake_minimum_required(VERSION 3.21)
-project(qcore VERSION 0.1.0 DESCRIPTION "Exact numerical queueing analysis" LANGUAGES CXX)
+project(qcore VERSION 0.2.0 DESCRIPTION "Exact numerical queueing analysis" LANGUAGES CXX)
 
 option(QCORE_BUILD_PYTHON "Build the Python extension" OFF)
 option(QCORE_BUILD_TESTS "Build the C++ tests" OFF)
 option(QCORE_INSTALL "Install the C++ library and its CMake package" ${PROJECT_IS_TOP_LEVEL})
 option(QCORE_WERROR "Treat compiler warnings as errors" OFF)
+if(PROJECT_IS_TOP_LEVEL)
+  option(BUILD_SHARED_LIBS "Build a shared C++ library in place of a static one" OFF)
+endif()
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

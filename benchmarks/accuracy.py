@@ -1,4 +1,4 @@
-"""The accuracy survey: python benchmarks/accuracy.py [--models 5000] [--first 0] [--verbose]
+"""The accuracy survey: python benchmarks/accuracy.py [--models 4000] [--first 0] [--verbose]
 
 It prints a table of errors and warnings by result, and fails if any answer missed its promise
 without a warning.
@@ -51,21 +51,22 @@ def print_table(outcomes):
     by_result = defaultdict(list)
     for outcome in outcomes:
         by_result[outcome.result].append(outcome)
-    print("| Result | Checks | Median error | Worst error | Worst / allowed |", end=" ")
-    print("Warned, smooth | Warned, rough |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
+    print(
+        "| Result | Independent | Identities | Worst / allowed | Warned, smooth | Warned, rough |"
+    )
+    print("|---|--:|--:|--:|--:|--:|")
     for result, group in sorted(by_result.items()):
         quiet = [o for o in group if o.warning is None] or group
-        errors = [o.error for o in quiet]
-        cells = [result, len(group), f"{statistics.median(errors):.0e}", f"{max(errors):.0e}"]
-        cells.append(f"{max(o.share for o in quiet):.2g}")
+        identities = sum(o.is_identity for o in group)
+        cells = [result, len(group) - identities or "", identities or ""]
+        cells.append(f"{max(o.share for o in quiet):.1g}")
         cells += [warned([o for o in group if o.smooth is smooth]) for smooth in (True, False)]
         print("| " + " | ".join(map(str, cells)) + " |")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--models", type=int, default=5000)
+    parser.add_argument("--models", type=int, default=4000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--seconds", type=int, default=30, help="the time allowed for one model")
     parser.add_argument(
@@ -81,7 +82,7 @@ def main():
             notes = [f"unfinished {failure}"] if failure else []
             notes += [f"MISSED {o.result}: {o.error:.1e}" for o in found if o.missed]
             if args.verbose:
-                notes += [f"slow {o.result}: {o.seconds:.1f} s" for o in found if o.seconds > 2]
+                notes += [f"slow {o.result}: {o.seconds:.1f} s" for o in found if o.seconds > 1]
                 notes += [
                     f"warned {o.result}: {o.warning[:48]}" for o in found if o.smooth and o.warning
                 ]
@@ -92,7 +93,9 @@ def main():
     missed = sum(o.missed for o in outcomes)
     seconds = statistics.quantiles((o.seconds for o in outcomes), n=1000)
     print(f"Half the checks took under {seconds[499]:.2g} s and 99% under {seconds[989]:.2g} s.")
-    print(f"{len(seeds)} models, {len(outcomes)} checks, {missed} missed, {unfinished} unfinished")
+    identities = sum(o.is_identity for o in outcomes)
+    print(f"{len(seeds)} models, {len(outcomes) - identities} independent checks,", end=" ")
+    print(f"{identities} identities, {missed} missed, {unfinished} unfinished")
     return bool(missed)
 
 

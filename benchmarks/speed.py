@@ -1,6 +1,6 @@
 """The speed benchmark: python benchmarks/speed.py [SECTION ...]
 
-It prints the tables of docs/benchmarks.md. Each time is the least of several runs.
+`rivals` and `scaling` print the tables of docs/benchmarks.md. Each time is the least of several.
 """
 
 import importlib

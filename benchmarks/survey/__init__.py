@@ -4,16 +4,53 @@ import time
 import warnings
 from dataclasses import dataclass
 
+import numpy as np
 import qcore as qc
 
-from .checks import case
+from . import (
+    any_arrivals,
+    infinite_servers,
+    many_servers,
+    priorities,
+    rounded,
+    setups,
+    single_server,
+)
 
 __all__ = ["case", "outcomes"]
+
+# Each draws a `Case` from a generator of random numbers. The seeds take them in turn.
+KINDS = (
+    *[single_server.chain_case] * 2,
+    *[single_server.embedded_case] * 2,
+    *[single_server.identity_case] * 5,
+    infinite_servers.infinite_server_case,
+    *[rounded.lattice_case] * 2,
+    rounded.off_lattice_case,
+    setups.setup_case,
+    many_servers.erlang_case,
+    many_servers.patience_case,
+    many_servers.birth_death_case,
+    many_servers.schedule_case,
+    any_arrivals.phases_case,
+    any_arrivals.general_service_case,
+    any_arrivals.general_gaps_case,
+    any_arrivals.general_laws_case,
+    any_arrivals.constant_service_case,
+    any_arrivals.rounded_laws_case,
+    priorities.priority_chain_case,
+    priorities.conservation_case,
+)
+
+
+def case(seed):
+    return KINDS[seed % len(KINDS)](np.random.default_rng(seed))
 
 
 @dataclass(frozen=True)
 class Outcome:
     result: str
+    is_identity: bool
     smooth: bool
     error: float
     share: float
@@ -36,4 +73,12 @@ def outcomes(drawn):
             error, share = check.promise.errors(*check.compare())
         loud = [str(w.message) for w in caught if w.category is qc.AccuracyWarning]
         seconds = time.perf_counter() - start
-        yield Outcome(check.result, drawn.smooth, error, share, next(iter(loud), None), seconds)
+        yield Outcome(
+            check.result,
+            check.is_identity,
+            drawn.smooth,
+            error,
+            share,
+            next(iter(loud), None),
+            seconds,
+        )

@@ -1,4 +1,4 @@
-"""qcore beside other libraries on the same work. Every timed call builds its model."""
+"""qcore beside its fastest rival on the same work. Every timed call builds its model."""
 
 import mpmath as mp
 import numpy as np
@@ -10,7 +10,7 @@ from reference import embedded
 from reference.chains import Chain, Phases
 from scipy import optimize, special, stats
 
-from . import by_hand, by_hand_sweeps
+from . import by_hand, by_hand_sweeps, rivals_servers
 from .clock import duration, seconds, table
 
 RATES = np.linspace(0.7, 1.2, 100_000)
@@ -127,7 +127,6 @@ def comparisons():
         {
             "NumPy": lambda: by_hand.euler_inversion(WAIT_TAIL, FEW),
             "LINE": lambda: matlab_ilt(WAIT_TAIL, FEW, 31, "euler"),
-            "mpmath": lambda: precise_inverse(WAIT_TAIL, FEW, digits=15),
         },
     )
     yield (
@@ -152,7 +151,7 @@ def comparisons():
     for label, times in (("1000 times", t[1:]), ("one time", t[100:101])):
         yield (
             f"Inverting 1/(s + √s), {label}",
-            lambda x=times: qc.invert_laplace(root_transform, x),
+            lambda x=times: qc.invert_laplace(root_transform, x, abscissa=0),
             (slice(None), special.erfcx(times**0.5)),
             {
                 "NumPy": lambda x=times: by_hand.euler_inversion(root_transform, x),
@@ -183,17 +182,16 @@ def transient_mean(t, rate=0.8, initial=5):
 
 
 def rows():
-    for work, ours, (where, truth), rivals in comparisons():
+    for work, ours, (where, truth), rivals in (*comparisons(), *rivals_servers.comparisons()):
 
         def error(call, where=where, truth=truth):
             return f"{np.max(np.abs(np.ravel(call())[where] / np.array(truth) - 1)):.0e}"
 
         own = seconds(ours)
-        for name, call in rivals.items():
-            other = seconds(call)
-            ratio = other / own
-            verdict = f"{float(f'{ratio:.2g}'):,g}" if ratio >= 1 else f"**{ratio:.2g}**"
-            yield work, duration(own), error(ours), name, duration(other), error(call), verdict
+        other, name = min((seconds(call), name) for name, call in rivals.items())
+        ratio = other / own
+        verdict = f"{float(f'{ratio:.2g}'):,g}" if ratio >= 1 else f"**{ratio:.2g}**"
+        yield work, duration(own), error(ours), name, duration(other), error(rivals[name]), verdict
 
 
 def main():

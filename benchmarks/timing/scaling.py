@@ -15,6 +15,8 @@ from .clock import duration, seconds, table
 
 GAMMA, LOGNORMAL = qc.Gamma(2.5, 0.4), qc.Lognormal.from_moments(1, 2)
 
+UNIT, BURSTS = qc.Exponential(mean=1), qc.MAP.modulated([1, 9], [[-0.1, 0.1], [0.3, -0.3]])
+
 
 def sweep(models, capacity=50):
     return qc.MG1(np.linspace(0.7, 1.2, models), GAMMA, capacity=capacity).blocking_probability()
@@ -23,6 +25,17 @@ def sweep(models, capacity=50):
 def percentiles(samples):
     service = qc.Empirical(np.random.default_rng(0).lognormal(-0.5, 1, samples))
     return qc.MG1(0.8, service).sojourn_time().ppf([0.5, 0.99, 0.999])
+
+
+def week(periods):
+    edges, rates = 3.0 * np.arange(periods + 1), 1100 + 900 * np.sin(np.arange(periods) / 15.3)
+    calls, staff = qc.Schedule(edges, rates), qc.Schedule(edges, np.ceil(rates + 10))
+    return qc.MMc(calls, 1, staff, patience=2 * UNIT).summary(within=0.07)
+
+
+def roster(servers):
+    calls = qc.Schedule(6.0 * np.arange(49), servers * (0.6 + 0.4 * np.sin(np.arange(48) / 8)))
+    return qc.min_servers(calls, 1, patience=2 * UNIT, service_level=0.8, within=0.07)
 
 
 WORK = {
@@ -65,7 +78,28 @@ WORK = {
         10**4,
         lambda n: qc.MGInf(2, GAMMA).renewal_function(np.linspace(0, 30, n)),
     ),
-    "Three sojourn percentiles, by measured times": (10**6, percentiles),
+    "Three sojourn percentiles, by measured times": (10**5, percentiles),
+    "Erlang A, by models": (
+        10**5,
+        lambda n: qc.MMc(np.linspace(1, 500, n), 1, 250, patience=UNIT).abandonment_probability(),
+    ),
+    "Summary at 2000 servers, by quarter hours": (67, week),
+    "Roster of 48 periods, by servers": (25, roster),
+    "M/H2/c mean wait, by servers": (
+        30,
+        lambda n: (
+            qc.GGc(0.9 * n, qc.HyperExponential([0.8, 0.2], [1.6, 0.4]), n).waiting_time().mean()
+        ),
+    ),
+    "MAP/G/1/K blocking, by capacity": (
+        200,
+        lambda n: qc.GGc(BURSTS, qc.Gamma(2.5, 0.12), capacity=n).blocking_probability(),
+    ),
+    "MAP.fit, by timestamps": (10**5, lambda n: qc.MAP.fit(BURSTS.rvs(n, 0))),
+    "Lowest class's 99th percentile, by classes": (
+        3,
+        lambda n: qc.PriorityMG1([0.8 / n] * n, [GAMMA] * n).classes[-1].waiting_time().ppf(0.99),
+    ),
 }
 
 

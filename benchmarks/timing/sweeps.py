@@ -43,6 +43,7 @@ def over_rates():
         yield name, blocking(rates=RATES / 3, batch=batch)
     threshold = qc.MultipleVacations(PAUSE, threshold=10)
     yield "Single vacation", blocking(vacation=qc.SingleVacation(PAUSE))
+    yield "Setup", blocking(vacation=qc.Setup(PAUSE))
     yield "Multiple vacations, threshold 10", blocking(vacation=threshold)
     yield (
         "Geometric batches and that threshold",

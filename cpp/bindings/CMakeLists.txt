@@ -1,8 +1,10 @@
 find_package(pybind11 CONFIG REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 pybind11_add_module(_core MODULE NO_EXTRAS ${sources})
 qcore_configure(_core)
+qcore_unite_folders(_core ${sources})
+target_include_directories(_core PRIVATE .)
 target_link_libraries(_core PRIVATE qcore::qcore)
 target_precompile_headers(_core PRIVATE
   <pybind11/complex.h> <pybind11/numpy.h> <pybind11/pybind11.h> <pybind11/stl.h>)

@@ -42,11 +42,6 @@ PYBIND11_NOINLINE void take_gil(PyThreadState* state) {
   taken = true;
 }
 
-void make_public(py::handle type, const char* doc) {
-  type.attr("__module__") = "qcore";
-  type.attr("__doc__") = doc;
-}
-
 }  // namespace
 
 Numbers numbers(py::handle value) {
@@ -55,17 +50,18 @@ Numbers numbers(py::handle value) {
   return Numbers(PyLong_AsDouble(value.ptr()));
 }
 
+Grid<std::optional<double>> optional_numbers(py::handle value) {
+  if (value.is_none()) return Grid<std::optional<double>>(std::nullopt);
+  return map([](double x) { return std::optional(x); }, Named{"", numbers(value)});
+}
+
 Grid<std::complex<double>> complex_numbers(py::handle value) {
   return grid_of_array<std::complex<double>>(value);
 }
 
 void bind_errors(py::module_& module) {
-  make_public(
-      py::register_exception<UnstableQueueError>(module, "UnstableQueueError", PyExc_ValueError),
-      "A steady-state result was asked of a queue that has no steady state.");
-  make_public(
-      py::register_exception<ConvergenceError>(module, "ConvergenceError", PyExc_RuntimeError),
-      "A method failed its own verification and has no answer to give.");
+  py::register_exception<UnstableQueueError>(module, "UnstableQueueError", PyExc_ValueError);
+  py::register_exception<ConvergenceError>(module, "ConvergenceError", PyExc_RuntimeError);
   py::register_exception_translator([](std::exception_ptr thrown) {  // NOLINT: pybind11's signature
     try {
       std::rethrow_exception(std::move(thrown));
@@ -73,10 +69,7 @@ void bind_errors(py::module_& module) {
       PyErr_SetString(PyExc_NotImplementedError, error.what());
     }
   });
-  accuracy_warning = PyErr_NewExceptionWithDoc(
-      "qcore.AccuracyWarning",
-      "A result may miss its promised accuracy. The message gives the estimate and the cause.",
-      PyExc_RuntimeWarning, nullptr);
+  accuracy_warning = PyErr_NewException("qcore.AccuracyWarning", PyExc_RuntimeWarning, nullptr);
   module.attr("AccuracyWarning") = py::handle(accuracy_warning);
 }
 

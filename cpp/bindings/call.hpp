@@ -16,8 +16,10 @@ namespace qcore::python {
 namespace py = pybind11;
 
 /// A float, an int of a double's range, or a C-contiguous array that nothing will change (see
-/// `_values.real`).
+/// `_base.values.real`).
 [[nodiscard]] Numbers numbers(py::handle value);
+/// The same, or None.
+[[nodiscard]] Grid<std::optional<double>> optional_numbers(py::handle value);
 [[nodiscard]] Grid<std::complex<double>> complex_numbers(py::handle value);
 
 /// Adds the library's exceptions and its warning to the module.

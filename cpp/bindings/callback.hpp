@@ -9,7 +9,7 @@
 
 namespace qcore::python {
 
-/// None, or a Python function from an array to one as long (see `_callbacks.on_arrays`). The caller
+/// None, or a Python function from an array to one as long (see `on_arrays`). The caller
 /// keeps it alive.
 template <class Number>
 [[nodiscard]] ArrayFunction<Number> callback(py::handle function) {
@@ -23,6 +23,16 @@ template <class Number>
     detail::check_same_length("the result", static_cast<std::size_t>(result.size()), "its argument",
                               points.size());
     std::copy_n(result.data(), values.size(), values.begin());
+  };
+}
+
+/// What one of `tasks` equal tasks tells of its progress. `advance` is a Python function that takes
+/// each further share of the whole. The caller keeps it alive.
+[[nodiscard]] inline std::function<void(double)> progress_to(py::handle advance,
+                                                             std::size_t tasks) {
+  return [advance, tasks, told = 0.0](double done) mutable {
+    const py::gil_scoped_acquire acquire;
+    advance((done - std::exchange(told, done)) / static_cast<double>(tasks));
   };
 }
 

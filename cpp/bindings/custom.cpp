@@ -1,7 +1,8 @@
 #include "qcore/custom.hpp"
 
 #include "callback.hpp"
-#include "distributions/capped_batch.hpp"
+#include "distributions/batch/capped_batch.hpp"
+#include "distributions/custom/known_support.hpp"
 #include "subjects.hpp"
 #include "variables.hpp"
 
@@ -39,6 +40,12 @@ Distributions custom(py::handle sf, py::handle hazard, py::handle pdf, py::handl
                  Named{"atom", numbers(atom)});
 }
 
+Distributions custom_on(double low, double high, py::handle pdf, py::handle sf) {
+  const TimeFunction density = callback<double>(pdf);
+  const TimeFunction tail = callback<double>(sf);
+  return {Times(compute([&] { return detail::custom_on({low, high}, density, tail); }))};
+}
+
 Distributions riccati(py::handle arrival_rate, py::handle load, py::handle beta) {
   const Numbers rates = numbers(arrival_rate);
   const Numbers loads = numbers(load);
@@ -70,6 +77,7 @@ Variables stack(const std::vector<Variables>& scalars, const std::vector<std::si
 
 void bind_custom(py::module_ module) {
   module.def("custom", custom)
+      .def("custom_on", custom_on)
       .def("riccati", riccati)
       .def("capped_batch", capped_batch)
       .def("stack_distributions", stack<Distributions>)

@@ -1,3 +1,5 @@
+#include "distributions/batch/measured_batch.hpp"
+#include "lists.hpp"
 #include "subjects.hpp"
 #include "variables.hpp"
 
@@ -8,13 +10,6 @@ using Samples = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
 std::vector<double> copy_of(const Samples& array) {
   return {array.data(), array.data() + array.size()};
-}
-
-Grid<std::vector<double>> number_lists(const char* name, const std::vector<py::handle>& values) {
-  std::vector<Numbers> grids;
-  grids.reserve(values.size());
-  for (const py::handle value : values) grids.push_back(numbers(value));
-  return gather<double>(name, grids);
 }
 
 template <class Family>
@@ -57,10 +52,7 @@ Distributions hyperexponential(const std::vector<py::handle>& probabilities,
 Distributions mixture(const std::vector<Distributions>& components,
                       const std::vector<py::handle>& weights) {
   const auto construct = [](const std::vector<Time>& times, const std::vector<double>& shares) {
-    std::vector<Distribution> parts;
-    parts.reserve(times.size());
-    for (const Time& time : times) parts.push_back(as_distribution(time));
-    return Mixture(parts, shares);
+    return Mixture(as_distributions(times), shares);
   };
   return distributions(construct, Named{"components", gather<Time>("a component", components)},
                        Named{"weights", number_lists("a weight", weights)});
@@ -75,6 +67,24 @@ Distributions empirical(const Samples& samples, const std::optional<Samples>& we
 Distributions phase_type(const std::vector<double>& initial,
                          const std::vector<std::vector<double>>& generator) {
   return {Times(PhaseType(initial, generator))};
+}
+
+template <class Operation>
+auto arithmetic(const char* name, Operation operation) {
+  return [=](const Distributions& times, py::handle number) {
+    const auto construct = [=](const Time& time, double x) {
+      return operation(as_distribution(time), x);
+    };
+    return distributions(construct, Named<Time>{"the distribution", times},
+                         Named{name, numbers(number)});
+  };
+}
+
+Batches measured_batch(const Distributions& sizes) {
+  const auto construct = [](const Time& law) {
+    return detail::measured_batch(as_distribution(law));
+  };
+  return {laws<Count>(construct, Named<Time>{"batch", sizes})};
 }
 
 Batches fixed_batch(py::handle size) {
@@ -111,6 +121,10 @@ void bind_distributions(py::module_ module) {
       .def("phase_type", phase_type)
       .def("empirical", empirical)
       .def("mixture", mixture)
+      .def("multiplied", arithmetic("the factor", std::multiplies()))
+      .def("divided", arithmetic("the divisor", std::divides()))
+      .def("shifted", arithmetic("the shift", std::plus()))
+      .def("measured_batch", measured_batch)
       .def("fixed_batch", fixed_batch)
       .def("tabulated_batch", tabulated_batch)
       .def("geometric", geometric);

@@ -16,6 +16,8 @@
 #include <type_traits>
 #include <vector>
 
+#include "numerics/cache.hpp"
+#include "numerics/context.hpp"
 #include "qcore/threads.hpp"
 #include "shape.hpp"
 #include "variables/law.hpp"
@@ -40,6 +42,8 @@ class Grid {
   [[nodiscard]] std::size_t size() const { return size_of(shape_); }
   /// The one element of a grid with no axes, or null.
   [[nodiscard]] const T* scalar() const { return scalar_ ? &*scalar_ : nullptr; }
+  /// The elements in C order, or null if they are made on demand.
+  [[nodiscard]] const T* stored() const { return stored_ ? stored_.get() : scalar(); }
   /// The element at a position in C order.
   [[nodiscard]] T operator[](std::size_t i) const {
     if (stored_) return stored_.get()[i];
@@ -86,13 +90,19 @@ class Operand {
   Indexer index_;
 };
 
+/// The shape that the grids broadcast to.
+template <class... T>
+[[nodiscard]] Shape shape_of(Named<T>... inputs) {
+  return broadcast(std::array{NamedShape{inputs.name, &inputs.grid.shape()}...});
+}
+
 /// The grid of `function(elements...)`, with the grids broadcast together. Nothing is computed
 /// yet, unless they are all scalars.
 template <class Function, class... T>
 [[nodiscard]] auto map(Function function, Named<T>... inputs) {
   using Result = std::invoke_result_t<Function, T...>;
   if ((inputs.grid.scalar() && ...)) return Grid<Result>(function(*inputs.grid.scalar()...));
-  const Shape shape = broadcast(std::array{NamedShape{inputs.name, &inputs.grid.shape()}...});
+  const Shape shape = shape_of(inputs...);
   return Grid<Result>(shape, [function, operands = std::tuple(Operand<T>(inputs.grid, shape)...)](
                                  std::size_t i) {
     return std::apply([&](const auto&... operand) { return function(operand[i]...); }, operands);
@@ -116,13 +126,22 @@ template <class T, class Source>
   return shape.empty() ? Grid(element(0)) : Grid<std::vector<T>>(shape, element);
 }
 
-/// The elements from one position up to another.
-template <class T>
-[[nodiscard]] std::vector<T> slice(const Grid<T>& grid, std::size_t from, std::size_t to) {
-  std::vector<T> elements;
+/// The elements of a `Grid` or an `Operand`, from one position up to another.
+template <class Source>
+[[nodiscard]] auto slice(const Source& source, std::size_t from, std::size_t to) {
+  std::vector<decltype(source[0])> elements;
   elements.reserve(to - from);
-  for (std::size_t i = from; i < to; ++i) elements.push_back(grid[i]);
+  for (std::size_t i = from; i < to; ++i) elements.push_back(source[i]);
   return elements;
+}
+
+/// The vectors along a grid's last axis, as a grid over the other axes.
+template <class T>
+[[nodiscard]] Grid<std::vector<T>> rows_of(const Grid<T>& grid) {
+  const std::size_t length = grid.shape().back();
+  const Shape shape(grid.shape().begin(), grid.shape().end() - 1);
+  const auto row = [=](std::size_t i) { return slice(grid, i * length, (i + 1) * length); };
+  return shape.empty() ? Grid(row(0)) : Grid<std::vector<T>>(shape, row);
 }
 
 /// The same grid, but each thread keeps the element that it made last. That may outlive what it
@@ -142,13 +161,25 @@ template <class T>
           }};
 }
 
+/// The same grid, but it makes each element on first use and keeps it.
+template <class T>
+[[nodiscard]] Grid<T> kept_on_demand(const Grid<T>& grid) {
+  auto kept = std::make_shared<std::vector<detail::Lazy<T>>>(grid.size());
+  return {grid.shape(),
+          [grid, kept](std::size_t i) { return (*kept)[i].get([&] { return grid[i]; }); }};
+}
+
+/// The most positions that a thread takes at once.
+inline constexpr std::size_t longest_range = 256;
+
 /// Calls `task(from, to)` on threads, for ranges that cover `count` positions. The ranges depend
 /// on `count` alone, and start at multiples of `grain`, a power of two.
 template <class Task>
 void for_ranges(std::size_t count, std::size_t grain, const Task& task) {
   if (count <= grain) return task(0, count);
   // A power of two does not part the neighbours that share a solve.
-  const std::size_t length = std::bit_floor(std::clamp<std::size_t>(count / 128, grain, 256));
+  const std::size_t length =
+      std::bit_floor(std::clamp<std::size_t>(count / 128, grain, longest_range));
   parallel_for((count + length - 1) / length,
                [&](std::size_t k) { task(k * length, std::min(count, (k + 1) * length)); });
 }
@@ -160,6 +191,28 @@ void for_each(const Shape& shape, const Task& task) {
     for (std::size_t i = from; i < to; ++i) {
       try {
         task(i);
+      } catch (...) {
+        rethrow_at(shape, i);
+      }
+    }
+  });
+}
+
+/// Calls `block(from, to)` on threads, for solvers that take many elements at once and cannot say
+/// which one failed. Where a block fails, `one(i)` takes its positions in turn, and an error names
+/// the position.
+template <class Block, class One>
+void for_blocks(const Shape& shape, std::size_t grain, const Block& block, const One& one) {
+  for_ranges(size_of(shape), grain, [&](std::size_t from, std::size_t to) {
+    try {
+      return block(from, to);
+    } catch (const detail::Interrupted&) {
+      throw;
+    } catch (...) {  // NOLINT(bugprone-empty-catch): `one` meets the error again
+    }
+    for (std::size_t i = from; i < to; ++i) {
+      try {
+        one(i);
       } catch (...) {
         rethrow_at(shape, i);
       }
@@ -188,6 +241,17 @@ template <class T>
   for_each(grid.shape(), [&](std::size_t i) { kept[i] = grid[i]; });
   // The elements may borrow from the grid, so it stays too.
   return {grid.shape(), [grid, kept = std::move(kept)](std::size_t i) { return kept[i].value(); }};
+}
+
+/// The opposite of `rows_of`, for vectors of this length. Each is made once, and now.
+template <class T>
+[[nodiscard]] Grid<T> flattened(const Grid<std::vector<T>>& rows, std::size_t length) {
+  const auto all = std::make_shared<std::vector<T>>(rows.size() * length);
+  for_each(rows.shape(),
+           [&](std::size_t i) { std::ranges::copy(rows[i], all->data() + i * length); });
+  Shape shape = rows.shape();
+  shape.push_back(length);
+  return {shape, std::shared_ptr<const T>(all, all->data())};
 }
 
 }  // namespace qcore::python

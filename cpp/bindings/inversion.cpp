@@ -41,8 +41,9 @@ py::tuple inverted(const Numbers& points, void (*rule)(double), const Invert& in
 
 void bind_inversion(py::module_ module) {
   module.def("laplace", [](py::handle transform, py::handle t, const std::string& method,
-                           py::handle tolerance) {
-    const InversionOptions options{method_named(method), numbers(tolerance)[0]};
+                           py::handle tolerance, py::handle abscissa) {
+    InversionOptions options{method_named(method), numbers(tolerance)[0]};
+    if (!abscissa.is_none()) options.abscissa = numbers(abscissa)[0];
     return inverted(numbers(t), detail::check_inversion_time, [&](const auto& times) {
       return invert_laplace(callback<std::complex<double>>(transform), times, options);
     });

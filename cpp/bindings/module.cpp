@@ -8,9 +8,17 @@ PYBIND11_MODULE(_core, module) {
   bind_variables(module.def_submodule("variables"));
   bind_distributions(module.def_submodule("distributions"));
   bind_custom(module.def_submodule("custom"));
+  bind_map(module.def_submodule("map"));
+  bind_schedule(module.def_submodule("schedule"));
+  bind_logs(module.def_submodule("logs"));
+  bind_model(module.def_submodule("model"));
   bind_mg1(module.def_submodule("mg1"));
   bind_limited(module.def_submodule("limited"));
   bind_mginf(module.def_submodule("mginf"));
+  bind_mmc(module.def_submodule("mmc"));
+  bind_sizing(module.def_submodule("sizing"));
+  bind_ggc(module.def_submodule("ggc"));
+  bind_priority(module.def_submodule("priority"));
   bind_inversion(module.def_submodule("inversion"));
 
   module.def("get_num_threads", qcore::get_num_threads);

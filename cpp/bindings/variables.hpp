@@ -23,11 +23,18 @@ struct Batches : Counts {};
   return detail::Access::recast<Batch>(std::move(count));
 }
 
+/// `Distributions`, or None.
+[[nodiscard]] inline Grid<std::optional<Distribution>> optional_distributions(py::handle value) {
+  if (value.is_none()) return Grid<std::optional<Distribution>>(std::nullopt);
+  return map([](Time time) { return std::optional(as_distribution(std::move(time))); },
+             Named{"", value.cast<const Distributions&>()});
+}
+
 /// The laws that `construct` makes of the broadcast inputs. A grid that is too large to keep them
 /// makes each anew for every model.
 template <class Handle, class Construct, class... T>
 [[nodiscard]] Grid<Handle> laws(Construct construct, Named<T>... inputs) {
-  const Shape shape = broadcast(std::array{NamedShape{inputs.name, &inputs.grid.shape()}...});
+  const Shape shape = shape_of(inputs...);
   const auto element = [construct, kept = size_of(shape) <= most_kept](const T&... values) {
     const detail::SingleUse scope(!kept);
     return Handle(construct(values...));

@@ -9,6 +9,7 @@ file(GLOB sources CONFIGURE_DEPENDS test_*.cpp)
 
 add_executable(qcore_tests main.cpp ${sources})
 qcore_configure(qcore_tests)
+set_target_properties(qcore_tests PROPERTIES UNITY_BUILD OFF)
 target_include_directories(qcore_tests SYSTEM PRIVATE
   "${QCORE_DOCTEST_INCLUDE_DIR}" "${QCORE_BOOST_INCLUDE_DIR}" "${QCORE_EIGEN_INCLUDE_DIR}")
 target_compile_definitions(qcore_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
@@ -21,3 +22,8 @@ foreach(level IN ITEMS baseline avx2 avx512)
     ENVIRONMENT QCORE_SIMD=${level}
     SKIP_REGULAR_EXPRESSION "kernels are not available")
 endforeach()
+
+# Python's copy of the library keeps its context to itself.
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT QCORE_BUILD_PYTHON)
+  add_subdirectory(plugin)
+endif()

@@ -47,6 +47,17 @@ TEST_CASE("oscillation and growth are found") {
   CHECK(std::abs(qcore::invert_laplace(growing, 100).value / std::exp(200.0) - 1) < 1e-9);
 }
 
+TEST_CASE("an abscissa spares the search") {
+  int values = 0;
+  const auto growing = [&](Complex s) {
+    ++values;
+    return 1.0 / (s - 2.0);
+  };
+  const double found = qcore::invert_laplace(growing, 5, {.abscissa = 2}).value;
+  CHECK(std::abs(found / std::exp(10.0) - 1) < 1e-9);
+  CHECK(values <= 300);
+}
+
 TEST_CASE("a jump reaches the monitor") {
   const qcore::AccuracyMonitor monitor;
   const auto step = qcore::invert_laplace([](Complex s) { return std::exp(-s) / s; }, 1);

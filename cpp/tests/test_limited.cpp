@@ -3,7 +3,7 @@
 #include <cmath>
 #include <complex>
 
-#include "models/limited/state_reduction.hpp"
+#include "markov/state_reduction.hpp"
 #include "qcore/qcore.hpp"
 
 using namespace qcore;
@@ -36,7 +36,7 @@ TEST_CASE("the characteristic roots solve their equation") {
 }
 
 TEST_CASE("state reduction keeps the relative accuracy of a steep birth-death chain") {
-  const auto law = detail::limited::stationary_law(
+  const auto law = detail::stationary_law(
       100, 1, 1, 1e-50, [](std::size_t n, std::size_t first, std::span<double> row) {
         if (n > 0) row[n - 1 - first] = 0.5;
         if (n < 99) row[n + 1 - first] = 0.005;

@@ -115,7 +115,8 @@ TEST_CASE("a monitor reads the estimate, kept or not") {
   CHECK(smooth.error() > 0);
 
   const AccuracyMonitor rough;
-  CHECK(MG1({0.2, Empirical({1, std::sqrt(10.0)})}).busy_period().cdf(2) > 0);
+  const Empirical on_no_lattice({1, std::sqrt(10.0), std::sqrt(11.0), std::sqrt(13.0)});
+  CHECK(MG1({0.2, on_no_lattice}).busy_period().cdf(2) > 0);
   CHECK(!rough.promise_kept());
   CHECK(rough.message().starts_with("estimated error"));
 }

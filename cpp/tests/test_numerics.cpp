@@ -8,10 +8,12 @@
 #include <stdexcept>
 #include <vector>
 
+#include "numerics/convolve.hpp"
 #include "numerics/filon.hpp"
-#include "numerics/inverter.hpp"
+#include "numerics/inversion/inverter.hpp"
 #include "numerics/renewal.hpp"
 #include "numerics/series.hpp"
+#include "numerics/special.hpp"
 #include "qcore/threads.hpp"
 
 using namespace qcore;
@@ -76,7 +78,7 @@ TEST_CASE("the level-crossing solver follows a geometric solution past the range
     const Vector kernel{0, 1};
     Renewal renewal(pivot, kernel, {1});
     renewal.extend(3000);
-    const Wide last(renewal.values().back(), renewal.exponent());
+    const Extended last(renewal.values().back(), renewal.exponent());
     CHECK(close(last.log(), -3000 * std::log(pivot), 1e-14));
   }
 }
@@ -159,4 +161,15 @@ TEST_CASE("threads run every task once, and the first failure reaches the caller
   };
   CHECK_THROWS_WITH(parallel_for(runs.size(), failing), "200");
   set_num_threads(before);
+}
+
+TEST_CASE("special functions of large parameters match mpmath, with no long double") {
+  CHECK(close(gamma_p(150.5, 20), 2.1603475657250896e-77, 1e-12));
+  CHECK(close(gamma_p(1e7, 9.95e6), 8.54635416912509e-57, 1e-12));
+  CHECK(close(gamma_q(1e7, 1.003e7), 1.3026380019075433e-21, 1e-12));
+  CHECK(close(gamma_density(1e7, 1.003e7), 3.938730017034562e-24, 1e-12));
+  CHECK(close(beta_p(7, 1e9, 0x1p-30, 1 - 0x1p-30), 5.367353651062296e-05, 1e-12));
+  CHECK(close(beta_p(1e9, 7, 1 - 0x1p-25, 0x1p-25), 1.3760977755346325e-07, 1e-12));
+  CHECK(close(beta_p(1e6, 3.01e6, 0.25, 0.75), 0.9980375927902944, 1e-12));
+  CHECK(close(beta_p(5000, 0.3, 1 - 0x1p-6, 0x1p-6), 9.95977483666686e-37, 1e-12));
 }

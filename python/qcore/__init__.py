@@ -1,12 +1,17 @@
 """Exact numerical queueing analysis: right or loud.
 
-Models (`MG1`, `MGInf`) take distributions and give random variables. Every scalar parameter may be
-an array, and all of them broadcast together.
+Models (`MG1`, `MMc`, `GGc`, `PriorityMG1`, `BirthDeath`, `MGInf`) take distributions and give
+random variables. Every scalar parameter may be an array, and all of them broadcast together.
 """
 
-from ._core import AccuracyWarning, ConvergenceError, UnstableQueueError
-from ._custom import Custom, Riccati
-from ._distributions import (
+from ._arrivals.map import MAP
+from ._arrivals.replay import replay
+from ._arrivals.schedule import Schedule
+from ._base.errors import AccuracyWarning, ConvergenceError, UnstableQueueError
+from ._base.threads import get_num_threads, set_num_threads, simd_level
+from ._distributions.custom import Custom, Riccati
+from ._distributions.distribution import Distribution
+from ._distributions.families import (
     Deterministic,
     Empirical,
     Erlang,
@@ -21,22 +26,27 @@ from ._distributions import (
     Uniform,
     Weibull,
 )
-from ._inputs import Distribution
-from ._inversion import invert_laplace, invert_pgf
-from ._limited import OptimalPolicy, characteristic_roots, optimize_policy
-from ._mg1 import MG1, min_capacity
-from ._mginf import MGInf
-from ._summary import Summary
-from ._sweep import sweep
-from ._threads import get_num_threads, set_num_threads, simd_level
-from ._vacations import MultipleVacations, SingleVacation
-from ._variables import Count, RandomVariable, Time
+from ._models.birth_death import BirthDeath
+from ._models.ggc import GGc
+from ._models.limited import OptimalPolicy, characteristic_roots, optimize_policy
+from ._models.mg1 import MG1
+from ._models.mginf import MGInf
+from ._models.mmc import MMc, erlang_b, erlang_c
+from ._models.priority import PriorityClass, PriorityMG1
+from ._models.sizing import min_capacity, min_servers
+from ._models.summary import Summary
+from ._models.vacations import MultipleVacations, Setup, SingleVacation
+from ._tools.inversion import invert_laplace, invert_pgf
+from ._tools.sweep import sweep
+from ._variables.random_variable import Count, RandomVariable, Time
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
+    "MAP",
     "MG1",
     "AccuracyWarning",
+    "BirthDeath",
     "ConvergenceError",
     "Count",
     "Custom",
@@ -45,18 +55,24 @@ __all__ = [
     "Empirical",
     "Erlang",
     "Exponential",
+    "GGc",
     "Gamma",
     "Geometric",
     "HyperExponential",
     "Lognormal",
     "MGInf",
+    "MMc",
     "Mixture",
     "MultipleVacations",
     "OptimalPolicy",
     "Pareto",
     "PhaseType",
+    "PriorityClass",
+    "PriorityMG1",
     "RandomVariable",
     "Riccati",
+    "Schedule",
+    "Setup",
     "SingleVacation",
     "Summary",
     "Time",
@@ -64,11 +80,15 @@ __all__ = [
     "UnstableQueueError",
     "Weibull",
     "characteristic_roots",
+    "erlang_b",
+    "erlang_c",
     "get_num_threads",
     "invert_laplace",
     "invert_pgf",
     "min_capacity",
+    "min_servers",
     "optimize_policy",
+    "replay",
     "set_num_threads",
     "simd_level",
     "sweep",

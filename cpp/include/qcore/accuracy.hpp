@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 namespace qcore {
@@ -10,6 +11,7 @@ struct ErrorReport {
   double error = 0;
   double tolerance = 1;
   const char* cause = "";
+  std::optional<double> point{};
 };
 
 }  // namespace detail
@@ -38,7 +40,9 @@ class AccuracyMonitor {
   [[nodiscard]] bool promise_kept() const { return worst_.error <= worst_.tolerance; }
   /// The estimated absolute error that came nearest to its tolerance, or passed it furthest.
   [[nodiscard]] double error() const { return worst_.error; }
-  /// The estimate, its tolerance and the cause. Empty if the promise was kept.
+  /// The time or other argument at which that estimate arose, if it belongs to one.
+  [[nodiscard]] std::optional<double> point() const { return worst_.point; }
+  /// The estimate, its tolerance, that point and the cause. Empty if the promise was kept.
   [[nodiscard]] std::string message() const;
 
  private:

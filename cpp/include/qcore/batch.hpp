@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "qcore/random_variable.hpp"
+#include "qcore/distributions.hpp"
 
 namespace qcore {
 
@@ -19,6 +19,8 @@ class Batch : public Count {
   Batch(T size) : Batch(of_size(size)) {}
   Batch(std::initializer_list<Entry> entries) : Batch(std::vector<Entry>(entries)) {}
   explicit Batch(const std::vector<Entry>& entries);
+  /// Measured sizes.
+  Batch(const Empirical& sizes);
 
  protected:
   using Count::Count;

@@ -17,6 +17,13 @@ class Distribution : public Time {
   friend struct detail::Access;
 };
 
+/// A time that is stretched by a factor > 0, or put off by a shift >= 0.
+[[nodiscard]] Distribution operator*(double factor, const Distribution& time);
+[[nodiscard]] Distribution operator*(const Distribution& time, double factor);
+[[nodiscard]] Distribution operator/(const Distribution& time, double divisor);
+[[nodiscard]] Distribution operator+(const Distribution& time, double shift);
+[[nodiscard]] Distribution operator+(double shift, const Distribution& time);
+
 /// Exactly one of the two: `Exponential({.mean = 2})` or `Exponential({.rate = 0.5})`.
 struct MeanOrRate {
   std::optional<double> mean{};
@@ -89,6 +96,14 @@ class HyperExponential : public Distribution {
 class PhaseType : public Distribution {
  public:
   PhaseType(const std::vector<double>& initial, const std::vector<std::vector<double>>& generator);
+
+  /// A law that keeps three moments where that many phases can, and spends the rest on the shape.
+  [[nodiscard]] static PhaseType fit(const Distribution& law, std::optional<Whole> phases = {});
+  [[nodiscard]] static PhaseType fit(const std::vector<double>& samples,
+                                     std::optional<Whole> phases = {});
+
+  [[nodiscard]] std::vector<double> initial() const;
+  [[nodiscard]] std::vector<std::vector<double>> generator() const;
 };
 
 /// Measured times, each as likely as its weight. With no weights they are equally likely.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <complex>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -22,6 +23,9 @@ enum class InversionMethod {
 struct InversionOptions {
   InversionMethod method = InversionMethod::euler;
   double tolerance = 1e-9;  ///< absolute, and relative for values above 1
+  /// The caller's word that no singularity lies to the right of this. None is then searched for,
+  /// and a smooth function costs at most 300 values of the transform at one time.
+  std::optional<double> abscissa{};
 };
 
 /// The real function at `t` whose Laplace transform is given. At 0 it is the limit from the right.

@@ -8,31 +8,35 @@
 
 #include "qcore/batch.hpp"
 #include "qcore/distributions.hpp"
+#include "qcore/model.hpp"
 
 namespace qcore {
-
-namespace detail {
-struct Seat;
-}
 
 struct VisitRules {
   Whole threshold = 1;      ///< customers that the server must find to stay
   Whole limit = unbounded;  ///< most services in one visit
 };
 
-/// What the server does when a visit ends: a `SingleVacation` or `MultipleVacations`.
+struct SetupRules {
+  Whole threshold = 1;  ///< customers at which the server is switched on
+};
+
+/// What the server does when a visit ends: a `SingleVacation`, `MultipleVacations` or a `Setup`.
 class Vacation {
  public:
   [[nodiscard]] const Distribution& duration() const { return duration_; }
   [[nodiscard]] bool repeats() const { return repeats_; }
+  [[nodiscard]] bool is_setup() const { return is_setup_; }
   [[nodiscard]] const VisitRules& rules() const { return rules_; }
 
  protected:
   Vacation(Distribution duration, bool repeats, VisitRules rules);
+  Vacation(Distribution duration, SetupRules rules);
 
  private:
   Distribution duration_;
   bool repeats_;
+  bool is_setup_ = false;
   VisitRules rules_;
 };
 
@@ -49,8 +53,13 @@ class MultipleVacations : public Vacation {
       : Vacation(std::move(duration), true, rules) {}
 };
 
-/// What a steady-state result of an unstable queue is: an `UnstableQueueError`, or NaN.
-enum class OnUnstable { raise, nan };
+/// The server switches off when the system empties. Once `threshold` customers are present it takes
+/// `duration` to start, and then serves. A duration of zero is the N-policy.
+class Setup : public Vacation {
+ public:
+  explicit Setup(Distribution duration, SetupRules rules = {})
+      : Vacation(std::move(duration), rules) {}
+};
 
 struct MG1Parameters {
   double arrival_rate;  ///< batches per unit time
@@ -73,48 +82,19 @@ struct Flows {
   double switch_rate;
 };
 
-/// The usual means and probabilities.
-struct Summary {
-  double load;
-  double utilization;
-  double throughput;
-  double blocking_probability;
-  double empty_probability;
-  double mean_number_in_system;
-  double mean_number_waiting;
-  double mean_waiting_time;
-  double mean_sojourn_time;
-  double mean_busy_period;
-  double mean_served_per_visit;
-  double switch_rate;
-};
-
 /// The M^X/G/1 queue, first come first served, with an optional finite buffer and vacations.
-class MG1 {
+class MG1 : public Model {
  public:
   explicit MG1(MG1Parameters parameters);
 
-  [[nodiscard]] const MG1Parameters& parameters() const { return parameters_; }
+  [[nodiscard]] const MG1Parameters& parameters() const;
 
-  /// Offered work per unit time.
-  [[nodiscard]] double load() const;
-  /// Whether a steady state exists.
-  [[nodiscard]] bool is_stable() const;
-
-  /// The share of customers lost.
-  [[nodiscard]] double blocking_probability() const;
-  /// Customers served per unit time.
-  [[nodiscard]] double throughput() const;
-  /// The share of time spent serving.
-  [[nodiscard]] double utilization() const;
   /// Visits per unit time.
   [[nodiscard]] double switch_rate() const;
-  [[nodiscard]] Summary summary() const;
 
-  /// The time average.
-  [[nodiscard]] Count number_in_system() const;
+  using Model::number_in_system;
   /// The number at time `t`. With `initial` > 0 a service starts at time 0; with 0 a vacation
-  /// starts, if the model has them.
+  /// starts, if the model has them, and a server with a `Setup` is switched off.
   [[nodiscard]] Count number_in_system(double t, Whole initial = 0) const;
   [[nodiscard]] Count number_in_system(double t, OneBatch initial) const;
   /// The same at many times, which share their work.
@@ -122,14 +102,8 @@ class MG1 {
                                                     Whole initial = 0) const;
   [[nodiscard]] std::vector<Count> number_in_system(std::span<const double> t,
                                                     OneBatch initial) const;
-  /// The time average, without the customer in service.
-  [[nodiscard]] Count number_waiting() const;
   /// Services in a typical visit.
   [[nodiscard]] Count served_per_visit() const;
-
-  /// The time of an accepted customer, without and with its service.
-  [[nodiscard]] Time waiting_time() const;
-  [[nodiscard]] Time sojourn_time() const;
 
   /// The length of a typical visit in the steady state.
   [[nodiscard]] Time busy_period() const;
@@ -141,10 +115,8 @@ class MG1 {
   [[nodiscard]] Time delay_busy_period(const Distribution& delay) const;
 
  private:
-  friend struct detail::Access;
-
-  MG1Parameters parameters_;
-  std::shared_ptr<const detail::Seat> seat_;
+  friend struct detail::ModelAccess;
+  using Model::Model;
 };
 
 /// The flows of many queues, on the vector kernels and threads.

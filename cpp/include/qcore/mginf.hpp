@@ -1,18 +1,14 @@
 #pragma once
 
-#include <memory>
-
 #include "qcore/distributions.hpp"
+#include "qcore/model.hpp"
 
 namespace qcore {
-
-namespace detail {
-class Emptiness;
-}
 
 struct MGInfParameters {
   double arrival_rate;
   Distribution service;
+  OnUnstable on_unstable = OnUnstable::raise;
 };
 
 struct RenewalBounds {
@@ -26,21 +22,17 @@ struct RenewalAsymptote {
   double intercept;
 };
 
-/// The M/G/∞ queue: every arrival is served at once. Copies share what has been solved so far.
+/// The M/G/∞ queue: every arrival is served at once. It is stable if its load is finite.
 ///
 /// Equation numbers are those of Ferreira, "M|G|∞ queue busy cycle renewal function for some
 /// particular service time distributions".
-class MGInf {
+class MGInf : public Model {
  public:
   explicit MGInf(MGInfParameters parameters);
 
-  [[nodiscard]] const MGInfParameters& parameters() const { return parameters_; }
+  [[nodiscard]] const MGInfParameters& parameters() const;
 
-  /// The arrival rate times the mean service time.
-  [[nodiscard]] double load() const;
-
-  /// The steady state, which is Poisson. It exists if the load is finite.
-  [[nodiscard]] Count number_in_system() const;
+  using Model::number_in_system;
   /// The number at time `t`, when `initial` services start at time 0.
   [[nodiscard]] Count number_in_system(double t, Whole initial = 0) const;
 
@@ -57,8 +49,8 @@ class MGInf {
   [[nodiscard]] RenewalAsymptote renewal_asymptote() const;
 
  private:
-  MGInfParameters parameters_;
-  std::shared_ptr<const detail::Emptiness> emptiness_;
+  friend struct detail::ModelAccess;
+  using Model::Model;
 };
 
 }  // namespace qcore

@@ -2,7 +2,10 @@
 
 #include <complex>
 #include <memory>
+#include <random>
+#include <span>
 #include <utility>
+#include <vector>
 
 #include "qcore/whole.hpp"
 
@@ -38,12 +41,34 @@ class RandomVariable {
   [[nodiscard]] double ppf(double q) const;
   /// The least x with sf(x) <= q.
   [[nodiscard]] double isf(double q) const;
+  /// The logarithms of `cdf` and `sf`.
+  [[nodiscard]] double logcdf(double x) const;
+  [[nodiscard]] double logsf(double x) const;
+
+  [[nodiscard]] double median() const { return ppf(0.5); }
+  /// The range that leaves out equal tails, and holds at least this probability.
+  [[nodiscard]] std::pair<double, double> interval(double confidence) const;
+  /// The least and the greatest value.
+  [[nodiscard]] std::pair<double, double> support() const { return {ppf(0), ppf(1)}; }
+
+  /// Independent draws, with any of the standard's random number generators.
+  template <class Generator>
+  [[nodiscard]] std::vector<double> rvs(std::size_t size, Generator& generator) const {
+    std::uniform_real_distribution<double> uniform;
+    std::vector<double> draws(size);
+    for (double& level : draws) level = uniform(generator);
+    sample(draws);
+    return draws;
+  }
 
  protected:
   explicit RandomVariable(std::shared_ptr<const detail::Law> law) : law_(std::move(law)) {}
 
  private:
   friend struct detail::Access;
+
+  /// Replaces uniform numbers by draws.
+  void sample(std::span<double> levels) const;
 
   std::shared_ptr<const detail::Law> law_;
 };
@@ -53,6 +78,7 @@ class Time : public RandomVariable {
  public:
   /// The density of the continuous part. Atoms show as jumps of `cdf`, and not here.
   [[nodiscard]] double pdf(double x) const;
+  [[nodiscard]] double logpdf(double x) const;
   /// The Laplace-Stieltjes transform E[exp(-sX)], for Re s >= 0.
   [[nodiscard]] double lst(double s) const;
   [[nodiscard]] std::complex<double> lst(std::complex<double> s) const;
@@ -69,6 +95,7 @@ class Count : public RandomVariable {
  public:
   /// P(X = n).
   [[nodiscard]] double pmf(double n) const;
+  [[nodiscard]] double logpmf(double n) const;
   /// The generating function E[z^X], for |z| <= 1.
   [[nodiscard]] double pgf(double z) const;
   [[nodiscard]] std::complex<double> pgf(std::complex<double> z) const;

@@ -1,20 +1,19 @@
 #include "distributions/input_law.hpp"
 
-#include <algorithm>
 #include <cmath>
-#include <numbers>
 
-#include "numerics/special.hpp"
+#include "numerics/inversion/regularity.hpp"
+#include "numerics/inversion/sampled_transform.hpp"
 
 namespace qcore::detail {
 namespace {
 
 /// Sums of times with a greater cv than this are smooth by the time that a series could miss it.
 constexpr double peaked_cv = 0.45;
-constexpr int scan_points = 384;
-/// A weaker echo than this has died out after ten services.
-constexpr double least_echo = 0.12;
-constexpr std::size_t most_periods = 3;
+
+bool is_peaked(const InputLaw& law) {
+  return law.mean() > 0 && sqrt(law.central_moment(2)) < peaked_cv * law.mean();
+}
 
 }  // namespace
 
@@ -29,9 +28,22 @@ Complex InputLaw::log_transform(Complex s) const {
   return magnitude(plain.complement) < 0.5 ? log1p(-plain.complement) : std::log(plain.value);
 }
 
+const SampledTransform& InputLaw::sampled_transform(int octave, std::size_t first) const {
+  return *samples_.get({octave, first}, [&] {
+    const BromwichLine line = BromwichLine::for_octave(octave);
+    auto samples = std::make_shared<SampledTransform>();
+    for (std::size_t k = 0; k < first_terms; ++k) {
+      const Transform own = transform(line.node(first + k));
+      samples->value.set(k, own.value);
+      samples->complement.set(k, own.complement);
+    }
+    return samples;
+  });
+}
+
 Series InputLaw::moment_series(std::size_t order) const {
-  std::vector<Wide> terms(order + 1, 1);
-  Wide divisor = 1;
+  std::vector<Extended> terms(order + 1, 1);
+  Extended divisor = 1;
   for (std::size_t k = 1; k <= order; ++k) {
     divisor *= static_cast<double>(k);
     terms[k] = moment(k) / divisor;
@@ -39,33 +51,16 @@ Series InputLaw::moment_series(std::size_t order) const {
   return Series(std::move(terms));
 }
 
-Texture InputLaw::texture() const {
-  Texture texture{.rough = !edges().empty()};
-  if (mean_ > 0 && sqrt(central_moment(2)) < peaked_cv * mean_) texture.periods = {mean_};
-  return texture;
+std::vector<Atom> InputLaw::peaks() const {
+  std::vector<Atom> all = atoms();
+  if (all.empty() && is_peaked(*this)) all.push_back({mean_, 1});
+  return all;
 }
 
-Vector InputLaw::scan_periods() const {
-  if (!(mean_ > 0 && mean_ < infinity)) return {};
-  // Sums bunch at a frequency where the transform comes back to the positive real axis.
-  const auto at = [&](double frequency) { return transform({0, frequency}).value; };
-  const double step = 0.25 / mean_;
-  std::vector<std::pair<double, double>> echoes;  // strength, period
-  Complex previous = at(step);
-  for (int j = 2; j <= scan_points; ++j) {
-    const Complex current = at(j * step);
-    if (previous.imag() > 0 && current.imag() <= 0 && current.real() > least_echo) {
-      const double frequency = find_crossing([&](double w) { return at(w).imag(); }, (j - 1) * step,
-                                             j * step, previous.imag(), current.imag(), 1e-12);
-      // Of echoes that are equally strong, the first is the fundamental.
-      echoes.emplace_back(at(frequency).real() - 1e-6 * j, 2 * std::numbers::pi / frequency);
-    }
-    previous = current;
-  }
-  std::ranges::sort(echoes, std::greater());
-  Vector periods;
-  for (const auto& echo : first(echoes, most_periods)) periods.push_back(echo.second);
-  return periods;
+Regularity InputLaw::regularity() const {
+  Regularity regularity{.rough = !edges().empty(), .lattice = lattice_through(edges())};
+  if (is_peaked(*this)) regularity.periods = {mean_};
+  return regularity;
 }
 
 }  // namespace qcore::detail

@@ -3,12 +3,20 @@
 #include <optional>
 #include <vector>
 
-#include "numerics/inverter.hpp"
 #include "numerics/sequences.hpp"
 #include "qcore/distributions.hpp"
 #include "variables/law.hpp"
 
 namespace qcore::detail {
+
+struct PhaseRepresentation;
+struct Regularity;
+struct SampledTransform;
+
+struct Atom {
+  double time;
+  double mass;
+};
 
 /// The law of the number A of Poisson arrivals during a time, up to a size n.
 /// Every entry has a small relative error.
@@ -16,17 +24,6 @@ struct ArrivalCounts {
   Vector mass;        ///< P(A = k) for k < n; shorter if the rest vanish
   double tail = 0;    ///< P(A >= n)
   double excess = 0;  ///< E(A - n)^+
-};
-
-/// Counts with P(k) = P(k - 1) (a + b / k): Poisson or negative binomial.
-template <class Number>
-struct Panjer {
-  Number log_none;
-  Number a;
-  Number first;  ///< P(1) / P(0) = a + b, which would cancel if it were formed from them
-
-  /// P(k) / P(k - 1).
-  [[nodiscard]] Number ratio(double k) const { return k == 1 ? first : a + (first - a) / k; }
 };
 
 /// A time that a model takes as input. It also tells how many arrivals it sees.
@@ -43,12 +40,12 @@ class InputLaw : public TimeLaw {
   [[nodiscard]] virtual std::vector<Complex> discounted_counts(double rate, Complex s,
                                                                std::size_t size,
                                                                double floor) const = 0;
-  /// The counts' recurrence, if they have one of this form.
-  [[nodiscard]] virtual std::optional<Panjer<double>> panjer(double /*rate*/,
-                                                             std::size_t /*bias*/) const {
-    return {};
-  }
+  /// The scale of a gamma law, and zero for a constant. Their counts have a simple recurrence.
+  [[nodiscard]] virtual std::optional<double> gamma_scale() const { return {}; }
 
+  /// The transform at a run of an octave's nodes, from node `first`. It is kept, since the models
+  /// of a sweep share their law and invert on the same lines.
+  [[nodiscard]] const SampledTransform& sampled_transform(int octave, std::size_t first) const;
   /// A logarithm of the transform, for Re s >= 0. Laws with a delay keep it where the value
   /// underflows.
   [[nodiscard]] virtual Complex log_transform(Complex s) const;
@@ -59,10 +56,18 @@ class InputLaw : public TimeLaw {
   /// E[exp(-rate T); T <= x].
   [[nodiscard]] virtual double damped_cdf(double rate, double x) const = 0;
 
+  /// The times that have a probability of their own, ascending.
+  [[nodiscard]] virtual std::vector<Atom> atoms() const { return {}; }
+  /// The sharp part of the law, roughly, as atoms. By default its atoms, or its mean if it is
+  /// narrow.
+  [[nodiscard]] virtual std::vector<Atom> peaks() const;
+  /// The law as the time until a Markov chain is absorbed, or null if it is not of that kind.
+  [[nodiscard]] virtual std::shared_ptr<const PhaseRepresentation> phase_type() const { return {}; }
+
   /// The times above zero at which the distribution function or the density jumps, ascending.
   [[nodiscard]] virtual std::span<const double> edges() const { return {}; }
   /// What inverting a result with this input must allow for. The default suits a law with one mode.
-  [[nodiscard]] virtual Texture texture() const;
+  [[nodiscard]] virtual Regularity regularity() const;
 
   /// The value, if there is only one.
   [[nodiscard]] std::optional<double> constant() const;
@@ -72,12 +77,13 @@ class InputLaw : public TimeLaw {
  protected:
   explicit InputLaw(double mean) : mean_(mean) {}
 
-  /// The spacings at which sums of these times bunch, from a scan of the transform. For laws that
-  /// may have several modes.
-  [[nodiscard]] Vector scan_periods() const;
+  /// The spacings down to `finest` at which sums of these times bunch. For laws that may have
+  /// several modes.
+  [[nodiscard]] Vector scan_periods(double finest = 0) const;
 
  private:
   double mean_;
+  Cache<std::pair<int, std::size_t>, std::shared_ptr<const SampledTransform>> samples_;
 };
 
 [[nodiscard]] inline const InputLaw& law_of(const Distribution& distribution) {

@@ -8,28 +8,31 @@
 namespace qcore::detail {
 namespace {
 
-constexpr std::size_t points = Chebyshev::points;
-constexpr std::size_t top_degree = points - 1;
+constexpr std::size_t node_count = Chebyshev::points;
+constexpr std::size_t top_degree = node_count - 1;
 /// The first node of an interval that starts at zero, as a share of its width.
 constexpr double near_zero = 0x1p-100;
 
 struct Basis {
-  std::array<double, points> share;  ///< of the width, from the low end to each node
-  std::array<std::array<double, points>, points> to_terms;  ///< [node][degree]
+  std::array<double, node_count> share;  ///< of the width, from the low end to each node
+  std::array<std::array<double, node_count>, node_count> to_terms;  ///< [node][degree]
 };
 
 const Basis& basis() {
   static const Basis table = [] {
-    const auto angle = [](std::size_t steps) {
-      return std::numbers::pi_v<long double> * static_cast<long double>(steps) / top_degree;
+    // cos(pi steps / degree), as the sine of an angle that is reduced before it is rounded.
+    const auto cosine = [](std::size_t steps) {
+      const double folded = std::abs(std::remainder(static_cast<double>(steps), 2.0 * top_degree));
+      return std::sin(std::numbers::pi * (0.5 * top_degree - folded) / top_degree);
     };
     const auto halved_at_ends = [](std::size_t i) { return i % top_degree == 0 ? 0.5 : 1.0; };
     Basis made{};
-    for (std::size_t i = 0; i < points; ++i) {
-      made.share[i] = static_cast<double>((1 - std::cos(angle(i))) / 2);
-      for (std::size_t k = 0; k < points; ++k) {
-        const auto cosine = static_cast<double>(std::cos(angle(k * (top_degree - i))));
-        made.to_terms[i][k] = cosine * halved_at_ends(i) * halved_at_ends(k) * 2 / top_degree;
+    for (std::size_t i = 0; i < node_count; ++i) {
+      const double half = std::sin(std::numbers::pi / 2 * static_cast<double>(i) / top_degree);
+      made.share[i] = 3 * i < top_degree ? half * half : (1 - cosine(i)) / 2;
+      for (std::size_t k = 0; k < node_count; ++k) {
+        made.to_terms[i][k] =
+            cosine(k * (top_degree - i)) * halved_at_ends(i) * halved_at_ends(k) * 2 / top_degree;
       }
     }
     return made;
@@ -44,20 +47,20 @@ void Chebyshev::nodes(Interval interval, std::span<double> out) {
   const double last = std::nextafter(high, low);
   const double first = low == 0 ? std::max(high * near_zero, 1e-307) : std::nextafter(low, last);
   const auto& share = basis().share;
-  for (std::size_t i = 0; i < points; ++i) {
+  for (std::size_t i = 0; i < node_count; ++i) {
     out[i] = std::min(std::max(low + (high - low) * share[i], first), last);
   }
 }
 
 Chebyshev::Chebyshev(Interval interval, std::span<const double> values)
-    : interval_(interval), size_(points) {
+    : interval_(interval), size_(node_count) {
   // Rounding then scales with the function's variation, and a constant is exact.
-  const double centre = values[points / 2];
+  const double centre = values[node_count / 2];
   const auto& to_terms = basis().to_terms;
-  std::array<double, points> sums{};
-  for (std::size_t i = 0; i < points; ++i) {
+  std::array<double, node_count> sums{};
+  for (std::size_t i = 0; i < node_count; ++i) {
     const double change = values[i] - centre;
-    for (std::size_t k = 0; k < points; ++k) sums[k] += to_terms[i][k] * change;
+    for (std::size_t k = 0; k < node_count; ++k) sums[k] += to_terms[i][k] * change;
   }
   std::ranges::copy(sums, terms_.begin());
   terms_[0] += centre;

@@ -61,7 +61,7 @@ double check_weights(std::string_view name, std::span<const double> weights) {
 
 double check_probabilities(std::string_view name, std::span<const double> probabilities) {
   const double total = check_weights(name, probabilities);
-  // Wide enough for probabilities that were stored in single precision.
+  // Loose enough for probabilities that were stored in single precision.
   if (std::abs(total - 1) > 1e-6) refuse(name, "of sum 1", total);
   return total;
 }

@@ -69,8 +69,11 @@ struct Transform {
 [[nodiscard]] inline Complex log1p(Complex z) {
   const double x = z.real();
   const double y = z.imag();
-  const double modulus =
-      magnitude(z) < 0.5 ? 0.5 * std::log1p(x * (2 + x) + y * y) : std::log(std::hypot(1 + x, y));
+  const double square = (1 + x) * (1 + x) + y * y;
+  const bool is_in_range = square > 1e-290 && square < 1e290;  // `hypot` costs as much as the rest
+  const double modulus = magnitude(z) < 0.5 ? 0.5 * std::log1p(x * (2 + x) + y * y)
+                         : is_in_range      ? 0.5 * std::log(square)
+                                            : std::log(std::hypot(1 + x, y));
   return {modulus, std::atan2(y, 1 + x)};
 }
 

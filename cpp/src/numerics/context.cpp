@@ -6,16 +6,18 @@
 #include <string>
 #include <utility>
 
-#include "numerics/limits.hpp"
+#include "numerics/checks.hpp"
+#include "numerics/shared_context.hpp"
 
 namespace qcore {
 namespace {
 
-std::string describe(double error, double tolerance, const char* cause) {
+std::string describe(const detail::ErrorReport& report) {
   std::array<char, 96> text{};
-  std::snprintf(text.data(), text.size(),
-                "estimated error %.1e exceeds the tolerance %.1e: ", error, tolerance);
-  return std::string(text.data()) + cause;
+  std::snprintf(text.data(), text.size(), "estimated error %.1e exceeds the tolerance %.1e",
+                report.error, report.tolerance);
+  const std::string where = report.point ? ", worst at " + detail::to_text(*report.point) : "";
+  return text.data() + where + ": " + report.cause;
 }
 
 }  // namespace
@@ -25,15 +27,14 @@ AccuracyMonitor::AccuracyMonitor()
 
 AccuracyMonitor::~AccuracyMonitor() { detail::current_context().worst = outer_; }
 
-std::string AccuracyMonitor::message() const {
-  return promise_kept() ? "" : describe(worst_.error, worst_.tolerance, worst_.cause);
-}
+std::string AccuracyMonitor::message() const { return promise_kept() ? "" : describe(worst_); }
 
 namespace detail {
 
 Context& current_context() {
-  thread_local Context context;
-  return context;
+  thread_local Context own;
+  thread_local Context* const shared = shared_context();
+  return shared != nullptr ? *shared : own;
 }
 
 InterruptScope::InterruptScope(bool (*should_stop)())
@@ -60,13 +61,16 @@ void check_interrupt() {
   }
 }
 
-void report_error(double error, double tolerance, const char* cause) {
+void report_error(double error, double tolerance, const char* cause, std::optional<double> point) {
   if (error == 0) return;
   if (std::isnan(error)) error = infinity;
   if (ErrorReport* worst = current_context().worst) {
-    if (error / tolerance > worst->error / worst->tolerance) *worst = {error, tolerance, cause};
+    if (error / tolerance > worst->error / worst->tolerance) {
+      // The cause is read only of a miss, perhaps after the plugin that gave it has been unloaded.
+      *worst = {error, tolerance, error > tolerance ? lasting_copy(cause) : cause, point};
+    }
   } else if (error > tolerance) {
-    std::fprintf(stderr, "qcore: %s\n", describe(error, tolerance, cause).c_str());
+    std::fprintf(stderr, "qcore: %s\n", describe({error, tolerance, cause, point}).c_str());
   }
 }
 

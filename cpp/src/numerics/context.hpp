@@ -50,11 +50,12 @@ struct Context {
 void check_interrupt();
 
 /// Records an estimate of a result's absolute error. Above `tolerance` it becomes a warning that
-/// gives `cause`, which must be a string literal.
-void report_error(double error, double tolerance, const char* cause);
+/// gives `cause`, which must be a string literal, and the `point` at which the result was asked.
+void report_error(double error, double tolerance, const char* cause,
+                  std::optional<double> point = {});
 
 inline void report_error(const ErrorReport& report) {
-  report_error(report.error, report.tolerance, report.cause);
+  report_error(report.error, report.tolerance, report.cause, report.point);
 }
 
 /// While it lives, this thread's error estimates go to `worst`, to be reported later or dropped.

@@ -3,13 +3,51 @@
 // Arithmetic on one number for each of eight models.
 
 #include <array>
+#include <cstring>
+#include <memory>
 
 #include "numerics/sequences.hpp"
+#include "numerics/simd/dispatch.hpp"
+#include "numerics/simd/lane_kernels.hpp"
 
 namespace qcore::detail {
 
-/// A sequence for each model. Only the terms in use are ever set.
-using LaneVector = std::array<Lanes, most_in_lanes + 1>;
+[[nodiscard]] inline const LaneKernels& lane_kernels() { return kernels_of<LaneKernels>(); }
+
+/// Sequences up to this length stay on the stack and in the first cache.
+inline constexpr std::size_t short_in_lanes = 128;
+
+/// A sequence for each model, with terms up to [size]. They start with no value.
+class LaneVector {
+ public:
+  explicit LaneVector(std::size_t size = 0) {  // NOLINT(*-member-init): only terms in use are set
+    if (size <= short_in_lanes) return;
+    long_.reset(new Lanes[size + 1]);
+    terms_ = long_.get();
+  }
+  LaneVector(const LaneVector&) = delete;
+  LaneVector& operator=(const LaneVector&) = delete;
+  ~LaneVector() = default;
+
+  [[nodiscard]] Lanes* data() { return terms_; }
+  [[nodiscard]] const Lanes* data() const { return terms_; }
+  [[nodiscard]] Lanes& operator[](std::size_t k) { return terms_[k]; }
+  [[nodiscard]] const Lanes& operator[](std::size_t k) const { return terms_[k]; }
+
+ private:
+  std::array<Lanes, short_in_lanes + 1> short_;
+  std::unique_ptr<Lanes[]> long_;  // NOLINT(modernize-avoid-c-arrays): a vector would be zeroed
+  Lanes* terms_ = short_.data();
+};
+
+/// The C library clears with the widest vectors, which this file is not compiled for.
+inline void clear(Lanes* terms, std::size_t size) { std::memset(terms, 0, size * sizeof(Lanes)); }
+
+[[nodiscard]] inline Lanes in_every_lane(double value) {
+  Lanes all;
+  std::ranges::fill(all.lane, value);
+  return all;
+}
 
 inline Lanes& operator+=(Lanes& a, const Lanes& b) {
   for (std::size_t i = 0; i < lanes; ++i) a.lane[i] += b.lane[i];

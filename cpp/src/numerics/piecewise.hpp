@@ -58,7 +58,7 @@ template <class Pieces>
 /// The integral of x^order times a function over `range`. `values(part)` gives the function, a
 /// polynomial or nearly so, at the Gauss nodes of a part of the range.
 template <class Values>
-[[nodiscard]] Wide power_integral(Interval range, std::size_t order, const Values& values) {
+[[nodiscard]] Extended power_integral(Interval range, std::size_t order, const Values& values) {
   const double width = range.high - range.low;
   if (!(width > 0)) return 0;
   // The rule has 15 degrees to spare, and x^order grows by at most e^8 over a part.
@@ -68,7 +68,7 @@ template <class Values>
     return i == parts ? range.high
                       : range.low + width * static_cast<double>(i) / static_cast<double>(parts);
   };
-  Wide total;
+  Extended total;
   for (std::size_t p = 0; p < parts; ++p) {
     const Interval part{boundary(p), boundary(p + 1)};
     const GaussRule::Row row = values(part);
@@ -76,7 +76,7 @@ template <class Values>
     for (std::size_t i = 0; i < row.size(); ++i) {
       sum += gauss_rule().weight[i] * row[i] * power(part.node(i) / part.high, order);
     }
-    total += Wide(sum) * part.half_width() * power(Wide(part.high), order);
+    total += Extended(sum) * part.half_width() * power(Extended(part.high), order);
   }
   return total;
 }

@@ -3,8 +3,8 @@
 #include <array>
 #include <cstdint>
 
-#include "numerics/sequences.hpp"
-#include "numerics/wide.hpp"
+#include "numerics/extended.hpp"
+#include "numerics/partitioned_kernel.hpp"
 
 namespace qcore::detail {
 
@@ -33,15 +33,19 @@ class Renewal {
   [[nodiscard]] double scaled(double value) const;
 
  private:
+  [[nodiscard]] std::size_t next_block(std::size_t size);
   void solve_block(std::size_t count);
-  void append(Wide value);
+  void append(Extended value);
   void shrink(int twos);
   [[nodiscard]] bool died_out() const;
 
   double pivot_;
   std::size_t width_;
+  std::unique_ptr<PartitionedKernel> far_;          ///< the later terms of a long kernel, or null
+  std::size_t near_;                                ///< how many terms are summed directly
   Vector kernel_;                                   ///< with `slide_width` zeros on each side
   std::array<double, 2 * slide_width> response_{};  ///< likewise, with the zeros before it
+  Vector far_sums_;
   Vector forcing_;
   Vector values_;
   std::size_t block_;

@@ -2,35 +2,10 @@
 
 #include <cmath>
 
+#include "numerics/extended.hpp"
 #include "numerics/limits.hpp"
-#include "numerics/wide.hpp"
 
 namespace qcore::detail {
-
-Vector convolve(std::span<const double> a, std::span<const double> b, std::size_t size) {
-  if (a.empty() || b.empty()) return {};
-  if (a.size() < b.size()) std::swap(a, b);
-  size = std::min(size, a.size() + b.size() - 1);
-  b = b.first(std::min(b.size(), size));
-  Vector product(size + slide_width);
-  if (b.size() <= 2) {
-    for (std::size_t j = 0; j < b.size(); ++j) {
-      kernels().add_scaled(&product[j], b[j], a.data(), std::min(a.size(), size - j));
-    }
-  } else {
-    Vector kernel(b.size() + 2 * slide_width);
-    std::ranges::copy(b, kernel.begin() + slide_width);
-    const auto slide = kernels().slide;
-    for (std::size_t n = 0; n < size; n += slide_width) {
-      const std::size_t from = n < b.size() ? 0 : n + 1 - b.size();
-      const std::size_t to = std::min(a.size(), n + slide_width);
-      slide(&a[from], to - from, &kernel[slide_width + n - from], &product[n]);
-      if (n % 1024 == 1024 - slide_width || to - from > 65536) check_interrupt();
-    }
-  }
-  product.resize(size);
-  return product;
-}
 
 TailQuotients tail_quotients(std::span<const Complex> terms, double omitted, Complex x,
                              Complex value, std::size_t size) {

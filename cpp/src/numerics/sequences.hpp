@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <span>
+#include <type_traits>
 #include <vector>
 
 #include "numerics/complex.hpp"
@@ -51,25 +52,23 @@ template <class Number, class Coefficient>
   return value;
 }
 
-/// The first `size` terms of the product of two polynomials, or all of them if they are fewer.
-[[nodiscard]] Vector convolve(std::span<const double> a, std::span<const double> b,
-                              std::size_t size);
-
-template <class Number, class Coefficient>
-[[nodiscard]] std::vector<Number> convolve(const std::vector<Number>& a,
-                                           const std::vector<Coefficient>& b, std::size_t size) {
-  if (a.empty() || b.empty()) return {};
-  std::vector<Number> product(std::min(size, a.size() + b.size() - 1));
-  for (std::size_t i = 0; i < std::min(a.size(), product.size()); ++i) {
-    const std::size_t count = std::min(b.size(), product.size() - i);
-    for (std::size_t j = 0; j < count; ++j) product[i + j] += a[i] * b[j];
-    if (i % 256 == 255 || count > 65536) check_interrupt();
+/// y[k] += factor x[k].
+template <class Number, class Factor, class Term>
+void add_scaled(Number* y, const Factor& factor, std::span<const Term> x) {
+  if constexpr (std::is_same_v<Number, double>) {
+    kernels().add_scaled(y, factor, x.data(), x.size());
+  } else {
+    for (std::size_t k = 0; k < x.size(); ++k) y[k] += factor * x[k];
   }
-  return product;
 }
 
-[[nodiscard]] inline Vector convolve(const Vector& a, const Vector& b, std::size_t size) {
-  return convolve(std::span(a), std::span(b), size);
+/// y[shift + k] += factor x[k], with y grown to fit.
+template <class Number>
+void add_to(std::vector<Number>& y, std::type_identity_t<std::span<const Number>> x,
+            double factor = 1, std::size_t shift = 0) {
+  if (x.empty()) return;
+  y.resize(std::max(y.size(), shift + x.size()));
+  add_scaled(y.data() + shift, factor, x);
 }
 
 /// The tails q[k] = c[k] + c[k + 1] x + c[k + 2] x^2 + ..., for k <= size, of a power series whose

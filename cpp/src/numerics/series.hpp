@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "numerics/context.hpp"
-#include "numerics/wide.hpp"
+#include "numerics/extended.hpp"
 
 namespace qcore::detail {
 
@@ -115,6 +115,6 @@ class PowerSeries {
 ///
 /// A time's transform is expanded in u = -s, with terms E[T^k] / k!. A count's is expanded in
 /// w = z - 1, with terms E[C(N, k)]. Every term is then positive, and nothing cancels.
-using Series = PowerSeries<Wide>;
+using Series = PowerSeries<Extended>;
 
 }  // namespace qcore::detail

@@ -27,12 +27,12 @@ Vector progression(double from, double stride, std::size_t count) {
 }
 
 /// The sum of all terms from the first of `values` to just before the last.
-PartialSum extrapolate(const std::vector<Wide>& values, double stride) {
-  std::array<Wide, levels> sums{};
+PartialSum extrapolate(const std::vector<Extended>& values, double stride) {
+  std::array<Extended, levels> sums{};
   std::array<double, levels> squares{};  // of the strides, in units of the finest
   for (std::size_t level = 0; level < levels; ++level) {
     const std::size_t step = intervals >> level;
-    Wide total = (values.front() + values.back()) * 0.5;
+    Extended total = (values.front() + values.back()) * 0.5;
     for (std::size_t i = step; i < intervals; i += step) total += values[i];
     sums[level] = total * (stride * static_cast<double>(step));
     squares[level] = static_cast<double>(step * step);
@@ -51,20 +51,21 @@ PartialSum extrapolate(const std::vector<Wide>& values, double stride) {
 
 PartialSum sum_by_strides(const Terms& terms, double from, double length) {
   const double stride = length / intervals;
-  const std::vector<Wide> values = terms(progression(from, stride, intervals + 1));
+  const std::vector<Extended> values = terms(progression(from, stride, intervals + 1));
   PartialSum sum = extrapolate(values, stride);
   // A pattern whose period divides the stride looks smooth. It shows in the sum one term later.
-  const Wide later = extrapolate(terms(progression(from + 1, stride, intervals + 1)), stride).value;
+  const Extended later =
+      extrapolate(terms(progression(from + 1, stride, intervals + 1)), stride).value;
   sum.error += abs(later + values.front() - values.back() - sum.value);
   return sum;
 }
 
-PartialSum sum_by_halves(const Terms& terms, double from, double length, Wide allowed,
+PartialSum sum_by_halves(const Terms& terms, double from, double length, Extended allowed,
                          std::size_t& splits) {
   check_interrupt();
   PartialSum sum;
   if (length <= longest_direct) {
-    for (const Wide term : terms(progression(from, 1.0, static_cast<std::size_t>(length)))) {
+    for (const Extended term : terms(progression(from, 1.0, static_cast<std::size_t>(length)))) {
       sum.value += term;
     }
     return sum;
@@ -78,7 +79,7 @@ PartialSum sum_by_halves(const Terms& terms, double from, double length, Wide al
 
 }  // namespace
 
-PartialSum smooth_sum(const Terms& terms, double from, double length, Wide allowed) {
+PartialSum smooth_sum(const Terms& terms, double from, double length, Extended allowed) {
   std::size_t splits = 0;
   return sum_by_halves(terms, from, length, allowed, splits);
 }

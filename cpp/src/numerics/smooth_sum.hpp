@@ -6,16 +6,16 @@
 #include <span>
 #include <vector>
 
-#include "numerics/wide.hpp"
+#include "numerics/extended.hpp"
 
 namespace qcore::detail {
 
 /// The terms of a sum at these whole numbers.
-using Terms = std::function<std::vector<Wide>(std::span<const double> n)>;
+using Terms = std::function<std::vector<Extended>(std::span<const double> n)>;
 
 struct PartialSum {
-  Wide value;
-  Wide error;
+  Extended value;
+  Extended error;
 
   PartialSum& operator+=(const PartialSum& other) {
     value += other.value;
@@ -28,6 +28,7 @@ struct PartialSum {
 /// relative error of 1e-12, or the absolute error `allowed`. Where the terms are rough it takes
 /// them all, up to a few million. Terms that are not monotone must have no spike narrower than
 /// `length` / 64.
-[[nodiscard]] PartialSum smooth_sum(const Terms& terms, double from, double length, Wide allowed);
+[[nodiscard]] PartialSum smooth_sum(const Terms& terms, double from, double length,
+                                    Extended allowed);
 
 }  // namespace qcore::detail

@@ -13,10 +13,13 @@
 #include <boost/math/special_functions/gamma.hpp>
 #include <boost/math/special_functions/legendre.hpp>
 #include <boost/math/special_functions/zeta.hpp>
+#include <boost/math/tools/fraction.hpp>
 #include <boost/math/tools/minima.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 
 #include "numerics/limits.hpp"
+#include "numerics/poisson.hpp"
+#include "numerics/sum.hpp"
 
 namespace qcore::detail {
 namespace {
@@ -24,70 +27,108 @@ namespace {
 namespace math = boost::math;
 namespace policies = boost::math::policies;
 
-using Lenient = policies::policy<policies::overflow_error<policies::ignore_error>,
-                                 policies::max_series_iterations<100'000'000>>;
-/// Without promotion to long double, which costs five times the time for a last digit.
-using Quick = policies::normalise<Lenient, policies::promote_double<false>>::type;
+/// No promotion to long double, which some platforms lack and others emulate slowly.
+using Policy =
+    policies::policy<policies::overflow_error<policies::ignore_error>,
+                     policies::max_series_iterations<100'000'000>, policies::promote_double<false>>;
 
-/// Past this size of parameter the rounding of large powers needs the extra digits.
-constexpr double large_parameter = 100;
-/// Past this, Boost's series are too long, and one term of Temme's expansion has all digits.
-constexpr double huge_parameter = 1e9;
+/// From this shape on, Boost's powers lose more than three digits, and its series grow long.
+constexpr double large_shape = 100;
 
-/// Q(a, x) with sign 1, and P(a, x) with sign -1.
-double temme_tail(double a, double x, double sign) {
-  const double mu = (x - a) / a;
-  if (std::abs(mu) > 2e-3) return sign * mu > 0 ? 0 : 1;  // sixty standard deviations out
-  // eta^2 / 2 = mu - log(1 + mu)
-  const double eta =
-      mu * std::sqrt(1 - mu * (2.0 / 3 - mu * (0.5 - mu * (0.4 - mu * (1.0 / 3 - mu * 2 / 7)))));
-  const double first = -1.0 / 3 + eta * (1.0 / 12 - eta * 2 / 135);
-  return normal_sf(sign * eta * std::sqrt(a)) +
-         sign * first * std::exp(-a * eta * eta / 2) / std::sqrt(2 * std::numbers::pi * a);
+/// The lesser of P(a, x) and Q(a, x), or nearly: P below x = a, and Q from there on.
+double lesser_gamma_tail(double a, double x) {
+  return std::exp(log_poisson(a, x)) * (x < a ? poisson_tail(a, x) : poisson_head(a, x));
+}
+
+/// x^a y^b / B(a, b), as a ratio of Poisson terms, in which the large logarithms have cancelled.
+double beta_powers(double a, double b, double x, double y) {
+  const double n = a + b;
+  return a / n * b * std::exp(log_poisson(a, n * x) + log_poisson(b, n * y) - log_poisson(n, n));
+}
+
+/// The terms of the continued fraction in DiDonato and Morris, "Significant digit computation of
+/// the incomplete beta function ratios".
+struct BetaFraction {
+  using result_type = std::pair<double, double>;
+  double a, b, x, y;
+  double m = -1;
+
+  result_type operator()() {
+    const double share = ++m == 0 ? 0 : x / (a + 2 * m - 1);
+    const double rise = m * (b - m) * share;
+    return {rise * share * (a + m - 1) * (a + b + m - 1),
+            m + rise + (a + m) / (a + 2 * m + 1) * (a * y - b * x + 1 + m * (1 + y))};
+  }
+};
+
+/// I_x(a, b) for an x below the mean.
+double lower_beta_tail(double a, double b, double x, double y) {
+  const double powers = beta_powers(a, b, x, y);
+  if (powers == 0) return 0;
+  BetaFraction fraction{a, b, x, y};
+  return powers / math::tools::continued_fraction_b(fraction, epsilon);
+}
+
+/// One step of Newton and Schulz's iteration, which makes `to_legendre` the inverse of the
+/// polynomials' values at the nodes as they are rounded.
+void refine_inverse(GaussRule& rule) {
+  const auto rough = rule.to_legendre;
+  for (std::size_t j = 0; j < GaussRule::size; ++j) {
+    for (std::size_t k = 0; k < GaussRule::size; ++k) {
+      Sum residual;
+      residual += j == k ? 1 : 0;
+      for (std::size_t i = 0; i < GaussRule::size; ++i) {
+        residual += -rough[j][i] * math::legendre_p(static_cast<int>(k), rule.node[i], Policy());
+      }
+      for (std::size_t i = 0; i < GaussRule::size; ++i) {
+        rule.to_legendre[j][i] += residual.value() * rough[k][i];
+      }
+    }
+  }
 }
 
 }  // namespace
 
-double log_gamma(double x) { return math::lgamma(x, Quick()); }
+double log_gamma(double x) { return math::lgamma(x, Policy()); }
 
-Wide wide_gamma(double x) {
-  if (x < 170) return math::tgamma(x, Quick());
-  return Wide::exp(log_gamma(x));
+Extended extended_gamma(double x) {
+  if (x < 170) return math::tgamma(x, Policy());
+  return Extended::exp(log_gamma(x));
 }
 
 double gamma_p(double a, double x) {
   if (x == infinity) return 1;
-  if (a > huge_parameter) return temme_tail(a, x, -1);
-  return a < large_parameter ? math::gamma_p(a, x, Quick()) : math::gamma_p(a, x, Lenient());
+  if (a < large_shape) return math::gamma_p(a, x, Policy());
+  return x < a ? lesser_gamma_tail(a, x) : 1 - lesser_gamma_tail(a, x);
 }
 
 double gamma_q(double a, double x) {
   if (x == infinity) return 0;
-  if (a > huge_parameter) return temme_tail(a, x, 1);
+  if (a >= large_shape) return x < a ? 1 - lesser_gamma_tail(a, x) : lesser_gamma_tail(a, x);
   // Boost overflows in Gamma(a) where x is near zero.
-  if (x < 1e-3 && a > 1) return 1 - gamma_p(a, x);
-  return a < large_parameter ? math::gamma_q(a, x, Quick()) : math::gamma_q(a, x, Lenient());
+  return x < 1e-3 && a > 1 ? 1 - gamma_p(a, x) : math::gamma_q(a, x, Policy());
 }
 
-double gamma_p_inverse(double a, double p) { return math::gamma_p_inv(a, p, Lenient()); }
-double gamma_q_inverse(double a, double q) { return math::gamma_q_inv(a, q, Lenient()); }
+double gamma_p_inverse(double a, double p) { return math::gamma_p_inv(a, p, Policy()); }
+double gamma_q_inverse(double a, double q) { return math::gamma_q_inv(a, q, Policy()); }
 
 double gamma_density(double a, double x) {
   if (x == infinity) return 0;
-  return a < large_parameter ? math::gamma_p_derivative(a, x, Quick())
-                             : math::gamma_p_derivative(a, x, Lenient());
+  return a < large_shape ? math::gamma_p_derivative(a, x, Policy())
+                         : std::exp(log_poisson(a - 1, x));
 }
 
 double beta_p(double a, double b, double x, double y) {
-  if (std::max(a, b) < large_parameter) {
-    return x <= y ? math::ibeta(a, b, x, Quick()) : math::ibetac(b, a, y, Quick());
+  if (std::max(a, b) >= large_shape && std::min(a, b) >= 1) {
+    return a * y >= b * x ? lower_beta_tail(a, b, x, y) : 1 - lower_beta_tail(b, a, y, x);
   }
-  return x <= y ? math::ibeta(a, b, x, Lenient()) : math::ibetac(b, a, y, Lenient());
+  return x <= y ? math::ibeta(a, b, x, Policy()) : math::ibetac(b, a, y, Policy());
 }
 
 double beta_density(double a, double b, double x, double y) {
-  return x <= y ? math::ibeta_derivative(a, b, x, Lenient())
-                : math::ibeta_derivative(b, a, y, Lenient());
+  if (std::max(a, b) >= large_shape && x * y > 1e-100) return beta_powers(a, b, x, y) / (x * y);
+  return x <= y ? math::ibeta_derivative(a, b, x, Policy())
+                : math::ibeta_derivative(b, a, y, Policy());
 }
 
 double normal_sf(double x) { return 0.5 * std::erfc(x / std::numbers::sqrt2); }
@@ -99,10 +140,10 @@ double log_normal_sf(double x) {
   return -0.5 * x * x - std::log(mills * std::sqrt(2 * std::numbers::pi));
 }
 
-double normal_isf(double q) { return std::numbers::sqrt2 * math::erfc_inv(2 * q, Quick()); }
+double normal_isf(double q) { return std::numbers::sqrt2 * math::erfc_inv(2 * q, Policy()); }
 
-double zeta(double x) { return math::zeta(x, Quick()); }
-double bessel_i0(double x) { return math::cyl_bessel_i(0, x, Quick()); }
+double zeta(double x) { return math::zeta(x, Policy()); }
+double bessel_i0(double x) { return math::cyl_bessel_i(0, x, Policy()); }
 
 double find_crossing(const std::function<double(double)>& f, double low, double high, double f_low,
                      double f_high, double tolerance) {
@@ -113,7 +154,7 @@ double find_crossing(const std::function<double(double)>& f, double low, double 
   };
   std::uintmax_t steps = 400;
   return math::tools::toms748_solve([&](double x) { return off_zero(f(x)); }, low, high, f_low,
-                                    off_zero(f_high), narrow, steps, Quick())
+                                    off_zero(f_high), narrow, steps, Policy())
       .second;
 }
 
@@ -123,27 +164,25 @@ double find_minimum(const std::function<double(double)>& f, double low, double h
 }
 
 double integrate(const std::function<double(double)>& f, double low, double high) {
-  static math::quadrature::tanh_sinh<double> rule(10);
+  static math::quadrature::tanh_sinh<double, Policy> rule(10);
   return rule.integrate([&](double x) { return f(x); }, low, high, 1e-13);
 }
 
 const GaussRule& gauss_rule() {
   static const GaussRule rule = [] {
-    using Gauss = math::quadrature::gauss<long double, GaussRule::size>;
+    using Gauss = math::quadrature::gauss<double, GaussRule::size>;
     constexpr std::size_t half = GaussRule::size / 2;
     GaussRule made{};
     for (std::size_t i = 0; i < GaussRule::size; ++i) {
       const std::size_t index = i < half ? half - 1 - i : i - half;
-      const long double node = (i < half ? -1 : 1) * Gauss::abscissa()[index];
-      const long double weight = Gauss::weights()[index];
-      made.node[i] = static_cast<double>(node);
-      made.weight[i] = static_cast<double>(weight);
+      made.node[i] = (i < half ? -1 : 1) * Gauss::abscissa()[index];
+      made.weight[i] = Gauss::weights()[index];
       for (std::size_t j = 0; j < GaussRule::size; ++j) {
-        const long double legendre = math::legendre_p(static_cast<int>(j), node);
-        made.to_legendre[j][i] =
-            static_cast<double>(weight * (static_cast<long double>(j) + 0.5L) * legendre);
+        made.to_legendre[j][i] = made.weight[i] * (static_cast<double>(j) + 0.5) *
+                                 math::legendre_p(static_cast<int>(j), made.node[i], Policy());
       }
     }
+    refine_inverse(made);
     return made;
   }();
   return rule;

@@ -6,13 +6,13 @@
 #include <cstddef>
 #include <functional>
 
-#include "numerics/wide.hpp"
+#include "numerics/extended.hpp"
 
 namespace qcore::detail {
 
 [[nodiscard]] double log_gamma(double x);
 /// Gamma(x), for x > 0, past the range of a double.
-[[nodiscard]] Wide wide_gamma(double x);
+[[nodiscard]] Extended extended_gamma(double x);
 /// The regularised incomplete gamma functions, their inverses in x, and the density dP/dx.
 [[nodiscard]] double gamma_p(double a, double x);
 [[nodiscard]] double gamma_q(double a, double x);

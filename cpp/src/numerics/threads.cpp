@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <cmath>
 #include <condition_variable>
 #include <cstdlib>
 #include <exception>
@@ -19,6 +20,7 @@
 
 #include "numerics/checks.hpp"
 #include "numerics/context.hpp"
+#include "numerics/cpu_quota.hpp"
 
 namespace qcore {
 namespace {
@@ -31,12 +33,18 @@ constexpr std::chrono::microseconds worth_threads{250};
 
 std::atomic<int> chosen_threads = 0;
 
-int available_cores() {
+int allowed_cores() {
 #if defined(__linux__)
   cpu_set_t allowed;
   if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
 #endif
   return std::max(1, static_cast<int>(std::thread::hardware_concurrency()));
+}
+
+/// A quota is rounded up, since a thread too few would leave part of it unused.
+int available_cores() {
+  static const double quota = std::ceil(detail::cpu_quota());
+  return static_cast<int>(std::min<double>(allowed_cores(), quota));
 }
 
 int default_threads() {
@@ -53,9 +61,9 @@ int default_threads() {
 
 /// The tasks that are left of one `parallel_for`. Its threads end with it, so none outlives a call
 /// and a `fork` finds no pool to repair.
-class Team {
+class Workers {
  public:
-  Team(const Task& task, std::size_t first, std::size_t count)
+  Workers(const Task& task, std::size_t first, std::size_t count)
       : task_(task), next_(first), end_(count) {}
 
   void run(std::size_t helpers) {
@@ -65,7 +73,7 @@ class Team {
     threads.reserve(helpers);
     try {
       for (detail::ErrorReport& report : reports) {
-        threads.emplace_back(&Team::help, this,
+        threads.emplace_back(&Workers::help, this,
                              detail::Context{&report, context.interrupt, true, true});
       }
     } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): fewer threads will do
@@ -152,7 +160,7 @@ void parallel_for(std::size_t count, const Task& task) {
       if (spent > worth_threads / 2 && spent / done * (count - done) > worth_threads) {
         const auto threads = std::min(static_cast<std::size_t>(get_num_threads()), count - done);
         may_spread = threads > 1;
-        if (may_spread) return Team(task, done, count).run(threads - 1);
+        if (may_spread) return Workers(task, done, count).run(threads - 1);
       }
     }
     task(done);

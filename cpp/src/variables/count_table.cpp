@@ -13,8 +13,8 @@ class ConstantCount final : public CountLaw {
  public:
   explicit ConstantCount(double value) : value_(value) {}
 
-  Wide moment(std::size_t order) const override { return power(Wide(value_), order); }
-  Wide central_moment(std::size_t /*order*/) const override { return 0; }
+  Extended moment(std::size_t order) const override { return power(Extended(value_), order); }
+  Extended central_moment(std::size_t /*order*/) const override { return 0; }
   Support support() const override { return {value_, value_}; }
   double mass(double /*n*/) const override { return 1; }
   double probability(double /*x*/, Side side) const override { return side == Side::lower ? 1 : 0; }
@@ -51,22 +51,22 @@ double CountTable::probability(double x, Side side) const {
   return (side == Side::lower ? sums.lower : sums.upper)[static_cast<std::size_t>(x)];
 }
 
-Wide CountTable::moment_about(double centre, double offset, std::size_t order) const {
+Extended CountTable::moment_about(double centre, double offset, std::size_t order) const {
   const auto distance = [&](std::size_t n) { return static_cast<double>(n) - centre - offset; };
   if (order <= 16) {  // no power overflows
     Sum total;
     for (std::size_t n = 0; n < size(); ++n) total += mass_[n] * power(distance(n), order);
     return total.value();
   }
-  Wide total;
+  Extended total;
   for (std::size_t n = 0; n < size(); ++n) {
-    total += mass_[n] * power(Wide(distance(n)), order);
+    total += mass_[n] * power(Extended(distance(n)), order);
     if (n % 65536 == 65535) check_interrupt();
   }
   return total;
 }
 
-Wide CountTable::central_moment(std::size_t order) const {
+Extended CountTable::central_moment(std::size_t order) const {
   // The mean is held in two parts, since one of 50 - 1e-20 is not a double.
   const double centre = std::round(moment(1).value());
   return moment_about(centre, moment_about(centre, 0, 1).value(), order);

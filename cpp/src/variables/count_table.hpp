@@ -18,8 +18,10 @@ class CountTable {
   [[nodiscard]] double probability(double x, Side side) const;
 
   /// Sums over the table alone.
-  [[nodiscard]] Wide moment(std::size_t order) const { return moment_about(0, 0, order); }
-  [[nodiscard]] Wide central_moment(std::size_t order) const;
+  [[nodiscard]] Extended moment(std::size_t order) const { return moment_about(0, 0, order); }
+  [[nodiscard]] Extended central_moment(std::size_t order) const;
+  /// Of (n - centre - offset)^order.
+  [[nodiscard]] Extended moment_about(double centre, double offset, std::size_t order) const;
   [[nodiscard]] Complex generating_function(Complex z) const { return polynomial_at(mass_, z); }
 
  private:
@@ -27,8 +29,6 @@ class CountTable {
     Vector lower;
     Vector upper;
   };
-
-  [[nodiscard]] Wide moment_about(double centre, double offset, std::size_t order) const;
 
   Vector mass_;
   double beyond_;
@@ -38,8 +38,10 @@ class CountTable {
 /// A count with a finite table of all its values.
 class FiniteCount : public CountLaw {
  public:
-  Wide moment(std::size_t order) const override { return table().moment(order); }
-  Wide central_moment(std::size_t order) const override { return table().central_moment(order); }
+  Extended moment(std::size_t order) const override { return table().moment(order); }
+  Extended central_moment(std::size_t order) const override {
+    return table().central_moment(order);
+  }
   double mass(double n) const override { return table().mass(n); }
   double probability(double x, Side side) const override { return table().probability(x, side); }
   Complex generating_function(Complex z) const override { return table().generating_function(z); }

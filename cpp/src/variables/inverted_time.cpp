@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "numerics/inversion/inverter.hpp"
 #include "numerics/special.hpp"
 
 namespace qcore::detail {
@@ -16,6 +17,10 @@ constexpr std::array<double, 3> saddle_grids{1, 8, 128};
 /// Inversion stops here on either side, where its nodes would leave the range of a double.
 constexpr double least_time = 1e-290;
 constexpr double greatest_time = 1e300;
+
+/// A step that misses a level by no more than the rounding of inversion meets it, so that
+/// ppf(cdf(x)) does not pass x.
+constexpr double step_slack = 2e-11;
 
 /// The error that a light tail of this size may have.
 double relative(double value) { return std::max(tail_tolerance * std::abs(value), 1e-305); }
@@ -32,19 +37,19 @@ bool is_settled(const Estimate& tail, double target) {
   return tail.error <= std::max(leeway(tail.value, target), relative(tail.value));
 }
 
-/// A law less its `bulk()`. Only its transform left of the axis is used, where a constant in the
-/// complement stands for nothing but times before the law starts.
-class PastBulk final : public InvertedTime {
+/// A law less its `tail_start()`. Only its transform left of the axis is used, where a constant in
+/// the complement stands for nothing but times before the law starts.
+class ShiftedTime final : public InvertedTime {
  public:
-  explicit PastBulk(const InvertedTime& whole) : whole_(whole) {}
+  explicit ShiftedTime(const InvertedTime& whole) : whole_(whole) {}
 
-  Wide moment(std::size_t /*order*/) const override { return not_a_number; }
+  Extended moment(std::size_t /*order*/) const override { return not_a_number; }
   double typical_value() const override { return whole_.typical_value(); }
   double highest_power(double /*size*/) const override { return whole_.highest_power(infinity); }
-  Texture texture() const override { return whole_.texture(); }
+  Regularity regularity() const override { return whole_.regularity(); }
 
   Transform transform(Complex s) const override {
-    const Complex value = whole_.past_bulk(s);
+    const Complex value = whole_.shifted_transform(s);
     return {value, -value};
   }
 
@@ -61,8 +66,8 @@ Transform InvertedTime::beyond_atom(Complex s) const {
 
 const InvertedTime::Setup& InvertedTime::setup() const {
   return setup_.get([&] {
-    Texture own = texture();
-    const double tolerance = own.tolerance;
+    Regularity own = regularity();
+    own.density = slope;
     const auto transforms = [this](Complex s, std::span<Complex> out) {
       const Transform rest = remainder(s);
       const Complex inverse = reciprocal(s);
@@ -74,8 +79,12 @@ const InvertedTime::Setup& InvertedTime::setup() const {
       const double size = magnitude(rest.value);
       return epsilon * (16 + highest_power(size) + 4 * std::log1p(size));
     };
-    return Setup{atom(), typical_value(), tolerance,
-                 std::make_unique<Inverter>(transforms, components, own)};
+    return Setup{atom(),
+                 typical_value(),
+                 own.tolerance,
+                 own.is_step_function,
+                 own.cause_of_failure(),
+                 std::make_shared<const Inverter>(transforms, components, own)};
   });
 }
 
@@ -135,8 +144,9 @@ InvertedTime::Inverted InvertedTime::estimate(double x, Component component, dou
                        (component == upper || x > 4 * own.scale);
   if (!in_tail) return {best};
   const Inverted moved = move_left(x, component, target, offset, best);
-  if (moved.shift == 0 || is_settled(moved, target) || bulk() == 0 || x <= bulk()) return moved;
-  return {estimate_past_bulk(x, component, target, {moved.value, moved.error}), moved.shift};
+  if (moved.shift == 0 || is_settled(moved, target) || tail_start() == 0 || x <= tail_start())
+    return moved;
+  return {estimate_shifted(x, component, target, {moved.value, moved.error}), moved.shift};
 }
 
 InvertedTime::Inverted InvertedTime::move_left(double x, Component component, double target,
@@ -158,10 +168,10 @@ InvertedTime::Inverted InvertedTime::move_left(double x, Component component, do
   return {best, shift};
 }
 
-Estimate InvertedTime::estimate_past_bulk(double x, Component component, double target,
-                                          Estimate best) const {
-  const InvertedTime& later = *past_bulk_.get([&] { return std::make_unique<PastBulk>(*this); });
-  const double t = x - bulk();
+Estimate InvertedTime::estimate_shifted(double x, Component component, double target,
+                                        Estimate best) const {
+  const InvertedTime& later = *shifted_.get([&] { return std::make_unique<ShiftedTime>(*this); });
+  const double t = x - tail_start();
   const Inverted found = later.move_left(t, component, target, 0, best);
   // The law now reaches back before zero, so it has an alias a period of 4 t or more earlier.
   const double size = component == slope ? 1 / t : 1;
@@ -187,15 +197,20 @@ double InvertedTime::invert(double x, Component component, double target) const 
     if (parted.error < best.error) best = parted;
   }
   if (best.error > leeway(best.value, target)) {
-    report_error(best.error, std::max(aim(component, best.value), setup().tolerance),
-                 rough_function);
+    report_error(best.error, std::max(aim(component, best.value), setup().tolerance), setup().cause,
+                 x);
     if (!std::isnan(target)) {
-      report_error(best.error, clear_of(target),
-                   "the quantile's level is too near the error of inversion");
+      report_error(
+          best.error, clear_of(target),
+          "the quantile's level is too near the error of inversion; ask for a less extreme "
+          "one",
+          x);
     }
     if (whole.shift < 0 && component == upper) {
       report_error(best.error, relative(best.value),
-                   "this tail is too steep, or too near a kink, to keep its relative accuracy");
+                   "this tail is too steep, or too near a kink, to keep its relative accuracy; "
+                   "rely only on its absolute error",
+                   x);
     }
   }
   return best.value;
@@ -217,7 +232,14 @@ double InvertedTime::probability(double x, Side side) const {
   return probability_against(x, side, not_a_number);
 }
 
+double InvertedTime::quantile(double p, Side side) const {
+  if (!setup().is_step_function) return TimeLaw::quantile(p, side);
+  const double slack = std::min(step_slack, 1e-3 * std::min(p, 1 - p));
+  return TimeLaw::quantile(side == Side::lower ? p - slack : p + slack, side);
+}
+
 double InvertedTime::density(double x) const {
+  if (setup().is_step_function) return 0;
   const auto at = [&](double t) { return invert(t, slope, not_a_number); };
   const double atom = setup().atom;
   // Zero stands for the limit from the right.
@@ -233,7 +255,7 @@ double InvertedTime::density(double x) const {
   const double value = at(t);
   const double error = 500 * epsilon * atom / t + (t > x ? std::abs(at(2 * t) - value) : 0);
   report_error(error, setup().tolerance * std::max({1.0, value, 1 / setup().scale}),
-               "the density so near zero is lost in rounding");
+               "the density so near zero is lost in rounding; take differences of cdf", x);
   return value;
 }
 

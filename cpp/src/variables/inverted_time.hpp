@@ -1,23 +1,30 @@
 #pragma once
 
+#include <atomic>
 #include <memory>
+#include <optional>
 
-#include "numerics/inverter.hpp"
+#include "numerics/inversion/regularity.hpp"
 #include "variables/law.hpp"
 
 namespace qcore::detail {
+
+class Inverter;
+class SampledQuantiles;
+class TimeSampler;
 
 /// A time that is known by its transform, and whose distribution comes from inverting it.
 class InvertedTime : public TimeLaw {
  public:
   double probability(double x, Side side) const override;
   double density(double x) const override;
+  double quantile(double p, Side side) const override;
 
   /// P(T = 0).
   [[nodiscard]] virtual double atom() const { return 0; }
   /// The transform without that atom. Its `complement` is unchanged.
   [[nodiscard]] virtual Transform beyond_atom(Complex s) const;
-  [[nodiscard]] virtual Texture texture() const = 0;
+  [[nodiscard]] virtual Regularity regularity() const = 0;
   /// Whether the transform may be called left of the imaginary axis, which gives a light tail its
   /// relative accuracy.
   [[nodiscard]] virtual bool continues_left() const { return false; }
@@ -28,8 +35,8 @@ class InvertedTime : public TimeLaw {
 
   /// For a steep tail that starts late: that time d, and the transform of T - d left of the axis,
   /// which stays in range where the law's own overflows.
-  [[nodiscard]] virtual double bulk() const { return 0; }
-  [[nodiscard]] virtual Complex past_bulk(Complex /*s*/) const { return infinity; }
+  [[nodiscard]] virtual double tail_start() const { return 0; }
+  [[nodiscard]] virtual Complex shifted_transform(Complex /*s*/) const { return infinity; }
 
   /// Defective laws that sum to this one, if it is a mixture. A rare part with a slow tail keeps
   /// the line from moving as far left as the others need, so a far tail may have to be taken in
@@ -37,7 +44,13 @@ class InvertedTime : public TimeLaw {
   using Parts = std::vector<std::shared_ptr<const InvertedTime>>;
   [[nodiscard]] virtual Parts parts() const { return {}; }
 
+  /// A quick way to the transform at whole runs of nodes, or null. It may refer to this law.
+  [[nodiscard]] virtual std::shared_ptr<const TimeSampler> sampler() const { return nullptr; }
+
  protected:
+  /// `quantile`, if the law is smooth, has a `sampler`, and the level is an ordinary one.
+  [[nodiscard]] std::optional<double> sampled_quantile(double p, Side side) const;
+
   /// The transform of what is left to invert: all but the atom at zero and the known part.
   /// Its `complement` is its total probability less its `value`.
   [[nodiscard]] virtual Transform remainder(Complex s) const { return beyond_atom(s); }
@@ -57,7 +70,9 @@ class InvertedTime : public TimeLaw {
     double atom;
     double scale;
     double tolerance;
-    std::unique_ptr<Inverter> inverter;
+    bool is_step_function;
+    const char* cause;
+    std::shared_ptr<const Inverter> inverter;
   };
 
   struct Inverted : Estimate {
@@ -70,8 +85,8 @@ class InvertedTime : public TimeLaw {
   [[nodiscard]] Inverted estimate(double x, Component component, double target) const;
   [[nodiscard]] Inverted move_left(double x, Component component, double target, double offset,
                                    Estimate best) const;
-  [[nodiscard]] Estimate estimate_past_bulk(double x, Component component, double target,
-                                            Estimate best) const;
+  [[nodiscard]] Estimate estimate_shifted(double x, Component component, double target,
+                                          Estimate best) const;
   [[nodiscard]] Estimate estimate_in_parts(double x, Component component) const;
   [[nodiscard]] double invert(double x, Component component, double target) const;
   [[nodiscard]] double saddle_point(double x) const;
@@ -79,7 +94,9 @@ class InvertedTime : public TimeLaw {
   Lazy<Setup> setup_;
   Cache<double, double> saddles_;
   Lazy<Parts> parts_;
-  Lazy<std::unique_ptr<const InvertedTime>> past_bulk_;
+  mutable std::atomic<bool> has_given_quantile_ = false;
+  Lazy<std::shared_ptr<const SampledQuantiles>> sampled_;
+  Lazy<std::unique_ptr<const InvertedTime>> shifted_;
 };
 
 }  // namespace qcore::detail

@@ -5,39 +5,45 @@ namespace {
 
 class LatticeTime final : public TimeLaw {
  public:
-  LatticeTime(std::shared_ptr<const CountLaw> count, double step)
-      : count_(std::move(count)), step_(step) {}
+  LatticeTime(std::shared_ptr<const CountLaw> count, const Lattice& lattice)
+      : count_(std::move(count)), lattice_(lattice) {}
 
-  Wide moment(std::size_t order) const override {
-    return count_->moment(order) * power(Wide(step_), order);
+  Extended moment(std::size_t order) const override {
+    return count_->moment(order) * power(Extended(lattice_.span), order);
   }
-  Wide central_moment(std::size_t order) const override {
-    return count_->central_moment(order) * power(Wide(step_), order);
+  Extended central_moment(std::size_t order) const override {
+    return count_->central_moment(order) * power(Extended(lattice_.span), order);
   }
   double tail_index() const override { return count_->tail_index(); }
   Support support() const override {
-    return {count_->support().low * step_, count_->support().high * step_};
+    return {count_->support().low * lattice_.span, count_->support().high * lattice_.span};
   }
   double probability(double x, Side side) const override {
-    return count_->probability_anywhere(steps_in(x, step_).whole, side);
+    return count_->probability_anywhere(lattice_.steps_in(x).whole, side);
   }
-  double quantile(double p, Side side) const override { return count_->quantile(p, side) * step_; }
+  double quantile(double p, Side side) const override {
+    return lattice_.point(count_->quantile(p, side));
+  }
   double density(double /*x*/) const override { return 0; }
 
   Transform transform(Complex s) const override {
-    const Complex value = count_->generating_function(std::exp(-s * step_));
+    const Complex value = count_->generating_function(std::exp(-s * lattice_.span));
     return {value, 1.0 - value};
   }
 
  private:
   std::shared_ptr<const CountLaw> count_;
-  double step_;
+  Lattice lattice_;
 };
 
 }  // namespace
 
 Time lattice_time(const Count& count, double step) {
-  return make<Time, LatticeTime>(Access::share<CountLaw>(count), step);
+  return lattice_time(count, Lattice{step, 4 * epsilon});
+}
+
+Time lattice_time(const Count& count, const Lattice& lattice) {
+  return make<Time, LatticeTime>(Access::share<CountLaw>(count), lattice);
 }
 
 }  // namespace qcore::detail

@@ -2,15 +2,10 @@
 
 #include <cmath>
 
+#include "numerics/lattice.hpp"
 #include "variables/law.hpp"
 
 namespace qcore::detail {
-
-/// A time as whole steps and what is left over.
-struct Steps {
-  double whole;
-  double rest;
-};
 
 /// A time within rounding of a multiple counts as that multiple, so 0.3 is three steps of 0.1.
 [[nodiscard]] inline Steps steps_in(double x, double step) {
@@ -20,5 +15,7 @@ struct Steps {
 
 /// `count` times a positive `step`.
 [[nodiscard]] Time lattice_time(const Count& count, double step);
+/// The same on a lattice whose points may carry noise.
+[[nodiscard]] Time lattice_time(const Count& count, const Lattice& lattice);
 
 }  // namespace qcore::detail

@@ -12,11 +12,12 @@ namespace {
 template <class Kind>
 class Undefined : public Kind {
  public:
-  Wide moment(std::size_t /*order*/) const override { return not_a_number; }
-  Wide central_moment(std::size_t /*order*/) const override { return not_a_number; }
+  Extended moment(std::size_t /*order*/) const override { return not_a_number; }
+  Extended central_moment(std::size_t /*order*/) const override { return not_a_number; }
   Support support() const override { return {not_a_number, not_a_number}; }
   double probability(double /*x*/, Side /*side*/) const override { return not_a_number; }
   double quantile(double /*p*/, Side /*side*/) const override { return not_a_number; }
+  void sample(std::span<double> levels) const override { std::ranges::fill(levels, not_a_number); }
 };
 
 class UndefinedTime final : public Undefined<TimeLaw> {
@@ -33,22 +34,22 @@ class UndefinedCount final : public Undefined<CountLaw> {
 
 }  // namespace
 
-Wide Law::central_moment(std::size_t order) const {
-  const Wide top = moment(order);
+Extended Law::central_moment(std::size_t order) const {
+  const Extended top = moment(order);
   if (!top.is_finite()) return top;
-  const Wide mean = moment_among(1, order);
-  Wide sum = top;
-  Wide size = top;
-  Wide factor = 1;  // C(order, k) (-mean)^k
+  const Extended mean = moment_among(1, order);
+  Extended sum = top;
+  Extended size = top;
+  Extended factor = 1;  // C(order, k) (-mean)^k
   for (std::size_t k = 1; k <= order; ++k) {
     factor *= -mean * (static_cast<double>(order - k + 1) / static_cast<double>(k));
-    const Wide term = k == order ? factor : factor * moment_among(order - k, order);
+    const Extended term = k == order ? factor : factor * moment_among(order - k, order);
     sum += term;
     size += abs(term);
   }
   if (order % 2 == 0 && sum < 0) sum = 0;
   // A third moment may be near zero, so it is judged against the variance.
-  const Wide scale = order == 3 ? abs(sum) + power(sqrt(central_moment(2)), 3) : sum;
+  const Extended scale = order == 3 ? abs(sum) + power(sqrt(central_moment(2)), 3) : sum;
   if (!size.is_zero()) {
     report_error(epsilon / 2 * (size / scale).value(), recursion_tolerance,
                  "this relative error arises as raw moments cancel in a narrow distribution");
@@ -58,7 +59,10 @@ Wide Law::central_moment(std::size_t order) const {
 
 double Law::probability_anywhere(double x, Side side) const {
   const Support range = support();
-  if (x < range.low) return side == Side::lower ? 0 : 1;
+  if (x < range.low) {
+    if (!rounds_to_start(x)) return side == Side::lower ? 0 : 1;
+    x = range.low;
+  }
   if (x >= range.high) return side == Side::lower ? 1 : 0;
   return std::clamp(probability(x, side), 0.0, 1.0);
 }
@@ -164,7 +168,7 @@ Complex CountLaw::generating_function(Complex z) const {
 }
 
 Series power_moments(const Series& binomial_moments, std::size_t order) {
-  std::vector<Wide> exponential(order + 1, 1);
+  std::vector<Extended> exponential(order + 1, 1);
   for (std::size_t k = 1; k <= order; ++k) {
     exponential[k] = exponential[k - 1] / static_cast<double>(k);
   }

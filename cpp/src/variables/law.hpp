@@ -35,12 +35,12 @@ class Law {
   virtual ~Law() = default;
 
   /// E[X^order], for order >= 1.
-  [[nodiscard]] virtual Wide moment(std::size_t order) const = 0;
+  [[nodiscard]] virtual Extended moment(std::size_t order) const = 0;
   /// E[(X - EX)^order], for order 2, 3 or 4. By default from raw moments, with a warning if too
   /// many digits cancel.
-  [[nodiscard]] virtual Wide central_moment(std::size_t order) const;
+  [[nodiscard]] virtual Extended central_moment(std::size_t order) const;
   /// `moment(order)`, for a caller that also needs `highest`. A law may take both from one solve.
-  [[nodiscard]] virtual Wide moment_among(std::size_t order, std::size_t /*highest*/) const {
+  [[nodiscard]] virtual Extended moment_among(std::size_t order, std::size_t /*highest*/) const {
     return moment(order);
   }
   /// Moments of this order and above are infinite.
@@ -50,6 +50,14 @@ class Law {
   [[nodiscard]] virtual double probability(double x, Side side) const = 0;
   /// The least x with P(X <= x) >= p, or with P(X > x) <= p. For 0 < p < 1.
   [[nodiscard]] virtual double quantile(double p, Side side) const = 0;
+  /// Replaces levels in (0, 1) by their quantiles.
+  virtual void sample(std::span<double> levels) const;
+  /// The logarithm of `probability`. A law that can gives it where the probability itself
+  /// underflows.
+  [[nodiscard]] virtual double log_probability(double x, Side side) const;
+
+  /// Whether x, just below the support, is its start but for rounding.
+  [[nodiscard]] virtual bool rounds_to_start(double /*x*/) const { return false; }
 
   /// `probability` for any x.
   [[nodiscard]] double probability_anywhere(double x, Side side) const;
@@ -59,6 +67,7 @@ class TimeLaw : public Law {
  public:
   /// The density of the continuous part, for x within the support.
   [[nodiscard]] virtual double density(double x) const = 0;
+  [[nodiscard]] virtual double log_density(double x) const;
   /// E[exp(-sT)]. Left of the imaginary axis it is called only where it converges, or at real s,
   /// where an infinite value says that it does not.
   [[nodiscard]] virtual Transform transform(Complex s) const = 0;
@@ -87,6 +96,7 @@ class CountLaw : public Law {
  public:
   /// For whole n within the support.
   [[nodiscard]] virtual double mass(double n) const = 0;
+  [[nodiscard]] virtual double log_mass(double n) const;
   /// E[z^N] for |z| <= 1. By default, a sum of masses.
   [[nodiscard]] virtual Complex generating_function(Complex z) const;
   /// By default, a search on `probability`.
@@ -99,8 +109,8 @@ class SeriesMoments {
   /// `expand(length)` gives the terms E[X^k] / k! up to k = length, which is below `tail_index`.
   /// The series is that for the `highest` order, if one is given.
   template <class Expand>
-  [[nodiscard]] Wide get(std::size_t order, double tail_index, const Expand& expand,
-                         std::size_t highest = 0) const {
+  [[nodiscard]] Extended get(std::size_t order, double tail_index, const Expand& expand,
+                             std::size_t highest = 0) const {
     if (static_cast<double>(order) >= tail_index) return infinity;
     std::size_t length = 1;
     while (length < std::max(order, highest)) length *= 2;
@@ -128,11 +138,6 @@ struct Access {
   template <class Kind>
   [[nodiscard]] static std::shared_ptr<const Kind> share(const RandomVariable& handle) {
     return std::static_pointer_cast<const Kind>(handle.law_);
-  }
-  /// A model's place among those that are solved with it.
-  template <class Model>
-  [[nodiscard]] static auto& seat(Model& model) {
-    return model.seat_;
   }
 
   /// The same law under another handle, whose kind of law it must be.

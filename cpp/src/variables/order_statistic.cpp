@@ -6,7 +6,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numerics/logarithms.hpp"
 #include "numerics/special.hpp"
+#include "variables/log_scale.hpp"
 #include "variables/summed_moment.hpp"
 
 namespace qcore::detail {
@@ -59,11 +61,34 @@ class OrderStatistic final : public CountLaw {
     return difference > 0.01 * reach || reach == 0 ? difference : mass_by_quadrature(n);
   }
 
-  Wide moment(std::size_t order) const override {
+  /// Where it underflows, the binomial tail is its first term, if the parent's tail is tiny or all
+  /// the draws must lie in it.
+  double log_probability(double x, Side side) const override {
+    if (!(probability(x, side) < least_plain)) return CountLaw::log_probability(x, side);
+    const auto [within, others] =
+        side == Side::lower ? std::pair(below_, above_ - 1) : std::pair(above_, below_ - 1);
+    const double tail = parent_->probability_anywhere(x, side);
+    if (others * tail > epsilon) return CountLaw::log_probability(x, side);
+    const double log_tail = tail > 0.5
+                                ? std::log1p(-parent_->probability_anywhere(x, opposite(side)))
+                                : log_probability_anywhere(*parent_, x, side);
+    return log_choose(within + others, within) + within * log_tail;
+  }
+
+  double log_mass(double n) const override {
+    if (!(mass(n) < least_plain)) return CountLaw::log_mass(n);
+    const bool lower = probability_anywhere(n, Side::lower) < 0.5;
+    const Side side = lower ? Side::lower : Side::upper;
+    const double with = log_probability_anywhere(*this, lower ? n : n - 1, side);
+    const double without = log_probability_anywhere(*this, lower ? n - 1 : n, side);
+    return with > without ? with + log_complement(without - with) : -infinity;
+  }
+
+  Extended moment(std::size_t order) const override {
     return moments_.get(order, [&] { return moment_about({0, 0, order}); });
   }
 
-  Wide central_moment(std::size_t order) const override {
+  Extended central_moment(std::size_t order) const override {
     if (static_cast<double>(order) >= tail_index()) return infinity;
     return central_moments_.get(order, [&] {
       // The mean is held in two parts, since one of 40 - 1e-20 is not a double.
@@ -98,7 +123,7 @@ class OrderStatistic final : public CountLaw {
     return median_.get([&] { return quantile(0.5, Side::lower); });
   }
 
-  Wide moment_about(const Power& weight) const {
+  Extended moment_about(const Power& weight) const {
     if (static_cast<double>(weight.order) >= tail_index()) return infinity;
     // Far out, one draw alone lifts the maximum: its tail is the parent's times the size.
     const TailGuide guide{above_ == 1 ? parent_.get() : nullptr, below_};
@@ -110,8 +135,8 @@ class OrderStatistic final : public CountLaw {
   double above_;  ///< draws at or above it
   Lazy<double> median_;
   Lazy<double> offset_;  ///< of the mean from the median
-  Cache<std::size_t, Wide> moments_;
-  Cache<std::size_t, Wide> central_moments_;
+  Cache<std::size_t, Extended> moments_;
+  Cache<std::size_t, Extended> central_moments_;
 };
 
 }  // namespace

@@ -5,8 +5,11 @@
 #include <stdexcept>
 
 #include "numerics/checks.hpp"
+#include "variables/draws.hpp"
 #include "variables/law.hpp"
+#include "variables/log_scale.hpp"
 #include "variables/order_statistic.hpp"
+#include "variables/rules.hpp"
 
 namespace qcore {
 
@@ -26,15 +29,26 @@ Number defined(const Law& law, Number value) {
 
 /// E[(X - EX)^order] / std^order. Infinite if that moment is, and NaN for a constant.
 double standardized(const Law& law, std::size_t order) {
-  const Wide central = law.central_moment(order);
+  const Extended central = law.central_moment(order);
   if (!central.is_finite()) return defined(law, central.value());
   return (central / power(sqrt(law.central_moment(2)), order)).value();
 }
 
 double quantile(const Law& law, double q, Side side) {
-  check_probability("q", q);
+  check_level("q", q);
   if (q > 0 && q < 1) return defined(law, law.quantile(q, side));
   return (q == 0) == (side == Side::lower) ? law.support().low : law.support().high;
+}
+
+/// Near 0, the logarithm has its digits in the other tail.
+double log_tail(const Law& law, double x, Side side) {
+  const double own = defined(law, log_probability_anywhere(law, check_number("x", x), side));
+  return own > -0.1 ? std::log1p(-law.probability_anywhere(x, opposite(side))) + 0.0 : own;
+}
+
+bool can_take(const CountLaw& law, double n) {
+  const Support range = law.support();
+  return n >= range.low && n <= range.high && n == std::floor(n) && n < infinity;
 }
 
 }  // namespace
@@ -46,7 +60,7 @@ double RandomVariable::skewness() const { return standardized(*law_, 3); }
 double RandomVariable::kurtosis() const { return standardized(*law_, 4); }
 
 double RandomVariable::cv() const {
-  const Wide variance = law_->central_moment(2);
+  const Extended variance = law_->central_moment(2);
   return variance.is_finite() ? (sqrt(variance) / law_->moment_among(1, 2)).value()
                               : defined(*law_, variance.value());
 }
@@ -66,6 +80,22 @@ double RandomVariable::cdf(double x) const {
 
 double RandomVariable::sf(double x) const {
   return defined(*law_, law_->probability_anywhere(check_number("x", x), Side::upper));
+}
+
+double RandomVariable::logcdf(double x) const { return log_tail(*law_, x, Side::lower); }
+double RandomVariable::logsf(double x) const { return log_tail(*law_, x, Side::upper); }
+
+std::pair<double, double> RandomVariable::interval(double confidence) const {
+  // The upper end is not read from (1 + confidence) / 2, which would round a small tail.
+  const double tail = tail_outside(confidence);
+  return {ppf(tail), isf(tail)};
+}
+
+void RandomVariable::sample(std::span<double> levels) const { draw(*law_, levels); }
+
+double Time::logpdf(double x) const {
+  const auto& law = Access::law<TimeLaw>(*this);
+  return defined(law, log_density_anywhere(law, check_number("x", x)));
 }
 
 double Time::pdf(double x) const {
@@ -88,11 +118,17 @@ Complex Time::lst(Complex s) const {
 
 double Count::pmf(double n) const {
   const auto& law = Access::law<CountLaw>(*this);
-  const Support range = law.support();
   check_number("n", n);
-  if (std::isnan(range.low)) return not_a_number;
-  if (n < range.low || n > range.high || n != std::floor(n) || n == infinity) return 0;
-  return std::clamp(defined(law, law.mass(n)), 0.0, 1.0);
+  if (std::isnan(law.support().low)) return not_a_number;
+  return can_take(law, n) ? std::clamp(defined(law, law.mass(n)), 0.0, 1.0) : 0;
+}
+
+double Count::logpmf(double n) const {
+  const auto& law = Access::law<CountLaw>(*this);
+  if (!can_take(law, n)) return std::log(pmf(n));
+  const double own = defined(law, law.log_mass(n));
+  if (own <= -0.1) return own;
+  return std::log1p(-cdf(n - 1) - sf(n)) + 0.0;  // the other values have the digits
 }
 
 double Count::pgf(double z) const { return std::clamp(pgf(Complex(z)).real(), -1.0, 1.0); }

@@ -37,7 +37,7 @@ class SideSum {
   [[nodiscard]] Estimate tail() const { return tail_; }
 
   /// A bound on the next block, and so about all that is left of a tail that is not very heavy.
-  [[nodiscard]] Wide left() const { return tail_.value * swing(); }
+  [[nodiscard]] Extended left() const { return tail_.value * swing(); }
   [[nodiscard]] double tolerance() const { return tolerance_; }
   [[nodiscard]] bool is_lost_in_noise() const { return tail_.value <= tail_.error; }
   [[nodiscard]] bool is_far_in_a_power_tail() const {
@@ -45,16 +45,16 @@ class SideSum {
   }
 
   /// `scale` is the size of the rest of the moment.
-  void add_block(Wide scale) {
-    const Wide noise = tail_.error * swing();
+  void add_block(Extended scale) {
+    const Extended noise = tail_.error * swing();
     const Terms terms = [&](std::span<const double> steps) {
-      std::vector<Wide> values;
+      std::vector<Extended> values;
       for (const double step : steps) {
         values.push_back(weight_.rise(place(step)) * law_.probability_anywhere(place(step), side_));
       }
       return values;
     };
-    const Wide allowed = noise + least_share * (scale + abs(sum_.value));
+    const Extended allowed = noise + least_share * (scale + abs(sum_.value));
     const PartialSum block = smooth_sum(terms, distance_, length(), allowed);
     sum_ += block;
     blocks_.push_back(block.value);
@@ -66,8 +66,8 @@ class SideSum {
   [[nodiscard]] PartialSum extrapolated() const {
     const double ratio = std::exp2(static_cast<double>(weight_.order) - law_.tail_index());
     const double odds = ratio / (1 - ratio);
-    const Wide last = blocks_.back();
-    const Wide drift = abs(last - ratio * blocks_[blocks_.size() - 2]);
+    const Extended last = blocks_.back();
+    const Extended drift = abs(last - ratio * blocks_[blocks_.size() - 2]);
     return {last * odds, 2 * drift * (1 + odds) * std::max(odds, 1.0)};
   }
 
@@ -79,7 +79,7 @@ class SideSum {
   }
 
   /// At least the change of the weight over the next block.
-  [[nodiscard]] Wide swing() const {
+  [[nodiscard]] Extended swing() const {
     const double far = place(distance_ + length());
     return length() * std::max(abs(weight_.rise(far)), abs(weight_.rise(place(distance_))));
   }
@@ -100,16 +100,16 @@ class SideSum {
   Estimate tail_;
   double tolerance_ = recursion_tolerance;
   PartialSum sum_;
-  std::vector<Wide> blocks_;
+  std::vector<Extended> blocks_;
 };
 
-bool is_spent(const SideSum& side, Wide scale) {
+bool is_spent(const SideSum& side, Extended scale) {
   const double share = side.distance() < near ? negligible : least_share;
   return side.is_lost_in_noise() || !(side.left() > share * (scale + abs(side.sum().value)));
 }
 
 SideSum lower_side(const CountLaw& law, double median, const Power& weight) {
-  const Wide scale = abs(weight.at(median));
+  const Extended scale = abs(weight.at(median));
   SideSum lower(law, median, weight, Side::lower);
   while (!is_spent(lower, scale)) lower.add_block(scale);
   return lower;
@@ -119,11 +119,11 @@ SideSum lower_side(const CountLaw& law, double median, const Power& weight) {
 PartialSum guided_rest(const TailGuide& guide, double median, const Power& weight,
                        double distance) {
   const CountLaw& law = *guide.law;
-  Wide whole;
-  Wide size;
-  Wide factor = 1;  // C(order, k) (-centre)^k
+  Extended whole;
+  Extended size;
+  Extended factor = 1;  // C(order, k) (-centre)^k
   for (std::size_t k = 0; k <= weight.order; ++k) {
-    const Wide term = k == weight.order ? factor : factor * law.moment(weight.order - k);
+    const Extended term = k == weight.order ? factor : factor * law.moment(weight.order - k);
     whole += term;
     size += abs(term);
     factor *= -(weight.centre + weight.offset) * static_cast<double>(weight.order - k) /
@@ -132,14 +132,14 @@ PartialSum guided_rest(const TailGuide& guide, double median, const Power& weigh
   const SideSum lower = lower_side(law, median, weight);
   SideSum upper(law, median, weight, Side::upper);
   while (upper.distance() < distance) upper.add_block(0);
-  const Wide rest = whole - (weight.at(median) - lower.sum().value + upper.sum().value);
-  const Wide rounding = 16 * epsilon * size + upper.sum().error + lower.sum().error;
+  const Extended rest = whole - (weight.at(median) - lower.sum().value + upper.sum().value);
+  const Extended rounding = 16 * epsilon * size + upper.sum().error + lower.sum().error;
   const double overlap = guide.factor * upper.tail().value / 2;
   return {guide.factor * rest, guide.factor * (rounding + overlap * abs(rest))};
 }
 
 /// Takes `upper` as far as is worth while, and returns the best estimate of its whole sum.
-PartialSum complete(SideSum& upper, const TailGuide& guide, Wide scale) {
+PartialSum complete(SideSum& upper, const TailGuide& guide, Extended scale) {
   PartialSum best{0, infinity};
   const auto consider = [&](PartialSum rest) {
     rest += upper.sum();
@@ -163,22 +163,22 @@ PartialSum complete(SideSum& upper, const TailGuide& guide, Wide scale) {
 
 }  // namespace
 
-Wide Power::rise(double n) const {
+Extended Power::rise(double n) const {
   const double x = n - centre - offset;
   if (order == 1) return 1;
   if (std::abs(x) < 2) return at(n + 1) - at(n);
   return at(n) * std::expm1(static_cast<double>(order) * std::log1p(1 / x));
 }
 
-Wide summed_moment(const CountLaw& law, double median, const Power& weight,
-                   const TailGuide& guide) {
+Extended summed_moment(const CountLaw& law, double median, const Power& weight,
+                       const TailGuide& guide) {
   if (median == infinity) return infinity;
   const SideSum lower = lower_side(law, median, weight);
-  const Wide scale = abs(weight.at(median)) + abs(lower.sum().value);
+  const Extended scale = abs(weight.at(median)) + abs(lower.sum().value);
   SideSum upper(law, median, weight, Side::upper);
   const PartialSum above = complete(upper, guide, scale);
-  const Wide error = lower.sum().error + lower.left() + above.error;
-  const Wide size = scale + abs(above.value);
+  const Extended error = lower.sum().error + lower.left() + above.error;
+  const Extended size = scale + abs(above.value);
   if (!error.is_zero() && std::isfinite(size.value())) {
     report_error((error / size).value(), upper.tolerance(),
                  "this relative error arises in summing the order statistic's long tail");

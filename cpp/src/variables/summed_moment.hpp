@@ -14,9 +14,9 @@ struct Power {
   double offset;
   std::size_t order;
 
-  [[nodiscard]] Wide at(double n) const { return power(Wide(n - centre - offset), order); }
+  [[nodiscard]] Extended at(double n) const { return power(Extended(n - centre - offset), order); }
   /// at(n + 1) - at(n), without cancellation.
-  [[nodiscard]] Wide rise(double n) const;
+  [[nodiscard]] Extended rise(double n) const;
 };
 
 /// A law with known moments. `factor` times its tail, if that is some small x, is the tail in
@@ -27,8 +27,8 @@ struct TailGuide {
 };
 
 /// The expectation of `weight`, which must be finite, for a count with this median.
-[[nodiscard]] Wide summed_moment(const CountLaw& law, double median, const Power& weight,
-                                 const TailGuide& guide);
+[[nodiscard]] Extended summed_moment(const CountLaw& law, double median, const Power& weight,
+                                     const TailGuide& guide);
 
 /// Whether this is the absolute error of a probability that came from inversion.
 [[nodiscard]] inline bool is_from_inversion(const ErrorReport& report) {

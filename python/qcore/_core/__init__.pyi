@@ -1,9 +1,17 @@
 from . import custom as custom
 from . import distributions as distributions
+from . import ggc as ggc
 from . import inversion as inversion
 from . import limited as limited
+from . import logs as logs
+from . import map as map
 from . import mg1 as mg1
 from . import mginf as mginf
+from . import mmc as mmc
+from . import model as model
+from . import priority as priority
+from . import schedule as schedule
+from . import sizing as sizing
 from . import variables as variables
 
 class UnstableQueueError(ValueError): ...

@@ -1,7 +1,7 @@
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from .._values import Array, Real
+from .._base.values import Array, Real
 from .variables import Batches, Distributions
 
 _Sampler: TypeAlias = Callable[[Array], Array]
@@ -9,6 +9,7 @@ _Sampler: TypeAlias = Callable[[Array], Array]
 def custom(
     sf: _Sampler | None, hazard: _Sampler | None, pdf: _Sampler | None, atom: Real, /
 ) -> Distributions: ...
+def custom_on(low: float, high: float, pdf: _Sampler, sf: _Sampler, /) -> Distributions: ...
 def riccati(arrival_rate: Real, load: Real, beta: Real | _Sampler, /) -> Distributions: ...
 def capped_batch(pmf: _Sampler, least: float, capacity: float, /) -> Batches: ...
 def stack_distributions(

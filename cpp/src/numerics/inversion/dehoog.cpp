@@ -57,7 +57,7 @@ Vector dehoog_inverse(const ComplexFunction& transform, std::span<const double> 
   for (const double t : times) fractions[octave_of(t)];
   std::vector<Complex> points;
   for (const auto& [octave, fraction] : fractions) {
-    for (std::size_t k = 0; k < terms; ++k) points.push_back(lines.at(octave).node(k));
+    append_nodes(lines.at(octave), 0, terms, points);
   }
   const std::vector<Complex> values = sample(transform, points);
   std::span<const Complex> rest = values;

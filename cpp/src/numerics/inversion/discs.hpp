@@ -21,8 +21,7 @@ struct Disc {
 };
 
 /// An estimate of the real part of the rightmost singularity in the last disc that has any.
-/// Singularities whose residues are below `floor` are overlooked.
 [[nodiscard]] std::optional<double> singularity_in(const ComplexFunction& transform,
-                                                   std::span<const Disc> discs, double floor);
+                                                   std::span<const Disc> discs);
 
 }  // namespace qcore::detail

@@ -6,35 +6,31 @@
 #include "numerics/inversion/hidden_poles.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numbers>
 #include <span>
 
 #include "numerics/fft.hpp"
+#include "numerics/inversion/kaiser.hpp"
 #include "numerics/inversion/sampling.hpp"
 #include "numerics/limits.hpp"
-#include "numerics/special.hpp"
 
 namespace qcore::detail {
 namespace {
 
-constexpr double two_pi = 2 * std::numbers::pi;
 /// A pulse is about 25 of these wide, so a dozen delays leave some silence.
 constexpr std::size_t band_points = 256;
-/// Kaiser's parameter: side lobes at rounding level.
-constexpr double kaiser_beta = 33;
 /// A band is sampled over twice its width. At its ends the window is still above 1 / this.
 constexpr double window_loss = 100;
 /// A silence lasts for this many points, since two oscillations can cancel at one.
 constexpr std::size_t silence = 6;
-constexpr std::size_t parts = 8;
+constexpr std::size_t band_parts = 8;
 /// A band holds a few poles, and not noise or an endless train, if three of its parts are this much
 /// quieter than it is.
-constexpr double contrast = 200;
+constexpr double band_contrast = 200;
 constexpr std::size_t most_split = 16;
 /// As a frequency times the earliest time. Past it, rounding a delay's phase hides most poles.
-constexpr double highest_frequency = 1e10;
+constexpr double highest_band = 1e10;
 
 struct Band {
   double from;
@@ -47,23 +43,12 @@ struct Band {
   [[nodiscard]] double spacing() const { return 2 * width / band_points; }
 };
 
-const std::array<double, band_points>& window() {
-  static const auto weights = [] {
-    std::array<double, band_points> made{};
-    for (std::size_t k = 0; k < band_points; ++k) {
-      const double u = 2 * static_cast<double>(k) / band_points - 1;
-      made[k] = bessel_i0(kaiser_beta * std::sqrt(1 - u * u)) / bessel_i0(kaiser_beta);
-    }
-    return made;
-  }();
-  return weights;
-}
-
 void listen(Band& band, std::span<const Complex> values, double latest) {
+  static const Vector window = kaiser_window(0.5, band_points + 0.5, band_points);
   std::vector<Complex> weighted(band_points);
   double size = 0;
   for (std::size_t k = 0; k < band_points; ++k) {
-    weighted[k] = values[k] * (window()[k] * 2 * band.width / std::numbers::pi);
+    weighted[k] = values[k] * (window[k] * 2 * band.width / std::numbers::pi);
     size += magnitude(weighted[k]) / band_points;
   }
   if (!std::isfinite(size)) return;  // a formula may overflow where its value is negligible
@@ -97,8 +82,10 @@ void listen_to_all(const ComplexFunction& transform, const SearchLine& line,
 
 /// `rate` is how fast the band's oscillations are known to decay.
 void record(const Band& band, double rate, const SearchLine& line, Findings& findings) {
-  findings.resonances.push_back(
-      {band.from + band.width, window_loss * band.level, line.abscissa() - rate});
+  findings.resonances.push_back({band.from + band.width,
+                                 window_loss * band.level,
+                                 line.abscissa() - rate,
+                                 {band.from, band.width}});
   if (is_finite(band.pole) && band.pole.real() > -1 / line.latest) {
     const double growth = line.abscissa() + band.pole.real() - line.shift;
     findings.discs.push_back({{line.shift, band.first() + band.pole.imag()}, growth});
@@ -108,8 +95,8 @@ void record(const Band& band, double rate, const SearchLine& line, Findings& fin
 std::vector<Band> split(std::span<const Band> bands) {
   std::vector<Band> all;
   for (const Band& band : bands) {
-    const double width = band.width / parts;
-    for (std::size_t k = 0; k < parts; ++k) {
+    const double width = band.width / band_parts;
+    for (std::size_t k = 0; k < band_parts; ++k) {
       all.push_back({band.from + static_cast<double>(k) * width, width});
     }
   }
@@ -122,8 +109,8 @@ void find_hidden_poles(const ComplexFunction& transform, const SearchLine& line,
                        Findings& findings) {
   std::vector<Band> bands;
   // The shortest series reaches this high by itself.
-  for (double from = 64 / line.latest; from * line.earliest < highest_frequency; from *= 2) {
-    bands.push_back({from, from});
+  for (double from = 64 / line.latest; from * line.earliest < highest_band; from *= 2) {
+    if (line.frequencies.meets(from, 2 * from)) bands.push_back({from, from});
   }
   listen_to_all(transform, line, bands);
   while (!bands.empty()) {
@@ -133,13 +120,13 @@ void find_hidden_poles(const ComplexFunction& transform, const SearchLine& line,
     listen_to_all(transform, line, pieces);
     std::vector<Band> next;
     for (std::size_t i = 0; i < bands.size(); ++i) {
-      const std::span<Band> own(&pieces[i * parts], parts);
+      const std::span<Band> own(&pieces[i * band_parts], band_parts);
       const auto is_quiet = [&](const Band& part) {
-        return contrast * part.level < bands[i].level;
+        return band_contrast * part.level < bands[i].level;
       };
       if (std::ranges::count_if(own, is_quiet) < 3) continue;
       // What outlasts the period of the parts is heard in them, and they speak for it.
-      const double period = two_pi / own.front().spacing();
+      const double period = 2 * std::numbers::pi / own.front().spacing();
       if (period > line.latest) {
         record(bands[i], 0, line, findings);
         continue;

@@ -5,7 +5,8 @@
 #include <vector>
 
 #include "numerics/inversion/discs.hpp"
-#include "numerics/inversion/survey.hpp"
+#include "numerics/inversion/screening.hpp"
+#include "numerics/inversion/singularities.hpp"
 
 namespace qcore::detail {
 
@@ -14,6 +15,7 @@ struct SearchLine {
   double shift;
   double earliest;
   double latest;
+  Scales frequencies;
   double floor;  ///< residues below this are overlooked
 
   [[nodiscard]] double abscissa() const { return shift + 2 / latest; }

@@ -16,10 +16,10 @@ constexpr double step = 1.5;
 constexpr std::size_t steps = 230;
 
 /// s F(s), for as long as the formula holds.
-Vector approach(const ComplexFunction& transform, double tolerance) {
+Vector approach(const ComplexFunction& transform, double abscissa, double tolerance) {
   std::vector<Complex> points(steps);
   for (std::size_t k = 0; k < steps; ++k) {
-    points[k] = std::exp(step * static_cast<double>(k));
+    points[k] = std::max(1.0, 2 * abscissa) * std::exp(step * static_cast<double>(k));
   }
   const std::vector<Complex> values = sample(transform, points);
   Vector terms;
@@ -50,8 +50,8 @@ bool diverges(const Vector& terms) {
 
 }  // namespace
 
-Estimate initial_value(const ComplexFunction& transform, double tolerance) {
-  const Vector terms = approach(transform, tolerance);
+Estimate initial_value(const ComplexFunction& transform, double abscissa, double tolerance) {
+  const Vector terms = approach(transform, abscissa, tolerance);
   Estimate best{not_a_number, infinity};
   for (std::size_t k = terms.size(); k-- > 2;) {
     const double movement =

@@ -26,6 +26,9 @@ constexpr const char* too_large =
 constexpr const char* unresolved =
     "Laplace inversion did not converge, as happens near a kink, a jump or a narrow peak, after "
     "very many oscillations, or if the transform is noisy or the tolerance near rounding level";
+constexpr const char* outgrown =
+    "the function is far smaller there than the growth of its rightmost singularity, or of the "
+    "abscissa, which magnifies rounding: invert the growing term apart, or lower the abscissa";
 constexpr const char* unsuited =
     "this method does not suit the function, which may have a delay, a kink or many oscillations: "
     "try the method \"euler\"";
@@ -54,10 +57,13 @@ std::vector<Estimate> judged(const Rule& rule, std::span<const std::size_t> orde
   return best;
 }
 
-const char* cause_of_miss(const Survey& survey, const Estimate& fourier, double tolerance) {
-  if (!survey.settled) return not_analytic;
+const char* cause_of_miss(const Singularities& singularities, const Estimate& fourier, double t,
+                          double tolerance) {
+  if (!singularities.settled) return not_analytic;
   if (!std::isfinite(fourier.value)) return too_large;
-  return within(fourier, tolerance) ? unsuited : unresolved;
+  if (within(fourier, tolerance)) return unsuited;
+  // Such an error would be small if the function were as large as its growth suggests.
+  return std::log(fourier.error / tolerance) < singularities.shift * t ? outgrown : unresolved;
 }
 
 std::vector<Estimate> invert_positive(const ComplexFunction& transform, const Vector& times,
@@ -65,15 +71,17 @@ std::vector<Estimate> invert_positive(const ComplexFunction& transform, const Ve
   if (times.empty()) return {};
   const double tolerance = options.tolerance;
   const auto [earliest, latest] = std::ranges::minmax(times);
-  const Survey survey = survey_of(transform, earliest, latest, tolerance);
+  const Singularities singularities =
+      find_singularities(transform, earliest, latest, tolerance, options.abscissa);
   // As a reference, the series must leave most of the tolerance to the method that it judges.
   const double share = options.method == InversionMethod::euler ? 1 : 0.25;
-  const FourierInverse fourier = fourier_inverse(transform, times, survey, share * tolerance);
+  const FourierInverse fourier =
+      fourier_inverse(transform, times, singularities, share * tolerance);
 
   std::vector<Estimate> estimates = fourier.estimates;
   if (options.method == InversionMethod::talbot) {
     const Rule rule = [&](std::span<const double> at, std::size_t nodes) {
-      return talbot_inverse(transform, at, survey.shift, nodes);
+      return talbot_inverse(transform, at, singularities.shift, nodes);
     };
     estimates = judged(rule, talbot_nodes, times, fourier.estimates, tolerance);
   } else if (options.method == InversionMethod::dehoog) {
@@ -85,11 +93,12 @@ std::vector<Estimate> invert_positive(const ComplexFunction& transform, const Ve
 
   for (std::size_t i = 0; i < times.size(); ++i) {
     Estimate& estimate = estimates[i];
-    if (!survey.settled || !std::isfinite(estimate.value + estimate.error)) {
+    if (!singularities.settled || !std::isfinite(estimate.value + estimate.error)) {
       estimate.error = infinity;
     }
     report_error(estimate.error, allowed_error(estimate.value, tolerance),
-                 cause_of_miss(survey, fourier.estimates[i], share * tolerance));
+                 cause_of_miss(singularities, fourier.estimates[i], times[i], share * tolerance),
+                 times[i]);
   }
   return estimates;
 }
@@ -101,13 +110,16 @@ std::vector<Estimate> invert_laplace(const ComplexFunction& transform, std::span
                                      InversionOptions options) {
   using namespace detail;
   check_positive("tolerance", options.tolerance);
+  if (options.abscissa && !(*options.abscissa < 1e280)) {
+    refuse("abscissa", "a number below 1e280", *options.abscissa);
+  }
   check_all(t, check_inversion_time);
   Vector positive(t.begin(), t.end());
   std::erase(positive, 0.0);
   const std::vector<Estimate> later = invert_positive(transform, positive, options);
   Estimate start;
   if (later.size() < t.size()) {
-    start = initial_value(transform, options.tolerance);
+    start = initial_value(transform, options.abscissa.value_or(0), options.tolerance);
     report_error(start.error, allowed_error(start.value, options.tolerance), no_initial_value);
   }
   std::vector<Estimate> estimates;

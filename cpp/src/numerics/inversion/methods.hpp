@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
-#include "numerics/fourier_series.hpp"
-#include "numerics/inversion/survey.hpp"
+#include "numerics/inversion/fourier_series.hpp"
+#include "numerics/inversion/singularities.hpp"
 #include "qcore/inversion.hpp"
 
 namespace qcore::detail {
@@ -19,8 +19,8 @@ struct FourierInverse {
 
 /// The filtered Fourier series, lengthened and damped until it meets the tolerance or cannot.
 [[nodiscard]] FourierInverse fourier_inverse(const ComplexFunction& transform,
-                                             std::span<const double> times, const Survey& survey,
-                                             double tolerance);
+                                             std::span<const double> times,
+                                             const Singularities& singularities, double tolerance);
 
 /// Talbot's method with an even number of nodes, on a contour moved right by `shift`.
 [[nodiscard]] Vector talbot_inverse(const ComplexFunction& transform, std::span<const double> times,
@@ -30,7 +30,9 @@ struct FourierInverse {
 [[nodiscard]] Vector dehoog_inverse(const ComplexFunction& transform, std::span<const double> times,
                                     const std::map<int, BromwichLine>& lines, std::size_t order);
 
-/// The limit from the right at time 0, by the initial value theorem.
-[[nodiscard]] Estimate initial_value(const ComplexFunction& transform, double tolerance);
+/// The limit from the right at time 0, by the initial value theorem, from values right of
+/// `abscissa`.
+[[nodiscard]] Estimate initial_value(const ComplexFunction& transform, double abscissa,
+                                     double tolerance);
 
 }  // namespace qcore::detail

@@ -43,4 +43,9 @@ std::vector<Complex> sample_checked(std::string_view name, const ComplexFunction
   return values;
 }
 
+void append_nodes(BromwichLine line, std::size_t first, std::size_t count,
+                  std::vector<Complex>& points) {
+  for (std::size_t k = first; k < first + count; ++k) points.push_back(line.node(k));
+}
+
 }  // namespace qcore::detail

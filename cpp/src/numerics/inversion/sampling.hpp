@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "numerics/complex.hpp"
+#include "numerics/inversion/fourier_series.hpp"
 #include "qcore/inversion.hpp"
 
 namespace qcore::detail {
@@ -25,6 +26,10 @@ inline constexpr std::size_t points_per_call = std::size_t{1} << 20;
 [[nodiscard]] std::vector<Complex> sample_checked(std::string_view name,
                                                   const ComplexFunction& function,
                                                   std::span<const Complex> points);
+
+/// Appends `count` nodes of the line, from node `first` on.
+void append_nodes(BromwichLine line, std::size_t first, std::size_t count,
+                  std::vector<Complex>& points);
 
 /// The tolerance is absolute, and relative for values above 1.
 [[nodiscard]] inline double allowed_error(double value, double tolerance) {

@@ -1,3 +1,6 @@
+#include "numerics/simd/dispatch.hpp"
+
+#include <array>
 #include <cstdlib>
 #include <stdexcept>
 #include <string>
@@ -6,7 +9,7 @@
 #include "numerics/simd/kernels.hpp"
 #include "qcore/threads.hpp"
 
-#if defined(QCORE_X86_KERNELS)
+#if defined(__x86_64__)
 #include <cpuid.h>
 #endif
 
@@ -14,7 +17,7 @@ namespace qcore {
 namespace detail {
 namespace {
 
-#if defined(QCORE_X86_KERNELS)
+#if defined(__x86_64__)
 struct CpuFeatures {
   bool avx2 = false;
   bool avx512 = false;
@@ -36,29 +39,34 @@ CpuFeatures detect_cpu() {
 }
 #endif
 
-const Kernels& choose_kernels() {
+InstructionSet choose_instruction_set() {
   const char* setting = std::getenv("QCORE_SIMD");
   const std::string cap = setting != nullptr && *setting != '\0' ? setting : "avx512";
   if (cap != "baseline" && cap != "avx2" && cap != "avx512") {
     throw std::invalid_argument("QCORE_SIMD must be baseline, avx2 or avx512, got " + cap);
   }
-#if defined(QCORE_X86_KERNELS)
+#if defined(__x86_64__)
   const CpuFeatures cpu = detect_cpu();
-  if (cpu.avx512 && cap == "avx512") return avx512::table;
-  if (cpu.avx2 && cap != "baseline") return avx2::table;
+  if (cpu.avx512 && cap == "avx512") return InstructionSet::avx512;
+  if (cpu.avx2 && cap != "baseline") return InstructionSet::avx2;
 #endif
-  return baseline::table;
+  return InstructionSet::baseline;
 }
 
 }  // namespace
 
-const Kernels& kernels() {
-  static const Kernels& chosen = choose_kernels();
+InstructionSet instruction_set() {
+  static const InstructionSet chosen = choose_instruction_set();
   return chosen;
 }
 
+const Kernels& kernels() { return kernels_of<Kernels>(); }
+
 }  // namespace detail
 
-std::string_view simd_level() { return detail::kernels().name; }
+std::string_view simd_level() {
+  constexpr std::array names{"baseline", "avx2", "avx512"};
+  return names.at(static_cast<std::size_t>(detail::instruction_set()));
+}
 
 }  // namespace qcore

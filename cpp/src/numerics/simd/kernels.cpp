@@ -4,11 +4,16 @@
 
 #include "numerics/simd/kernels.hpp"
 
-#include "numerics/simd/lane_kernels.hpp"
+#include "numerics/simd/instruction_set.hpp"
 #include "numerics/simd/pack.hpp"
 
 namespace qcore::detail::QCORE_ISA {
 namespace {
+
+using std::size_t;
+
+/// Packs in one group of `lanes` doubles.
+constexpr size_t packs = lanes / width;
 
 double dot(const double* a, const double* b, size_t padded_size) {
   Pack sums[packs] = {};
@@ -174,37 +179,28 @@ void poisson_terms(const double* mean, double* term, size_t padded_size, size_t 
   }
 }
 
-FilteredSums filtered_sums(const double* parts, size_t padded_size, double turn_real,
-                           double turn_imag) {
-  double power_real[lanes + 1] = {1, turn_real};
-  double power_imag[lanes + 1] = {0, turn_imag};
-  for (size_t k = 2; k <= lanes; ++k) {
-    const size_t a = k / 2;
-    const size_t b = k - a;
-    power_real[k] = power_real[a] * power_real[b] - power_imag[a] * power_imag[b];
-    power_imag[k] = power_real[a] * power_imag[b] + power_imag[a] * power_real[b];
-  }
-  const Pack stride_real = splat(power_real[lanes]);
-  const Pack stride_imag = splat(power_imag[lanes]);
-  // Horner's rule in turn^lanes, for the filter [0] and the band-pass [1].
-  Pack sum_real[2][packs] = {};
-  Pack sum_imag[2][packs] = {};
-  for (size_t k = padded_size; k > 0; k -= lanes) {
-    for (size_t p = 0; p < packs; ++p) {
-      const size_t at = k - lanes + p * width;
+FilteredSums filtered_sums(const double* parts, size_t size, double angle) {
+  // With fewer packs than this at once, Horner's rule would wait for its own multiply-adds.
+  constexpr size_t chains = packs > 2 ? packs : 2;
+  constexpr size_t stride = chains * width;
+  const CosSin turn = cos_sin(splat(angle * stride));
+  // For the filter [0] and the band-pass [1].
+  Pack sum_real[2][chains] = {};
+  Pack sum_imag[2][chains] = {};
+  for (size_t k = size; k > 0; k -= stride) {
+    for (size_t p = 0; p < chains; ++p) {
       for (size_t f = 0; f < 2; ++f) {
-        const double* const real = parts + 2 * f * padded_size + at;
+        const double* const real = parts + 2 * f * size + k - stride + p * width;
         const Pack re = sum_real[f][p];
         const Pack im = sum_imag[f][p];
-        sum_real[f][p] = fused(re, stride_real, fused(-im, stride_imag, load(real)));
-        sum_imag[f][p] = fused(re, stride_imag, fused(im, stride_real, load(real + padded_size)));
+        sum_real[f][p] = fused(re, turn.cos, fused(-im, turn.sin, load(real)));
+        sum_imag[f][p] = fused(re, turn.sin, fused(im, turn.cos, load(real + size)));
       }
     }
   }
   Pack sums[3] = {};
-  for (size_t p = 0; p < packs; ++p) {
-    const Pack re = load(power_real + p * width);
-    const Pack im = load(power_imag + p * width);
+  for (size_t p = 0; p < chains; ++p) {
+    const auto [re, im] = cos_sin(angle * load(places + p * width));
     sums[0] += sum_real[0][p] * re - sum_imag[0][p] * im;
     sums[1] += sum_real[1][p] * re - sum_imag[1][p] * im;
     sums[2] += sum_real[1][p] * im + sum_imag[1][p] * re;
@@ -212,14 +208,20 @@ FilteredSums filtered_sums(const double* parts, size_t padded_size, double turn_
   return {total(sums[0]), total(sums[1]), total(sums[2])};
 }
 
+constexpr Kernels table{
+    dot,   add_scaled,       slide,         multiply,     combine_rows<>, exp_in_place,
+    decay, legendre_moments, poisson_terms, filtered_sums};
+
 }  // namespace
-
-const Kernels table = {QCORE_ISA_NAME, dot,           add_scaled,
-                       slide,          multiply,      combine_rows<>,
-                       exp_in_place,   decay,         legendre_moments,
-                       poisson_terms,  filtered_sums, panjer_counts,
-                       renew,          convolve,      spill};
-
 }  // namespace qcore::detail::QCORE_ISA
+
+namespace qcore::detail {
+
+template <>
+const Kernels& compiled_kernels<Kernels, InstructionSet::QCORE_ISA>() {
+  return QCORE_ISA::table;
+}
+
+}  // namespace qcore::detail
 
 // NOLINTEND(modernize-avoid-c-arrays)

@@ -15,14 +15,6 @@ inline constexpr std::size_t lanes = 8;
 /// Outputs of one call of `Kernels::slide`.
 inline constexpr std::size_t slide_width = 16;
 
-/// The longest sequences that models solve side by side. Above this, cutting the kernel gains more.
-inline constexpr std::size_t most_in_lanes = 128;
-
-/// One double for each of `lanes` models.
-struct alignas(64) Lanes {
-  double lane[lanes];  // NOLINT(modernize-avoid-c-arrays): std::array has function bodies
-};
-
 /// The sums of a Fourier series under a filter, and under a band-pass that measures its error.
 struct FilteredSums {
   double real;
@@ -38,8 +30,6 @@ struct MatrixView {
 };
 
 struct Kernels {
-  const char* name;
-
   double (*dot)(const double* a, const double* b, std::size_t padded_size);
   /// y += factor x. Any size.
   void (*add_scaled)(double* y, double factor, const double* x, std::size_t size);
@@ -68,43 +58,13 @@ struct Kernels {
   /// It leaves in `term` the terms for k = size.
   void (*poisson_terms)(const double* mean, double* term, std::size_t padded_size,
                         std::size_t first, double* out, std::size_t size);
-  /// Sums of term[k] turn^k for two series, the filtered and the band-passed. `parts` holds the
-  /// real and then the imaginary parts of the first, and then those of the second.
-  FilteredSums (*filtered_sums)(const double* parts, std::size_t padded_size, double turn_real,
-                                double turn_imag);
-
-  // The rest work on sequences of `size` terms, for one model in each lane.
-
-  /// For the counts of `Panjer`, from P(0) in mass[0]: P(A = k) in mass[k] up to
-  /// k = size, P(A > k) in exceed[k], and E(A - size)^+ in `excess`, which is NaN in a lane whose
-  /// terms fall too slowly to sum.
-  void (*panjer_counts)(const Lanes& a, const Lanes& first, std::size_t size, Lanes* mass,
-                        Lanes* exceed, Lanes& excess);
-
-  /// Solves pivot x[n] = forcing[n] + sum of kernel[k] x[n - k] over k >= 1. The forcing may be x.
-  void (*renew)(const Lanes& pivot, const Lanes* kernel, const Lanes* forcing, std::size_t size,
-                Lanes* x);
-
-  /// out[n] = sum of x[j] kernel[n - j] over j <= n. x must be zero from `terms` on.
-  void (*convolve)(const Lanes* x, std::size_t terms, const Lanes* kernel, std::size_t size,
-                   Lanes* out);
-
-  /// Adds x[j] to `total`, and x[j] (rest + the last j + 1 of `terms`) to `weighted`, for each j.
-  void (*spill)(const Lanes* x, const Lanes* terms, const Lanes& rest, std::size_t size,
-                Lanes& total, Lanes& weighted);
+  /// Sums of term[k] exp(i k angle) for two series, the filtered and the band-passed. `parts` holds
+  /// the real and then the imaginary parts of the first, and then those of the second. The size is
+  /// a multiple of 16.
+  FilteredSums (*filtered_sums)(const double* parts, std::size_t size, double angle);
 };
 
-/// The widest kernels that the CPU has and QCORE_SIMD allows.
+/// `kernels_of<Kernels>()`.
 [[nodiscard]] const Kernels& kernels();
-
-namespace baseline {
-extern const Kernels table;
-}
-namespace avx2 {
-extern const Kernels table;
-}
-namespace avx512 {
-extern const Kernels table;
-}
 
 }  // namespace qcore::detail

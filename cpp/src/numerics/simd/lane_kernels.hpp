@@ -1,180 +1,90 @@
 #pragma once
 
-// The kernels that solve one model in each lane. A part of kernels.cpp, under the same rules.
-// NOLINTBEGIN(modernize-avoid-c-arrays,misc-definitions-in-headers)
+// The kernels that solve one model in each lane, under the rules of kernels.hpp. A lane's bits do
+// not depend on its neighbours.
+
+#include <cstddef>
 
 #include "numerics/simd/kernels.hpp"
-#include "numerics/simd/pack.hpp"
 
-namespace qcore::detail::QCORE_ISA {
-namespace {  // NOLINT(misc-anonymous-namespace-in-header)
+namespace qcore::detail {
 
-using std::size_t;
-
-/// Packs in one group of `lanes` doubles.
-constexpr size_t packs = lanes / width;
-
-/// Terms of a sequence that are summed at once, so that each load serves several multiply-adds.
-constexpr size_t block = packs > 2 ? 2 : 4;
-
-Pack get(const Lanes& from, size_t p) { return load(from.lane + p * width); }
-
-void put(Lanes& to, size_t p, Pack pack) { store(to.lane + p * width, pack); }
-
-/// A division would take longer than the rest of a step of Panjer's recurrence.
-struct Reciprocals {
-  static constexpr size_t count = 5 * most_in_lanes + 272;
-  double of[count] = {};
-
-  constexpr Reciprocals() {
-    for (size_t k = 1; k < count; ++k) of[k] = 1 / static_cast<double>(k);
-  }
+/// One double for each of `lanes` models.
+struct alignas(64) Lanes {
+  double lane[lanes];  // NOLINT(modernize-avoid-c-arrays): std::array has function bodies
 };
-constexpr Reciprocals reciprocals;
 
-void panjer_counts(const Lanes& a, const Lanes& first, size_t size, Lanes* mass, Lanes* exceed,
-                   Lanes& excess) {
-  Pack term[packs];
-  Pack offset[packs];
-  Pack slope[packs];
-  for (size_t p = 0; p < packs; ++p) {
-    term[p] = get(mass[0], p) * get(first, p);
-    put(mass[1], p, term[p]);
-    offset[p] = get(a, p);
-    slope[p] = get(first, p) - offset[p];
-  }
-  const auto advance = [&](size_t k) {
-    const Pack inverse = splat(reciprocals.of[k]);
-    for (size_t p = 0; p < packs; ++p) term[p] *= fused(slope[p], inverse, offset[p]);
-  };
-  for (size_t k = 2; k <= size; ++k) {
-    advance(k);
-    for (size_t p = 0; p < packs; ++p) put(mass[k], p, term[p]);
-  }
-  // A lane is done when a term no longer changes its sum. Later terms cannot change it either, so
-  // its bits do not depend on how long its neighbours take.
-  Pack tail[packs] = {};
-  Pack over[packs] = {};
-  Pack pending[packs] = {};
-  Pack past{};
-  bool done = false;
-  for (size_t beyond = 1; !done && beyond < 4 * size + 256;) {
-    for (const size_t end = beyond + 8; beyond < end; ++beyond) {
-      advance(size + beyond);
-      past += 1;
-      for (size_t p = 0; p < packs; ++p) {
-        tail[p] += term[p];
-        over[p] = fused(term[p], past, over[p]);
-      }
-    }
-    Pack any{};
-    for (size_t p = 0; p < packs; ++p) {
-      pending[p] = term[p] * (1e17 * past) > over[p] ? splat(1) : Pack{};
-      any += pending[p];
-    }
-    done = total(any) == 0;
-  }
-  const Pack undefined = reinterpret<Pack>(~Bits{});
-  for (size_t p = 0; p < packs; ++p) put(excess, p, pending[p] == Pack{} ? over[p] : undefined);
-  for (size_t k = size; k-- > 0;) {
-    for (size_t p = 0; p < packs; ++p) put(exceed[k], p, tail[p] += get(mass[k + 1], p));
-  }
-}
+struct ComplexLanes {
+  Lanes real;
+  Lanes imag;
+};
 
-/// Adds x[j] kernel[n + r - j] to sums[r], for j below `count`, which is a multiple of `rows`.
-template <size_t rows>
-inline void add_products(const Lanes* x, size_t count, const Lanes* kernel, size_t n,
-                         Pack (&sums)[rows][packs]) {
-  // Several steps of j share most of their loads of the kernel.
-  for (size_t j = 0; j < count; j += rows) {
-    const Lanes* const nearest = kernel + (n - j - (rows - 1));
-    for (size_t p = 0; p < packs; ++p) {
-      Pack known[rows];
-      for (size_t d = 0; d < rows; ++d) known[d] = get(x[j + rows - 1 - d], p);
-      for (size_t k = 0; k < 2 * rows - 1; ++k) {
-        const Pack term = get(nearest[k], p);
-        for (size_t d = 0; d < rows; ++d) {
-          if (k >= d && k - d < rows) sums[k - d][p] = fused(known[d], term, sums[k - d][p]);
-        }
-      }
-    }
-  }
-}
+/// The terms that the kernels solve at once. A call of `renew` starts at a multiple of this.
+inline constexpr std::size_t lane_block = 4;
 
-/// Solves for `rows` values from x[n] on, where n is a multiple of `rows`.
-template <size_t rows>
-void renew_block(const Pack* inverse, const Lanes* kernel, const Lanes* forcing, size_t n,
-                 Lanes* x) {
-  Pack sums[rows][packs];
-  for (size_t r = 0; r < rows; ++r) {
-    for (size_t p = 0; p < packs; ++p) sums[r][p] = get(forcing[n + r], p);
-  }
-  add_products<rows>(x, n, kernel, n, sums);
-  for (size_t r = 0; r < rows; ++r) {
-    for (size_t p = 0; p < packs; ++p) {
-      const Pack known = sums[r][p] * inverse[p];
-      put(x[n + r], p, known);
-      for (size_t later = r + 1; later < rows; ++later) {
-        sums[later][p] = fused(known, get(kernel[later - r], p), sums[later][p]);
-      }
-    }
-  }
-}
+/// ((slope load + start) / (1 - load) + delay + service) (customers + constant), where the
+/// `customers` are `per_rate` times the rate, and the load is rate batch mean_service.
+struct MeanFormula {
+  double batch;
+  double mean_service;
+  double margin;
+  double slope = 0;
+  double start = 0;
+  double delay = 0;
+  double service = 0;
+  double per_rate = 0;
+  double constant = 1;
+};
 
-void renew(const Lanes& pivot, const Lanes* kernel, const Lanes* forcing, size_t size, Lanes* x) {
-  Pack inverse[packs];
-  for (size_t p = 0; p < packs; ++p) inverse[p] = 1 / get(pivot, p);
-  size_t n = 0;
-  for (; n + block <= size; n += block) renew_block<block>(inverse, kernel, forcing, n, x);
-  for (; n + 2 <= size; n += 2) renew_block<2>(inverse, kernel, forcing, n, x);
-  if (n < size) renew_block<1>(inverse, kernel, forcing, n, x);
-}
+/// The arrivals during a gamma time: negative binomial, or Poisson if `scale` is zero.
+struct GammaCounts {
+  Lanes mean;   ///< the rate times the mean time, below 650 so that P(0) is in range
+  Lanes scale;  ///< the rate times the time's scale
+};
 
-template <size_t rows>
-void convolve_block(const Lanes* x, size_t terms, const Lanes* kernel, size_t n, Lanes* out) {
-  Pack sums[rows][packs] = {};
-  add_products<rows>(x, terms < n ? (terms + rows - 1) / rows * rows : n, kernel, n, sums);
-  for (size_t r = 0; r < rows; ++r) {
-    for (size_t p = 0; p < packs; ++p) {
-      for (size_t j = 0; j <= r && n < terms; ++j) {
-        sums[r][p] = fused(get(x[n + j], p), get(kernel[r - j], p), sums[r][p]);
-      }
-      put(out[n + r], p, sums[r][p]);
-    }
-  }
-}
+/// The sum of weights[j] factor^(i + j) q[i + 1] over i + j < size, where q holds the
+/// `tail_quotients` of a power series at x.
+struct QuotientSum {
+  const double* terms;     ///< of the series: more than `size`, and at least `terms_down`
+  std::size_t terms_down;  ///< how many the downward lanes need, or 0 if there are none
+  const double* weights;
+  std::size_t size;
+  Lanes is_downward;  ///< 1 where q comes down from the last term, and 0 where up from `whole`
+  ComplexLanes x;
+  ComplexLanes whole;
+  ComplexLanes factor;
+};
 
-void convolve(const Lanes* x, size_t terms, const Lanes* kernel, size_t size, Lanes* out) {
-  size_t n = 0;
-  for (; n + block <= size; n += block) convolve_block<block>(x, terms, kernel, n, out);
-  for (; n + 2 <= size; n += 2) convolve_block<2>(x, terms, kernel, n, out);
-  if (n < size) convolve_block<1>(x, terms, kernel, n, out);
-}
+struct LaneKernels {
+  /// P(A = k) in mass[k] up to k = size, P(A > k) in exceed[k], and E(A - size)^+ in
+  /// exceed[size], which is NaN in a lane whose terms fall too slowly to sum.
+  void (*gamma_counts)(const GammaCounts& law, std::size_t size, Lanes* mass, Lanes* exceed);
 
-void spill(const Lanes* x, const Lanes* terms, const Lanes& rest, size_t size, Lanes& total,
-           Lanes& weighted) {
-  Pack reach[packs];
-  Pack plain[packs];
-  Pack sum[packs];
-  for (size_t p = 0; p < packs; ++p) {
-    reach[p] = get(rest, p);
-    plain[p] = get(total, p);
-    sum[p] = get(weighted, p);
-  }
-  for (size_t j = 0; j < size; ++j) {
-    for (size_t p = 0; p < packs; ++p) {
-      reach[p] += get(terms[size - 1 - j], p);
-      plain[p] += get(x[j], p);
-      sum[p] = fused(get(x[j], p), reach[p], sum[p]);
-    }
-  }
-  for (size_t p = 0; p < packs; ++p) {
-    put(total, p, plain[p]);
-    put(weighted, p, sum[p]);
-  }
-}
+  /// Copies a kernel of `renew` to `kept`, with zeros for the terms that cannot reach the
+  /// solution's digits. It returns the width, from which all are zero.
+  std::size_t (*cut)(const Lanes& pivot, const Lanes* kernel, std::size_t size, Lanes* kept);
 
-}  // namespace
-}  // namespace qcore::detail::QCORE_ISA
+  /// Solves pivot x[n] = forcing[n] + sum of kernel[k] x[n - k] over k >= 1, for from <= n < to,
+  /// where x holds the forcing until it is solved. The kernel must be zero from `width` up to `to`.
+  /// Values below 1e-290 become zero.
+  void (*renew)(const Lanes& pivot, const Lanes* kernel, std::size_t width, std::size_t from,
+                std::size_t to, Lanes* x);
 
-// NOLINTEND(modernize-avoid-c-arrays,misc-definitions-in-headers)
+  /// out[n] = sum of x[j] kernel[n - j] over j <= n. x must be zero from `terms` on.
+  void (*convolve)(const Lanes* x, std::size_t terms, const Lanes* kernel, std::size_t size,
+                   Lanes* out);
+
+  /// Adds x[j] to `total`, and x[j] (rest + the last j + 1 of `terms`) to `weighted`, for each j.
+  void (*spill)(const Lanes* x, const Lanes* terms, const Lanes& rest, std::size_t size,
+                Lanes& total, Lanes& weighted);
+
+  /// `scratch` has room for 2 size terms.
+  ComplexLanes (*quotient_sum)(const QuotientSum& sum, Lanes* scratch);
+
+  /// The formula at each of `size` rates, or NaN where the slack is not above its margin. It
+  /// returns whether there is no such rate.
+  bool (*mean_formula)(const MeanFormula& formula, const double* rates, std::size_t size,
+                       double* means);
+};
+
+}  // namespace qcore::detail

@@ -3,28 +3,33 @@
 // One vector register of doubles, for the instruction set that this file is compiled for.
 // Everything has internal linkage, so that no copy leaks into code for another set.
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
 
-#if defined(__FMA__)
+// MSVC has no vector types with operators, so its pack is one number under any /arch.
+#if !defined(__GNUC__) && !defined(__clang__)
+#define QCORE_PACK_WIDTH 1
+#elif defined(__AVX512F__)
 #include <immintrin.h>
+#define QCORE_PACK_WIDTH 8
+#elif defined(__AVX2__) && defined(__FMA__)
+#include <immintrin.h>
+#define QCORE_PACK_WIDTH 4
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#define QCORE_PACK_WIDTH 2
+#else
+#define QCORE_PACK_WIDTH 2
 #endif
 
 namespace qcore::detail {
 namespace {  // NOLINT(misc-anonymous-namespace-in-header)
 
-#if defined(__AVX512F__)
-inline constexpr std::size_t width = 8;
-#elif defined(__AVX2__)
-inline constexpr std::size_t width = 4;
-#elif defined(__GNUC__) || defined(__clang__)
-inline constexpr std::size_t width = 2;
-#else
-inline constexpr std::size_t width = 1;
-#endif
+inline constexpr std::size_t width = QCORE_PACK_WIDTH;
 
-#if defined(__GNUC__) || defined(__clang__)
+#if QCORE_PACK_WIDTH > 1
 using Pack = double __attribute__((vector_size(width * sizeof(double))));
 using Bits = std::uint64_t __attribute__((vector_size(width * sizeof(double))));
 #else
@@ -49,15 +54,37 @@ inline void store(double* to, Pack pack) { std::memcpy(to, &pack, sizeof pack); 
 
 inline Pack splat(double value) { return value - Pack{}; }
 
+/// Keeps a loaded pack for its several uses. GCC would load it again for each.
+inline Pack in_register(Pack pack) {
+#if QCORE_PACK_WIDTH == 8
+  __asm__("" : "+v"(pack));
+#endif
+  return pack;
+}
+
 /// a b + c. Contraction is off in this build, so a product is fused here or nowhere.
 inline Pack fused(Pack a, Pack b, Pack c) {
-#if defined(__AVX512F__)
+#if QCORE_PACK_WIDTH == 8
   return _mm512_fmadd_pd(a, b, c);
-#elif defined(__AVX2__) && defined(__FMA__)
+#elif QCORE_PACK_WIDTH == 4
   return _mm256_fmadd_pd(a, b, c);
+#elif QCORE_PACK_WIDTH == 2 && defined(__aarch64__)
+  return vfmaq_f64(c, a, b);
 #else
   return a * b + c;
 #endif
+}
+
+/// The same with one rounding on every processor, at whatever cost.
+inline Pack always_fused(Pack a, Pack b, Pack c) {
+  if constexpr (width > 2) return fused(a, b, c);
+  double parts[3][width];  // NOLINT(modernize-avoid-c-arrays)
+  store(parts[0], a);
+  store(parts[1], b);
+  store(parts[2], c);
+  for (std::size_t i = 0; i < width; ++i)
+    parts[2][i] = ::fma(parts[0][i], parts[1][i], parts[2][i]);
+  return load(parts[2]);
 }
 
 inline double total(Pack pack) {
@@ -68,6 +95,9 @@ inline double total(Pack pack) {
   }
   return part[0];
 }
+
+// NOLINTNEXTLINE(modernize-avoid-c-arrays)
+inline constexpr double places[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 
 /// Adding this rounds a number below 2^51 to a whole one, which then stands in the low bits.
 inline constexpr double rounder = 0x1.8p52;

@@ -1,0 +1,47 @@
+"""How well the fits forecast a wait: python benchmarks/fits.py
+
+It prints the tables of docs/any-arrivals.md. Each figure is a forecast over a replay.
+"""
+
+import numpy as np
+import qcore as qc
+import synthetic_logs
+from timing.clock import table
+
+
+def ratios(wait, replayed):
+    return wait.mean() / replayed.mean(), wait.ppf(0.99) / np.quantile(replayed, 0.99)
+
+
+def service_rows(size=20_000_000):
+    """Poisson arrivals at a load of 0.8 for each of four servers."""
+    rng = np.random.default_rng(0)
+    misses = rng.random(5000) < 0.05
+    cache = np.where(misses, rng.lognormal(3.2, 0.7, 5000), rng.gamma(8, 0.25, 5000)).round()
+    laws = {f"Lognormal, cv {cv}": qc.Lognormal.from_moments(1, cv) for cv in (0.5, 1, 2, 4)}
+    for name, law in (laws | {"Whole milliseconds, 5% of them slow": qc.Empirical(cache)}).items():
+        rate = 3.2 / law.mean()
+        log = qc.replay(rng.exponential(1 / rate, size).cumsum(), law.rvs(size, rng), 4)
+        cells = [name]
+        for fit in qc.PhaseType.fit(law), qc.PhaseType.fit(law, phases=8):
+            wait = qc.GGc(rate, fit, 4).waiting_time()
+            cells += [str(len(fit.initial)), "{:.3f}, {:.3f}".format(*ratios(wait, log["wait"]))]
+        yield cells[:3] + cells[4:]
+
+
+def arrival_rows(size=50_000):
+    """One server with lognormal service, at a load of 0.5."""
+    for kind in synthetic_logs.KINDS:
+        rng = np.random.default_rng(0)
+        times = np.sort(kind(rng, size))
+        arrivals = qc.MAP.fit(times)
+        law = qc.Lognormal.from_moments(0.5 / arrivals.rate(), 1)
+        seen = [qc.replay(times, law.rvs(len(times), rng))["wait"] for _ in range(10)]
+        forecasts = (qc.GGc(given, law).waiting_time() for given in (arrivals, arrivals.rate()))
+        cells = ["{:.2f}, {:.2f}".format(*ratios(wait, np.ravel(seen))) for wait in forecasts]
+        yield kind.__name__.replace("_", " "), str(len(arrivals.D0)), *cells
+
+
+if __name__ == "__main__":
+    table(["Service", "Phases chosen", "Mean, 99th percentile", "With 8 phases"], service_rows())
+    table(["Log", "States", "Fitted: mean, 99th percentile", "Poisson"], arrival_rows())

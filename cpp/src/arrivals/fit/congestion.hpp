@@ -1,0 +1,44 @@
+#pragma once
+
+// What a fit is judged by: the congestion that arrivals cause at exponential servers. Times are in
+// mean gaps throughout this folder.
+
+#include <array>
+#include <span>
+
+#include "numerics/sequences.hpp"
+
+namespace qcore::detail {
+
+/// The loads of one server. A burst shows only above the load at which it outruns the server, and
+/// then steeply, so they are close together.
+inline constexpr std::array fitted_loads{0.02, 0.05, 0.1,  0.15, 0.2,  0.25, 0.3,  0.35, 0.4,
+                                         0.45, 0.5,  0.55, 0.6,  0.65, 0.7,  0.75, 0.8,  0.9};
+
+/// Measures of the number N that an arrival finds at that server.
+enum Measure : std::size_t {
+  found_any,    ///< P(N > 0)
+  found_mean,   ///< E[N]
+  found_pairs,  ///< E[N (N + 1) / 2]
+  found_90,     ///< where P(N >= x), joined by straight lines, falls to 0.1
+  found_99,     ///< and to 0.01
+  measures_per_load
+};
+
+/// The chance that belongs to a percentile.
+[[nodiscard]] constexpr double chance_beyond(Measure percentile) {
+  return percentile == found_90 ? 0.1 : 0.01;
+}
+
+/// The measures at each load, and then the peakedness at each of some mean holding times. That is
+/// the variance over the mean of the number in service where nobody waits (Eckberg, "Generalized
+/// peakedness of teletraffic processes").
+using Congestion = Vector;
+
+/// The holding times that a log of this many gaps can speak for.
+[[nodiscard]] Vector holding_times(std::size_t gaps);
+
+/// By replaying the gaps, with service times from a fixed seed.
+[[nodiscard]] Congestion observed_congestion(std::span<const double> gaps);
+
+}  // namespace qcore::detail

@@ -1,0 +1,106 @@
+#include "arrivals/fit/criterion.hpp"
+
+#include <cmath>
+
+#include "arrivals/fit/model_congestion.hpp"
+#include "numerics/sum.hpp"
+
+namespace qcore::detail {
+namespace {
+
+// The mean and the 99th percentile are what a fit is for. The others keep it honest: without the
+// pairs, a rare and vast burst could supply the mean. They get more room, since a log's worst burst
+// ends where a model's tail goes on. In the order of `Measure`.
+constexpr std::array<double, measures_per_load> measure_tolerances{0.25, 0.08, 0.8, 0.4, 0.08};
+constexpr std::array<double, measures_per_load> measure_floors{0.02, 0.02, 0.05, 0, 0};
+constexpr double peakedness_tolerance = 0.25;
+
+/// Ties would draw rates up without end, and stiff processes are slow to solve. Rates that sum to
+/// this many times the arrival rate cost as much as one tolerance.
+constexpr double dear_rates = 2000;
+
+/// Past this many tolerances, a main error weighs more than its square, and another less. Like the
+/// tolerances, it was set on the logs of benchmarks/synthetic_logs.py.
+constexpr double large_error = 3;
+
+/// A model's queue grows without bound as the load nears 1, and a log's cannot.
+double load_slack(double load) { return load > 0.85 ? 6 : load > 0.72 || load < 0.07 ? 2.5 : 1; }
+
+/// The Jacobian of the residuals, once each has passed through a function with that slope.
+std::function<Jacobian()> chained(std::function<Jacobian()> inner, Vector slopes) {
+  return [inner = std::move(inner), slopes = std::move(slopes)] {
+    Jacobian jacobian = inner();
+    for (std::size_t k = 0; k < slopes.size(); ++k) {
+      for (double& entry : jacobian[k]) entry *= slopes[k];
+    }
+    return jacobian;
+  };
+}
+
+}  // namespace
+
+FitCriterion::FitCriterion(std::span<const double> gaps)
+    : gaps_(static_cast<double>(gaps.size())), holding_times_(holding_times(gaps.size())) {
+  const Congestion observed = observed_congestion(gaps);
+  auto value = observed.begin();
+  for (const double load : fitted_loads) {
+    // About four standard errors of the mean of M/M/1 (Whitt, "Planning queueing simulations").
+    const double noise = 4 / (std::sqrt(gaps_ * load) * (1 - load));
+    for (std::size_t k = 0; k < measures_per_load; ++k) {
+      const bool is_main = (k == found_mean || k == found_99) && load_slack(load) == 1;
+      targets_.push_back({*value++, measure_floors[k], measure_tolerances[k] * load_slack(load),
+                          k == found_pairs ? 2 * noise : noise, is_main});
+    }
+  }
+  for (const double holding : holding_times_) {
+    targets_.push_back({*value++, 0, peakedness_tolerance, 3 * std::sqrt(holding / gaps_), false});
+  }
+}
+
+Residuals FitCriterion::errors(const TransitionRates& rates) const {
+  const UnitProcess process(rates);
+  auto [values, jacobian] = model_congestion(process, holding_times_);
+  Vector slopes;
+  for (std::size_t k = 0; k < targets_.size(); ++k) {
+    const Target& target = targets_[k];
+    const double fitted = values[k] + target.floor;
+    values[k] = std::log(fitted / (target.value + target.floor)) / target.tolerance;
+    slopes.push_back(1 / (fitted * target.tolerance));
+  }
+  Vector charges;
+  process.rates.for_each(
+      [&](double rate, std::size_t, std::size_t, bool) { charges.push_back(rate / dear_rates); });
+  values.push_back(sum(charges));
+  return {std::move(values), [of_ratios = chained(std::move(jacobian), slopes), charges] {
+            Jacobian all = of_ratios();
+            all.push_back(charges);
+            return all;
+          }};
+}
+
+Residuals FitCriterion::weighed(Residuals errors) const {
+  Vector slopes;
+  for (std::size_t k = 0; k < targets_.size(); ++k) {
+    double& error = errors.values[k];
+    const double root = std::hypot(1, error / large_error);
+    slopes.push_back(targets_[k].is_main ? 2 * root - 1 / root : 1 / root);
+    error = targets_[k].is_main ? error * root : large_error * std::asinh(error / large_error);
+  }
+  return {std::move(errors.values), chained(std::move(errors.jacobian), std::move(slopes))};
+}
+
+// Each state makes queues dearer to solve, so the tolerances widen: the main ones to a factor
+// of 1.1 at 2 states, and of 1.2 at 16. A log that needs many states is not Poisson, and what looks
+// like noise in it is traffic.
+bool FitCriterion::is_met(const TransitionRates& rates) const {
+  const Vector misses = errors(rates).values;
+  const auto states = static_cast<double>(rates.size());
+  for (std::size_t k = 0; k < targets_.size(); ++k) {
+    const double widening = 1 + states / (targets_[k].is_main ? 12 : 5);
+    const double allowed = targets_[k].tolerance * widening + targets_[k].noise / states;
+    if (!(std::abs(misses[k]) * targets_[k].tolerance <= allowed)) return false;
+  }
+  return true;
+}
+
+}  // namespace qcore::detail

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "arrivals/fit/congestion.hpp"
+#include "arrivals/fit/rates.hpp"
+#include "numerics/least_squares.hpp"
+
+namespace qcore::detail {
+
+/// How far a process is from a log, in the congestion that each causes.
+class FitCriterion {
+ public:
+  /// The gaps have a mean of 1.
+  explicit FitCriterion(std::span<const double> gaps);
+
+  [[nodiscard]] double gaps() const { return gaps_; }
+
+  /// The logarithm of each measure's ratio, over its tolerance, and then a charge for fast rates.
+  /// The derivatives are by `rates.logarithms()`.
+  [[nodiscard]] Residuals errors(const TransitionRates& rates) const;
+
+  /// What least squares is to minimise. It keeps the worst of the main errors small, and lets the
+  /// others give way.
+  [[nodiscard]] Residuals weighed(Residuals errors) const;
+
+  /// Whether more states would only follow the log's own noise, or gain little.
+  [[nodiscard]] bool is_met(const TransitionRates& rates) const;
+
+ private:
+  struct Target {
+    double value;
+    double floor;      ///< added to both sides of the ratio, so that vanishing values agree
+    double tolerance;  ///< of the ratio's logarithm
+    double noise;      ///< what chance alone may do to that logarithm, if the arrivals are Poisson
+    bool is_main;      ///< a mean or a 99th percentile at a usual load
+  };
+
+  double gaps_;
+  Vector holding_times_;
+  std::vector<Target> targets_;
+};
+
+}  // namespace qcore::detail

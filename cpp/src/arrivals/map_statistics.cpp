@@ -1,0 +1,141 @@
+// Second-order statistics, as in Narayana and Neuts, "The first two moment matrices of the counts
+// for the Markovian arrival process".
+
+#include "arrivals/map_statistics.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "arrivals/uniform_draws.hpp"
+#include "markov/fundamental_matrix.hpp"
+
+namespace qcore::detail {
+namespace {
+
+/// Subtracts a column's mean under a law.
+void centre(Vector& column, const Vector& law) {
+  const double mean = dot(law, column);
+  for (double& entry : column) entry -= mean;
+}
+
+/// Rows are scaled back to a sum of 1, or each squaring would double their rounding error.
+void square_transitions(Matrix& transitions) {
+  check_interrupt();
+  transitions = transitions * transitions;
+  transitions.normalize_rows();
+}
+
+/// The hidden chain, with generator Q = D0 + D1, observed at the events of a Poisson clock.
+struct HiddenChain {
+  explicit HiddenChain(const MarkovArrivals& process) {
+    const std::size_t size = process.size();
+    const Matrix moves(size, size, plus(process.gap().moves, process.arriving()));
+    pace = std::max(std::ranges::max(outflows(moves)), process.rate());
+    jump = uniformized(moves, {}, pace);
+  }
+
+  /// The sum over k of (Q t)^k column / (k + order)!, times order!, where t is `jumps` / `pace`.
+  [[nodiscard]] Vector series(Vector column, double jumps, int order) const {
+    Vector term = column;
+    for (int k = 1; k <= terms; ++k) {
+      const Vector next = jump * term;
+      for (std::size_t i = 0; i < column.size(); ++i) {
+        column[i] += term[i] = (next[i] - term[i]) * jumps / (k + order);
+      }
+    }
+    return column;
+  }
+
+  /// exp(Q t).
+  [[nodiscard]] Matrix transitions(double jumps) const {
+    Matrix columns = Matrix::identity(jump.rows());
+    for (std::size_t j = 0; j < columns.rows(); ++j) {
+      const std::span<double> column = columns.row(j);
+      std::ranges::copy(series({column.begin(), column.end()}, jumps, 0), column.begin());
+    }
+    return columns.transposed();
+  }
+
+  /// Over this many jumps, the first term that `series` leaves out is under 1e-20.
+  static constexpr double most_jumps = 1.0 / 64;
+  static constexpr int terms = 9;
+
+  Matrix jump;
+  double pace;
+};
+
+}  // namespace
+
+// With M = (-D0)^-1 and P = M D1, two gaps have E[X_0 X_k] = after_arrival M P^k M 1, and
+// after_arrival M is the stationary law over the rate. Times here are in mean gaps.
+double gap_correlation(const MarkovArrivals& process, std::size_t lag) {
+  if (lag == 0) return 1;
+  const std::size_t size = process.size();
+  const Matrix stays = fundamental_matrix({size, size, process.gap().moves}, process.gap().exits);
+  Vector column = times(process.rate(), stays.row_sums());
+  const double variance = 2 * dot(process.stationary(), column) - 1;
+  centre(column, process.after_arrival());
+  for (Matrix power = stays * Matrix(size, size, process.arriving()); lag > 0; lag /= 2) {
+    if (lag % 2 == 1) column = power * column;
+    centre(column, process.after_arrival());
+    if (lag > 1) square_transitions(power);
+  }
+  return dot(process.stationary(), column) / variance;
+}
+
+// The index is 1 + 2 after_arrival F2(t) / t, where F1(t) is the integral up to t of exp(Qu) times
+// the centred rates of arrival, and F2 that of F1. Both come from a short window by doubling.
+double count_dispersion(const MarkovArrivals& process, double window) {
+  const HiddenChain chain(process);
+  double jumps = std::min(chain.pace * window, 1e300);
+  int doublings = 0;
+  for (; jumps > HiddenChain::most_jumps; ++doublings) jumps /= 2;
+
+  Vector excess = process.gap().exits;
+  centre(excess, process.stationary());
+  for (double& rate : excess) rate *= jumps / chain.pace;
+  Vector once = chain.series(excess, jumps, 1);   // F1(t)
+  Vector twice = chain.series(excess, jumps, 2);  // 2 F2(t) / t
+  Matrix leap = chain.transitions(jumps);
+  for (; doublings > 0; --doublings, square_transitions(leap)) {
+    const Vector later = leap * twice;
+    for (std::size_t i = 0; i < twice.size(); ++i) twice[i] = once[i] + (twice[i] + later[i]) / 2;
+    add_to(once, leap * once);
+    centre(once, process.stationary());
+  }
+  return 1 + dot(process.after_arrival(), twice);
+}
+
+Vector simulate_arrivals(const MarkovArrivals& process, std::size_t size, std::uint64_t seed) {
+  UniformDraws uniform(seed);
+  const auto pick = [&](const Vector& sums) {
+    const auto found = std::ranges::lower_bound(sums, uniform() * sums.back());
+    return static_cast<std::size_t>(found - sums.begin());
+  };
+  const auto running_sums = [](Vector terms) {
+    std::partial_sum(terms.begin(), terms.end(), terms.begin());
+    return terms;
+  };
+
+  const std::size_t states = process.size();
+  std::vector<Vector> events(states);  // of each state: the row of D1, and then that of D0
+  for (std::size_t i = 0; i < states; ++i) {
+    add_to(events[i], std::span(process.arriving()).subspan(i * states, states));
+    add_to(events[i], std::span(process.gap().moves).subspan(i * states, states), 1, states);
+    events[i] = running_sums(events[i]);
+  }
+  Vector times;
+  times.reserve(size);
+  std::size_t state = pick(running_sums(process.stationary()));
+  double now = 0;
+  for (std::size_t step = 1; times.size() < size; ++step) {
+    now -= std::log(uniform()) / events[state].back();
+    const std::size_t event = pick(events[state]);
+    if (event < states) times.push_back(now);
+    state = event < states ? event : event - states;
+    if (step % 65536 == 0) check_interrupt();
+  }
+  return times;
+}
+
+}  // namespace qcore::detail

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "markov/resolvent.hpp"
+#include "numerics/sum.hpp"
+#include "qcore/distributions.hpp"
+
+namespace qcore::detail {
+
+/// A law with more phases than this tells only their number. Its matrix would take over 8 MB.
+inline constexpr std::size_t most_stored_phases = 1024;
+
+/// A phase-type law in Neuts's form. What `initial` lacks of 1 is an atom at zero.
+struct PhaseRepresentation {
+  Vector initial;
+  AbsorbingChain chain;
+  std::size_t phases = initial.size();
+
+  /// False if there are too many phases, and `initial` and `chain` are empty.
+  [[nodiscard]] bool is_stored() const { return !initial.empty(); }
+
+  /// What rounding leaves of a sum of 1 is no atom.
+  [[nodiscard]] double atom() const {
+    const double rest = is_stored() ? 1 - sum(initial) : 0;
+    return rest > 4 * epsilon ? rest : 0;
+  }
+};
+
+/// The law itself, for a caller that knows the `atom` to more digits than a difference has.
+[[nodiscard]] Distribution phase_type_law(PhaseRepresentation phases, double atom);
+
+}  // namespace qcore::detail

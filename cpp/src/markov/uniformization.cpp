@@ -1,0 +1,64 @@
+#include "markov/uniformization.hpp"
+
+#include <cmath>
+
+#include "markov/fundamental_matrix.hpp"
+
+namespace qcore::detail {
+namespace {
+
+/// Past 24 jumps the terms matter only to entries below 1e-8, and only for the first few leaps.
+/// They are not worth a product each for a chain larger than any input's.
+constexpr int most_jumps_of_large_chain = 24;
+
+/// `rows` after a Poisson number of jumps whose mean is at most 1.
+Matrix after_jumps(Matrix rows, const Matrix& jump, double mean) {
+  const auto is_lost = [](double term, double total) { return term <= epsilon / 4 * total; };
+  const bool is_large = rows.rows() > 2 * max_phases;
+  Matrix term = rows;
+  for (int k = 1; !std::ranges::equal(term.storage(), rows.storage(), is_lost); ++k) {
+    if (is_large && k > most_jumps_of_large_chain) break;
+    term = (mean / k) * (term * jump);
+    rows += term;
+    check_interrupt();
+  }
+  return std::exp(-mean) * std::move(rows);
+}
+
+}  // namespace
+
+Uniformization::Uniformization(const AbsorbingChain& chain, double killing)
+    : jump_(Matrix::identity(chain.size() + 3)) {
+  const std::size_t phases = chain.size();
+  const Matrix moves(phases, phases, chain.moves);
+  const Vector exits = plus(Vector(phases, killing), chain.exits);
+  pace_ = std::ranges::max(plus(outflows(moves), exits));
+  jump_.set_block(0, 0, uniformized(moves, exits, pace_));
+  for (std::size_t i = 0; i < phases; ++i) {
+    jump_(i, phases) = chain.exits[i] / pace_;
+    jump_(i, phases + 1) = killing / pace_;
+    jump_(i, phases + 2) = 1;
+  }
+}
+
+ChainState Uniformization::at(const Vector& initial, double time) const {
+  const std::size_t phases = initial.size();
+  const double jumps = std::min(pace_ * time, 1e300);
+  Matrix start(1, jump_.rows());
+  std::ranges::copy(initial, start.row(0).begin());
+  start = after_jumps(std::move(start), jump_, jumps - std::floor(jumps));
+  Vector row(start.row(0).begin(), start.row(0).end());
+  if (jumps >= 1) {
+    const auto& leaps = leaps_.get([&] {
+      return std::make_unique<const ChainPowers>(
+          after_jumps(Matrix::identity(jump_.rows()), jump_, 1), phases, phases + 2);
+    });
+    row = leaps->advance(std::move(row), std::floor(jumps));
+  }
+  const double absorbed = row[phases];
+  const double elapsed = row.back() / pace_;
+  row.resize(phases);
+  return {std::move(row), absorbed, elapsed};
+}
+
+}  // namespace qcore::detail

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+
+#include "numerics/limits.hpp"
+
+namespace qcore::detail {
+
+/// A load that was meant to be critical may come out this share below it, since a mean is rebuilt
+/// from a distribution's rounded parameters. Such a queue counts as unstable.
+inline constexpr double rounding_margin = 64 * epsilon;
+
+/// A load to ten digits, which leaves that rounding out.
+[[nodiscard]] std::string load_text(double load);
+
+/// Throws `UnstableQueueError`: "the queue is unstable: its load is `load`, and `condition`".
+[[noreturn]] void refuse_unstable(double load, const std::string& condition);
+
+}  // namespace qcore::detail

@@ -1,0 +1,34 @@
+#pragma once
+
+// The search for the fewest servers, for any model.
+
+#include <cstddef>
+#include <functional>
+
+#include "qcore/model.hpp"
+#include "qcore/staffing.hpp"
+
+namespace qcore::detail {
+
+inline constexpr std::size_t max_servers = 100'000'000;
+
+/// Refuses targets that are missing, senseless or out of reach.
+void check_staffing(const Staffing& staffing);
+/// The same for a queue in its steady state, which has no `initial`.
+void check_steady_staffing(const Staffing& staffing);
+
+/// Whether these results meet every target, to within rounding. NaN meets none.
+[[nodiscard]] bool meets(const Summary& results, const Staffing& targets);
+
+/// The least number from `least` on that is `enough`, given that all greater ones are. The search
+/// strides away from `guess`, so it asks about few numbers that are far from the answer.
+[[nodiscard]] std::size_t least_enough(const std::function<bool(std::size_t)>& enough,
+                                       std::size_t least, std::size_t guess);
+
+/// The fewest servers, at least one, whose `model` is stable and meets the checked targets.
+/// The capacity is the servers and the waiting room. `load` is where the search starts.
+[[nodiscard]] std::size_t fewest_servers(
+    const std::function<Model(std::size_t servers, Whole capacity)>& model, double load,
+    const Staffing& staffing);
+
+}  // namespace qcore::detail

@@ -1,0 +1,209 @@
+// MAP/PH/c. The queue is matrix-geometric, and the wait is of phase type: Asmussen and Møller,
+// "Calculation of the steady state waiting time distribution in GI/PH/c and MAP/PH/c queues".
+//
+// Near instability both need the inverse of a nearly singular matrix. The process with endless
+// levels both ways is balanced by a product law, which leaves of each matrix only what comes down
+// from infinity. That small row is found without subtraction, and stands for the diagonal.
+
+#include "markov/fundamental_matrix.hpp"
+#include "models/ggc/map_ph_c/levels.hpp"
+#include "models/ggc/map_ph_c/solver.hpp"
+#include "variables/count_table.hpp"
+#include "variables/matrix_geometric.hpp"
+
+namespace qcore::detail::ggc {
+namespace {
+
+/// A state that is entered less often than this, beside the others, is left out.
+constexpr double least_occupation = 1e-280;
+
+/// An absorbing chain, with its law at the start. The moves may have a diagonal.
+struct ReversedChain {
+  Vector initial;
+  Matrix moves;
+  Vector exits;
+};
+
+/// The law start gains^n end, or start exp(gains x) end, as the life of a chain: the same path,
+/// taken backwards. The `measure` and its `defect` are those of `inverse_by_balance`.
+ReversedChain reversed(const Vector& start, const Matrix& gains, const Vector& end,
+                       const Vector& measure, const Vector& defect) {
+  const Vector occupation = start * inverse_by_balance(gains, measure, defect);
+  const double least = least_occupation * sum(occupation);
+  std::vector<std::size_t> kept;
+  kept.reserve(start.size());
+  for (std::size_t i = 0; i < start.size(); ++i) {
+    if (occupation[i] > least) kept.push_back(i);
+  }
+  ReversedChain chain{Vector(kept.size()), Matrix(kept.size(), kept.size()), Vector(kept.size())};
+  for (std::size_t a = 0; a < kept.size(); ++a) {
+    const double own = occupation[kept[a]];
+    chain.initial[a] = own * end[kept[a]];
+    chain.exits[a] = start[kept[a]] / own;
+    for (std::size_t b = 0; b < kept.size(); ++b) {
+      chain.moves(a, b) = gains(kept[b], kept[a]) * (occupation[kept[b]] / own);
+    }
+  }
+  return chain;
+}
+
+/// The crossings between the last level with an idle server and the next, and what lies above.
+struct Border {
+  explicit Border(const Queue& queue)
+      : levels(queue),
+        balanced(
+            kronecker(levels.arrivals.stationary, saturated_law(levels.service, queue.servers))),
+        above(endless(Strip::of(levels.all_busy, levels.all_busy.sojourns()),
+                      balanced * levels.all_busy.fall, epsilon * queue.slack())),
+        down(stationary_law(levels.some_idle.back() * above.back)),
+        up(down * levels.some_idle.back()),
+        idle(IdleLevels::with_idle_servers(levels, down, spare(queue))),
+        balanced_up(balanced * levels.all_busy.rise),
+        from_infinity(times(spare(queue), above.from_infinity)) {}
+
+  /// The mean number of idle servers, and the drift down while there is none.
+  static double spare(const Queue& queue) {
+    return static_cast<double>(queue.servers) * queue.slack();
+  }
+
+  Levels levels;
+  Vector balanced;
+  EndlessLevels above;
+  Vector down;
+  Vector up;
+  IdleLevels idle;
+  Vector balanced_up;
+  Vector from_infinity;
+
+  /// `reversed` from the crossings up, with its true probabilities.
+  [[nodiscard]] ReversedChain chain(const Matrix& gains, const Vector& end,
+                                    const Vector& defect) const {
+    ReversedChain made = reversed(up, gains, end, balanced_up, defect);
+    for (double& chance : made.initial) chance = idle.scaled(chance);
+    return made;
+  }
+};
+
+/// Each crossing up leads to R of them at the next border, before the process falls back.
+MatrixGeometric customers(const Border& border) {
+  const Level& level = border.levels.all_busy;
+  const Matrix sojourns = fundamental_matrix(
+      level.rise * border.above.back * level.from_above + level.moves, level.fall.row_sums());
+  const Matrix entered = level.from_below * sojourns;
+  ReversedChain chain =
+      border.chain(entered * level.rise, entered.row_sums(),
+                   border.from_infinity * level.from_above * sojourns * level.rise);
+  report_error(std::abs(sum(chain.initial) + sum(border.idle.mass) - 1), recursion_tolerance,
+               "the chances of the servers' states underflow");
+  return {border.idle.mass, std::move(chain.initial), std::move(chain.moves),
+          std::move(chain.exits)};
+}
+
+/// The time until a server is free falls while the arrivals' state moves. At an arrival it rises
+/// while that of the servers moves, until one of them finishes. The wait is the height of that
+/// path.
+PhaseRepresentation wait_phases(const Border& border, double unit) {
+  const Levels& levels = border.levels;
+  const Matrix& back = border.above.back;
+  const SparseMatrix turn =
+      kronecker(SparseMatrix::of(levels.arrivals.ending), levels.servers.starts);
+  const SparseMatrix rising =
+      kronecker(SparseMatrix::identity(levels.arrivals.starting.rows()), levels.servers.moves);
+  const Vector arrivals = back * times(1 / levels.arrivals.load, turn.row_sums());
+  ReversedChain chain = border.chain(back * turn + rising, arrivals, border.from_infinity * turn);
+  Vector moves;
+  moves.reserve(chain.exits.size() * chain.exits.size());
+  for (std::size_t i = 0; i < chain.exits.size(); ++i) {
+    chain.moves(i, i) = 0;
+    moves.insert(moves.end(), chain.moves.row(i).begin(), chain.moves.row(i).end());
+  }
+  return {std::move(chain.initial),
+          {times(1 / unit, std::move(moves)), times(1 / unit, std::move(chain.exits))}};
+}
+
+/// A wait with this `atom` at zero, and then a service.
+PhaseRepresentation in_series(const PhaseRepresentation& wait, double atom,
+                              const PhaseRepresentation& service) {
+  const std::size_t size = wait.phases + service.phases;
+  PhaseRepresentation both{Vector(size), {Vector(size * size), Vector(size)}};
+  for (std::size_t i = 0; i < wait.phases; ++i) {
+    both.initial[i] = wait.initial[i];
+    both.chain.exits[i] = wait.chain.exits[i] * service.atom();
+    std::copy_n(&wait.chain.moves[i * wait.phases], wait.phases, &both.chain.moves[i * size]);
+    add_scaled(&both.chain.moves[i * size + wait.phases], wait.chain.exits[i],
+               std::span<const double>(service.initial));
+  }
+  for (std::size_t j = 0, i = wait.phases; i < size; ++i, ++j) {
+    both.initial[i] = atom * service.initial[j];
+    both.chain.exits[i] = service.chain.exits[j];
+    std::copy_n(&service.chain.moves[j * service.phases], service.phases,
+                &both.chain.moves[i * size + wait.phases]);
+  }
+  return both;
+}
+
+class UnboundedPhases final : public QueueSolver {
+ public:
+  using QueueSolver::QueueSolver;
+
+  Count number_in_system() const override {
+    return present_.get([&] { return matrix_geometric_count(law()); });
+  }
+
+  Count number_waiting() const override {
+    return waiting_.get([&] {
+      MatrixGeometric rest = law();
+      rest.head = {sum(rest.head) + dot(rest.initial, rest.exits)};
+      rest.initial = rest.initial * rest.steps;
+      return matrix_geometric_count(std::move(rest));
+    });
+  }
+
+  Time waiting_time() const override {
+    return wait_.get([&]() -> Time {
+      const RecyclingScope recycling;
+      PhaseRepresentation phases = wait_phases(border(), queue().service->mean());
+      report_error(std::abs(sum(phases.initial) + unwaited() - 1), recursion_tolerance,
+                   "the chances of the servers' states underflow");
+      if (sum(phases.initial) == 0) return Deterministic(0);
+      return phase_type_law(std::move(phases), unwaited());
+    });
+  }
+
+  Time sojourn_time() const override {
+    return sojourn_.get([&]() -> Time {
+      const Time wait = waiting_time();
+      const auto phases = Access::law<InputLaw>(wait).phase_type();
+      if (!phases) return Access::wrap<Time>(queue().service);
+      const PhaseRepresentation& service = *queue().service_phases;
+      return phase_type_law(in_series(*phases, unwaited(), service), unwaited() * service.atom());
+    });
+  }
+
+ private:
+  const Border& border() const {
+    return border_.get([&] { return Border(queue()); });
+  }
+  const MatrixGeometric& law() const {
+    return law_.get([&] {
+      const RecyclingScope recycling;
+      return customers(border());
+    });
+  }
+  double unwaited() const { return std::min(border().idle.unwaited / load(), 1.0); }
+
+  Lazy<Border> border_;
+  Lazy<MatrixGeometric> law_;
+  Lazy<Count> present_;
+  Lazy<Count> waiting_;
+  Lazy<Time> wait_;
+  Lazy<Time> sojourn_;
+};
+
+}  // namespace
+
+std::shared_ptr<const Solver> map_ph_c(const Queue& queue) {
+  return std::make_shared<const UnboundedPhases>(queue);
+}
+
+}  // namespace qcore::detail::ggc

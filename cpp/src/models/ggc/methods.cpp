@@ -1,0 +1,151 @@
+// Which method solves which queue.
+
+#include "models/ggc/methods.hpp"
+
+#include <array>
+
+#include "distributions/lattice.hpp"
+#include "models/ggc/counts.hpp"
+#include "models/ggc/gi_g_1/solver.hpp"
+#include "models/ggc/gi_m_c/solver.hpp"
+#include "models/ggc/m_d_c/solver.hpp"
+#include "models/ggc/map_g_1/solver.hpp"
+#include "models/ggc/map_ph_c/levels.hpp"
+#include "models/ggc/map_ph_c/solver.hpp"
+#include "qcore/errors.hpp"
+#include "qcore/mg1.hpp"
+#include "qcore/mmc.hpp"
+#include "variables/count_table.hpp"
+
+namespace qcore::detail::ggc {
+namespace {
+
+/// Each customer has left when the next one comes.
+class NobodyMeets final : public QueueSolver {
+ public:
+  using QueueSolver::QueueSolver;
+
+  Count number_in_system() const override {
+    return load() == 0 ? constant_count(0) : count_beyond({queue().slack(), load()}, 0);
+  }
+  Count number_waiting() const override { return constant_count(0); }
+  Time waiting_time() const override { return Deterministic(0); }
+  Time sojourn_time() const override { return Access::wrap<Time>(queue().service); }
+};
+
+std::shared_ptr<const Solver> nobody_meets(const Queue& queue) {
+  return std::make_shared<const NobodyMeets>(queue);
+}
+
+bool has_no_work(const Queue& queue) {
+  return (!queue.gaps && !queue.map) || queue.service->mean() == 0;
+}
+
+bool no_service_outlasts_a_gap(const Queue& queue) {
+  const double excess = queue.service->support().high - queue.gaps->support().low;
+  if (excess <= 0 || !(excess < 1e-4 * queue.service->support().high)) return excess <= 0;
+  // The two may be one point of a lattice, but for their noise.
+  const std::optional<Lattice> lattice = lattice_of({queue.service.get(), queue.gaps.get()});
+  return lattice && excess < lattice->span / 2;
+}
+
+std::shared_ptr<const Solver> gi_g_1(const Queue& queue) {
+  if (no_service_outlasts_a_gap(queue)) return nobody_meets(queue);
+  return is_discrete(*queue.gaps) && is_discrete(*queue.service) ? gi_g_1_on_grids(queue)
+                                                                 : gi_g_1_by_pollaczek(queue);
+}
+
+Whole capacity_of(const Queue& queue) { return queue.is_finite() ? queue.capacity : unbounded; }
+
+std::shared_ptr<const Solver> as_mg1(const Queue& queue) {
+  return ModelAccess::share(
+      MG1({queue.rate, Access::wrap<Distribution>(queue.service), capacity_of(queue)}));
+}
+
+std::shared_ptr<const Solver> as_mmc(const Queue& queue) {
+  return ModelAccess::share(
+      MMc({queue.rate, 1 / queue.service->mean(), queue.servers, capacity_of(queue).value()}));
+}
+
+/// Erlang's loss system depends on the service only through its mean.
+bool is_erlangs(const Queue& queue) {
+  return queue.is_poisson() && (queue.has_exponential_service() || queue.capacity == queue.servers);
+}
+
+std::shared_ptr<const Solver> by_phases(const Queue& queue) {
+  return queue.is_finite() ? map_ph_c_k(queue) : map_ph_c(queue);
+}
+
+bool is_all_phases(const Queue& queue) {
+  return queue.has_markov_arrivals() && queue.service_phases;
+}
+
+bool has_one_server_method(const Queue& queue) {
+  return queue.has_markov_arrivals() && !queue.has_tied_arrivals() && queue.servers == 1;
+}
+
+/// Past this order of the levels, one server's wait is quicker from the equation for its work,
+/// whose order is that of the arrivals alone.
+constexpr std::size_t most_quick_order = 96;
+
+bool is_best_by_phases(const Queue& queue) {
+  if (!is_all_phases(queue) || !has_few_states(queue)) return false;
+  return !has_one_server_method(queue) || queue.is_finite() || queue.gaps ||
+         arrival_states(queue) * queue.service_phases->phases <= most_quick_order;
+}
+
+struct Row {
+  bool (*suits)(const Queue&);
+  Method method;
+  void (*check)(const Queue&) = nullptr;  ///< throws if a queue that suits is too large
+};
+
+/// The first row that suits a queue solves it.
+constexpr std::array rows{
+    Row{has_no_work, nobody_meets},
+    // M/G/1/K
+    Row{[](const Queue& q) { return q.is_poisson() && q.servers == 1; }, as_mg1},
+    // M/M/c/K and M/G/c/c
+    Row{is_erlangs, as_mmc},
+    // MAP/PH/c/K
+    Row{is_best_by_phases, by_phases},
+    // GI/M/c/K
+    Row{[](const Queue& q) { return q.gaps && q.has_exponential_service(); }, gi_m_c},
+    // M/D/c
+    Row{[](const Queue& q) { return q.is_poisson() && q.service->constant() && !q.is_finite(); },
+        m_d_c},
+    // MAP/G/1/K
+    Row{has_one_server_method, map_g_1, check_map_g_1},
+    // GI/G/1
+    Row{[](const Queue& q) { return q.gaps && q.servers == 1 && !q.is_finite(); }, gi_g_1},
+};
+
+[[noreturn]] void refuse_laws(const Queue& queue) {
+  const bool gaps = !queue.has_markov_arrivals();
+  const bool service = !queue.service_phases && !(gaps && queue.servers == 1);
+  const std::string given = std::string(gaps                        ? "general gaps"
+                                        : queue.has_tied_arrivals() ? "gaps that can be zero"
+                                        : queue.is_poisson()        ? "Poisson arrivals"
+                                                                    : "Markovian arrivals") +
+                            ", " + (queue.service_phases ? "phase-type" : "general") +
+                            " service and " +
+                            (queue.servers > 1 ? "several servers" : "a capacity");
+  throw NotImplementedError("no exact method is known for " + given +
+                            ". Fit a phase-type law first, as in GGc(" +
+                            (gaps ? "PhaseType.fit(arrivals), " : "arrivals, ") +
+                            (service ? "PhaseType.fit(service)" : "service") + ", servers)");
+}
+
+}  // namespace
+
+Method method_for(const Queue& queue) {
+  for (const Row& row : rows) {
+    if (!row.suits(queue)) continue;
+    if (row.check != nullptr) row.check(queue);
+    return row.method;
+  }
+  if (is_all_phases(queue)) refuse_states(queue);
+  refuse_laws(queue);
+}
+
+}  // namespace qcore::detail::ggc

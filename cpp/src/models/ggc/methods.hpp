@@ -1,0 +1,12 @@
+#pragma once
+
+#include "models/ggc/queue.hpp"
+
+namespace qcore::detail::ggc {
+
+using Method = std::shared_ptr<const Solver> (*)(const Queue&);
+
+/// The method that suits a queue. If there is none, it throws an error that gives the remedy.
+[[nodiscard]] Method method_for(const Queue& queue);
+
+}  // namespace qcore::detail::ggc

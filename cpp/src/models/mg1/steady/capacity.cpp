@@ -1,0 +1,87 @@
+#include "qcore/capacity.hpp"
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "models/mg1/rules.hpp"
+#include "models/mg1/steady/flow_batches.hpp"
+#include "models/mg1/steady/flows.hpp"
+
+namespace qcore {
+
+using namespace detail;
+
+namespace {
+
+/// The loss that large buffers tend to: the share of the offered customers that the server could
+/// not serve if it never ran out of them.
+double saturation_loss(const Queue& queue) {
+  double pace = queue.service->mean();
+  if (queue.is_limited()) pace += queue.vacation->mean() / static_cast<double>(queue.limit);
+  return std::max(0.0, 1 - 1 / (queue.customer_rate() * pace));
+}
+
+/// The loss of one model at any capacity.
+class LossByCapacity {
+ public:
+  explicit LossByCapacity(const MG1Parameters& parameters)
+      : parameters_(parameters), queue_(queue_of(parameters)) {}
+
+  double operator()(std::size_t capacity) {
+    // An overloaded recursion outgrows its early terms, and a limit makes each capacity a new
+    // model.
+    if (cycle_ && capacity <= queue_.capacity && queue_.load() <= 1) return from_cycle(capacity);
+    cycle_.reset();
+    parameters_.capacity = queue_.capacity = capacity;
+    if (parameters_.arrival_rate == 0 || !is_stable_and_exhaustive(queue_)) {
+      return solve_flows(parameters_).blocking_probability;
+    }
+    cycle_.emplace(queue_, Idle::of(queue_), capacity);
+    return from_cycle(capacity);
+  }
+
+ private:
+  double from_cycle(std::size_t capacity) {
+    return flows_from(queue_, cycle_.value().balance(capacity)).blocking_probability;
+  }
+
+  MG1Parameters parameters_;
+  Queue queue_;
+  std::optional<Cycle> cycle_;  ///< its recursion serves every smaller capacity too
+};
+
+/// The first capacity that is tried. Up to it, a solve costs little more than setting one up.
+constexpr std::size_t first_capacity = 64;
+
+}  // namespace
+
+std::size_t min_capacity(const CapacityProblem& problem) {
+  const MG1 unbounded_model(
+      {problem.arrival_rate, problem.service, unbounded, problem.batch, problem.vacation});
+  const double target = problem.blocking;
+  if (!(target >= 1e-300 && target <= 1)) refuse("blocking", "between 1e-300 and 1", target);
+  Queue queue = queue_of(unbounded_model.parameters());
+  queue.capacity = max_capacity;
+  if (!is_stable(queue)) refuse_unstable(queue);
+  if (const double lowest = saturation_loss(queue); target <= lowest) {
+    refuse("blocking", "above the lowest loss that any buffer reaches, " + to_text(lowest), target);
+  }
+  LossByCapacity loss(unbounded_model.parameters());
+  std::size_t low = queue.threshold - 1;
+  std::size_t high = std::max(queue.threshold, first_capacity);
+  for (double lost = 0; (lost = loss(high)) > target;) {
+    if (high == max_capacity) {
+      refuse("blocking", "at least the loss of the largest supported buffer, " + to_text(lost),
+             target);
+    }
+    low = std::exchange(high, 3 * high > max_capacity ? max_capacity : 2 * high);
+  }
+  while (high - low > 1) {
+    const std::size_t middle = (low + high) / 2;
+    (loss(middle) <= target ? high : low) = middle;
+  }
+  return high;
+}
+
+}  // namespace qcore

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <mutex>
+
+#include "models/mmc/timeline.hpp"
+
+namespace qcore::detail::mmc {
+
+/// The queue at any time, from a number present at its start. Results keep it alive.
+class Trajectory : public std::enable_shared_from_this<Trajectory> {
+ public:
+  Trajectory(std::shared_ptr<const Timeline> timeline, std::size_t initial)
+      : timeline_(std::move(timeline)), initial_(initial) {}
+
+  [[nodiscard]] const Timeline& timeline() const { return *timeline_; }
+  [[nodiscard]] std::size_t initial() const { return initial_; }
+
+  [[nodiscard]] Count number_in_system(double t) const;
+  [[nodiscard]] Count number_waiting(double t) const;
+  [[nodiscard]] double delay_probability(double t) const;
+  [[nodiscard]] double service_level(double within, double t) const;
+  [[nodiscard]] Time waiting_time(double t, WaitOf whom) const;
+
+  /// The law of the number that a customer finds, given that there is room.
+  [[nodiscard]] StateWindow seen_at(Moment moment) const;
+
+ private:
+  /// The start of a stride. Its bits do not depend on which earlier ones were kept.
+  struct Checkpoint {
+    std::size_t period;
+    BirthDeathEvolution evolution;
+  };
+
+  [[nodiscard]] StateWindow present_at(Moment moment) const;
+  [[nodiscard]] Count excess_at(Moment moment, std::size_t level) const;
+  [[nodiscard]] Checkpoint latest_before(Moment moment) const;
+  void keep(const Checkpoint& checkpoint) const;
+
+  std::shared_ptr<const Timeline> timeline_;
+  std::size_t initial_;
+  mutable std::mutex mutex_;
+  mutable std::map<std::pair<std::size_t, double>, BirthDeathEvolution> checkpoints_;
+};
+
+[[nodiscard]] std::shared_ptr<const Trajectory> trajectory_of(const MMc& model, Whole initial);
+
+/// The wait of a customer who arrives at that moment.
+[[nodiscard]] Time wait_at(std::shared_ptr<const Trajectory> trajectory, Moment arrival,
+                           WaitOf whom);
+
+}  // namespace qcore::detail::mmc

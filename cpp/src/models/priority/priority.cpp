@@ -1,0 +1,118 @@
+// The whole queue: the classes' results, weighted by their shares of the arrivals.
+
+#include "qcore/priority.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "models/common/solver.hpp"
+#include "models/priority/class_solver.hpp"
+#include "models/priority/mixed_time.hpp"
+#include "numerics/checks.hpp"
+#include "numerics/sum.hpp"
+#include "qcore/errors.hpp"
+
+namespace qcore {
+
+using namespace detail;
+
+namespace {
+
+PriorityMG1Parameters checked_classes(PriorityMG1Parameters parameters) {
+  std::vector<double>& rates = parameters.arrival_rates;
+  check_same_length("services", parameters.services.size(), "arrival_rates", rates.size());
+  if (rates.empty()) throw std::invalid_argument("arrival_rates must have at least one class");
+  for (std::size_t k = 0; k < rates.size(); ++k) {
+    rates[k] = check_nonnegative("arrival_rates[" + std::to_string(k) + "]", rates[k]);
+  }
+  check_finite("the sum of arrival_rates", sum(rates));
+  return parameters;
+}
+
+class PrioritySolver final : public Solver {
+ public:
+  explicit PrioritySolver(PriorityMG1Parameters parameters)
+      : Solver(parameters.on_unstable),
+        parameters_(std::make_shared<const PriorityMG1Parameters>(std::move(parameters))),
+        classes_(class_models(parameters_)) {}
+
+  const PriorityMG1Parameters& parameters() const { return *parameters_; }
+  const std::vector<Model>& classes() const { return classes_; }
+
+  double load() const override {
+    double total = 0;
+    for (const Model& one : classes_) total += one.load();
+    return total;
+  }
+
+  bool is_stable() const override { return std::ranges::all_of(classes_, &Model::is_stable); }
+
+  std::string stability_condition() const override {
+    return ModelAccess::solver(*std::ranges::find_if_not(classes_, &Model::is_stable))
+        .stability_condition();
+  }
+
+  double blocking_probability() const override { return 0; }
+  double throughput() const override { return sum(parameters_->arrival_rates); }
+  double utilization() const override { return load(); }
+  Time waiting_time() const override { return mixed(&Model::waiting_time); }
+  Time sojourn_time() const override { return mixed(&Model::sojourn_time); }
+  Count number_in_system() const override { refuse_total("number_in_system"); }
+  Count number_waiting() const override { refuse_total("number_waiting"); }
+
+  Summary summary() const override {
+    const double wait = waiting_time().mean();
+    const double sojourn = sojourn_time().mean();
+    return {.utilization = utilization(),
+            .throughput = throughput(),
+            .blocking_probability = 0,
+            .empty_probability = 1 - load(),
+            .mean_number_in_system = throughput() * sojourn,
+            .mean_number_waiting = throughput() * wait,
+            .mean_waiting_time = wait,
+            .mean_sojourn_time = sojourn,
+            .delay_probability = delay_probability()};
+  }
+
+ private:
+  /// With no arrivals at all, the classes count alike.
+  Time mixed(Time (Model::*result)() const) const {
+    const double total = throughput();
+    std::vector<WeightedTime> times;
+    for (std::size_t k = 0; k < classes_.size(); ++k) {
+      const double weight = total > 0 ? parameters_->arrival_rates[k] / total
+                                      : 1 / static_cast<double>(classes_.size());
+      if (weight > 0) times.push_back({(classes_[k].*result)(), weight});
+    }
+    return mixed_time(std::move(times));
+  }
+
+  [[noreturn]] static void refuse_total(const std::string& result) {
+    throw NotImplementedError(result + " is offered by class: ask classes[k]." + result + "()");
+  }
+
+  std::shared_ptr<const PriorityMG1Parameters> parameters_;
+  std::vector<Model> classes_;
+};
+
+}  // namespace
+
+PriorityMG1::PriorityMG1(PriorityMG1Parameters parameters)
+    : Model(std::make_shared<const PrioritySolver>(checked_classes(std::move(parameters)))) {}
+
+const PriorityMG1Parameters& PriorityMG1::parameters() const {
+  return ModelAccess::solver<PrioritySolver>(*this).parameters();
+}
+
+const std::vector<Model>& PriorityMG1::classes() const {
+  return ModelAccess::solver<PrioritySolver>(*this).classes();
+}
+
+std::vector<Summary> PriorityMG1::summary(std::optional<double> within) const {
+  std::vector<Summary> rows;
+  rows.reserve(classes().size());
+  for (const Model& one : classes()) rows.push_back(one.summary(within));
+  return rows;
+}
+
+}  // namespace qcore

@@ -1,0 +1,132 @@
+#include "numerics/inversion/fourier_series.hpp"
+
+#include <array>
+#include <cmath>
+#include <functional>
+#include <numbers>
+
+#include "numerics/cache.hpp"
+#include "numerics/inversion/kaiser.hpp"
+#include "numerics/limits.hpp"
+
+namespace qcore::detail {
+namespace {
+
+constexpr double two_pi = 2 * std::numbers::pi;
+/// The error is judged by the difference from a filter this much narrower.
+constexpr double narrower = 5.0 / 6;
+/// At a jump J that difference has the amplitude J ln(6/5) / pi, and the error is J / 2. Kinks and
+/// smooth functions need a smaller factor.
+constexpr double safety = 9;
+
+/// exp(at), in two halves. Far left of the axis it underflows, though its product with a sum does
+/// not.
+class Growth {
+ public:
+  Growth(BromwichLine line, double t) : half_(std::exp(line.abscissa * t / 2)) {}
+  double operator*(double sum) const { return sum * half_ * half_; }
+
+ private:
+  double half_;
+};
+
+/// Weights that fall from 1 at `from` to 0 at `to`.
+Vector low_pass(double from, double to, std::size_t terms) {
+  Vector weights = kaiser_window(from, to, terms);
+  accumulate_tails(weights, 0.0);
+  const double top = weights[0];
+  for (double& weight : weights) weight /= top;
+  return weights;
+}
+
+const Vector& filter_and_band(std::size_t terms) {
+  static const Cache<std::size_t, Vector> filters;
+  return filters.get(terms, [&] {
+    // The slope needs about 90 terms to shut out the jump at t = 0. The rest pass unchanged.
+    const auto to = static_cast<double>(terms);
+    const double from = terms == first_terms ? to / 8 : to / 2;
+    Vector weights = low_pass(from, to, terms);
+    const Vector lesser = low_pass(narrower * from, narrower * to, terms);
+    weights.resize(2 * terms);
+    for (std::size_t k = 0; k < terms; ++k) weights[terms + k] = weights[k] - lesser[k];
+    weights[0] = 0.5;  // the trapezoidal rule's end
+    return weights;
+  });
+}
+
+}  // namespace
+
+int octave_of(double t) {
+  int exponent = 0;
+  return std::frexp(t, &exponent) == 0.5 ? exponent - 1 : exponent;
+}
+
+BromwichLine BromwichLine::for_octave(int octave, double damping, double shift) {
+  const double period = std::ldexp(4.0, octave);
+  return {shift + damping / period, period};
+}
+
+Complex BromwichLine::node(std::size_t k) const {
+  return {abscissa, two_pi / period * static_cast<double>(k)};
+}
+
+std::span<const double> series_filter(std::size_t terms) {
+  return first(filter_and_band(terms), terms);
+}
+
+double RoundingBound::at(double noise) const {
+  return std::max(noise, 2 * epsilon) * std::sqrt(largest_) * std::sqrt(total_);
+}
+
+FourierSeries::FourierSeries(BromwichLine line, const Complex* values, std::size_t terms,
+                             std::size_t stride, double noise)
+    : line_(line), terms_(terms), parts_(4 * terms) {
+  const Vector& weights = filter_and_band(terms);
+  // Values are taken over the period, which makes them of the function's own size.
+  const double scale = 2 / line.period;
+  // Each loop is simple enough for the compiler to vectorise.
+  const auto row = [&](std::size_t which) {
+    return std::span(parts_).subspan(which * terms, terms);
+  };
+  const std::span<double> real = row(2);
+  const std::span<double> imag = row(3);
+  for (std::size_t k = 0; k < terms; ++k) {
+    real[k] = values[k * stride].real() * scale;
+    imag[k] = values[k * stride].imag() * scale;
+  }
+  std::array<RoundingBound, 4> bounds;
+  for (std::size_t k = 0; k < terms; k += bounds.size()) {
+    for (std::size_t i = 0; i < bounds.size(); ++i) bounds[i].add({real[k + i], imag[k + i]});
+  }
+  for (std::size_t part = 0; part < 4; ++part) {
+    std::ranges::transform(row(2 + part % 2), std::span(weights).subspan(part / 2 * terms),
+                           row(part).begin(), std::multiplies());
+  }
+  RoundingBound bound;
+  for (const RoundingBound& some : bounds) bound.merge(some);
+  rounding_ = bound.at(noise);
+}
+
+double FourierSeries::rounding_error(double t) const { return Growth(line_, t) * rounding_; }
+
+Estimate FourierSeries::at(double t) const {
+  const double angle = two_pi * (t / line_.period);
+  const FilteredSums sums = kernels().filtered_sums(parts_.data(), terms_, angle);
+  // The modulus does not pass through zero with the phase, as the real part would.
+  const double band = magnitude(Complex(sums.band_real, sums.band_imag));
+  const Growth growth(line_, t);
+  return {growth * sums.real, growth * (safety * band + rounding_)};
+}
+
+double oscillation_at(BromwichLine line, const Complex* values, std::size_t stride, double t,
+                      std::size_t count) {
+  static const Cache<std::size_t, Vector> windows;
+  const Vector& window =
+      windows.get(count, [&] { return kaiser_window(0, static_cast<double>(count), count); });
+  const Complex turn = std::polar(1.0, two_pi * (t / line.period));
+  Complex sum = 0;
+  for (std::size_t k = count; k-- > 0;) sum = sum * turn + window[k] * values[k * stride];
+  return Growth(line, t) * (2 / line.period * std::abs(sum));
+}
+
+}  // namespace qcore::detail

@@ -1,0 +1,86 @@
+#pragma once
+
+// Laplace inversion by a filtered Fourier series.
+//
+// The trapezoidal rule on the line Re s = a turns the Bromwich integral into the Fourier series of
+// exp(-at) f(t), repeated with period P (Abate, Choudhury and Whitt, "An introduction to numerical
+// transform inversion and its application to probability models"). Euler summation is a filter on
+// that series, good for t = P / 2 alone. A Kaiser filter is good for a whole octave of times, so
+// they share their nodes, and it lets t stay below P / 4, which amplifies rounding far less.
+
+#include <cstddef>
+#include <span>
+
+#include "numerics/recycling.hpp"
+#include "numerics/sequences.hpp"
+#include "qcore/accuracy.hpp"
+
+namespace qcore::detail {
+
+/// Terms of the shortest series. Longer ones have this many times a power of two.
+inline constexpr std::size_t first_terms = 128;
+/// a P. Aliasing is exp(-damping) f(t + P), and rounding grows by at most exp(damping / 4).
+inline constexpr double default_damping = 27;
+
+/// The times in (2^(octave - 1), 2^octave] share their nodes.
+[[nodiscard]] int octave_of(double t);
+
+struct BromwichLine {
+  double abscissa;
+  double period;
+
+  /// The line for an octave, for a function that grows like exp(shift t).
+  [[nodiscard]] static BromwichLine for_octave(int octave, double damping = default_damping,
+                                               double shift = 0);
+  [[nodiscard]] Complex node(std::size_t k) const;
+};
+
+/// The weights of a series of so many terms. They fall smoothly from 1 to 0, but the first is 1/2.
+[[nodiscard]] std::span<const double> series_filter(std::size_t terms);
+
+/// Independent errors in the terms of a sum add in squares. This bounds the root of their sum.
+class RoundingBound {
+ public:
+  void add(Complex term) {
+    largest_ = std::max(largest_, magnitude(term));
+    total_ += magnitude(term);
+  }
+  void merge(const RoundingBound& other) {
+    largest_ = std::max(largest_, other.largest_);
+    total_ += other.total_;
+  }
+  /// For terms with this relative error, or 0 for a few roundings.
+  [[nodiscard]] double at(double noise) const;
+
+ private:
+  double largest_ = 0;
+  double total_ = 0;
+};
+
+class FourierSeries {
+ public:
+  /// values[k * stride] is the transform at node k, for k below `terms`. `noise` is the relative
+  /// error of those values.
+  FourierSeries(BromwichLine line, const Complex* values, std::size_t terms, std::size_t stride = 1,
+                double noise = 0);
+
+  /// The function at t, with the error from cutting the series and from rounding. Aliasing is not
+  /// counted, nor is anything that lies wholly above the last node's frequency.
+  [[nodiscard]] Estimate at(double t) const;
+  /// The part of that error which more terms cannot lessen.
+  [[nodiscard]] double rounding_error(double t) const;
+
+ private:
+  BromwichLine line_;
+  std::size_t terms_;
+  AlignedVector
+      parts_;  ///< the terms under the filter and under the band-pass, as the kernel takes them
+  double rounding_ = 0;
+};
+
+/// The amplitude at t of what the function holds near one frequency, from the transform's
+/// `values` at `count` consecutive nodes around it.
+[[nodiscard]] double oscillation_at(BromwichLine line, const Complex* values, std::size_t stride,
+                                    double t, std::size_t count = first_terms);
+
+}  // namespace qcore::detail

@@ -1,0 +1,288 @@
+#include "numerics/inversion/inverter.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "qcore/threads.hpp"
+
+namespace qcore::detail {
+namespace {
+
+/// Multiply-adds for one octave, about a fifth of a second, before a rough function is given up.
+constexpr double work_budget = 3e8;
+constexpr double smooth_allowance = 16;
+constexpr std::size_t least_effort = 8 * first_terms;
+constexpr std::size_t most_effort = 2048 * first_terms;
+/// Values kept for one octave: 256 MB.
+constexpr std::size_t memory_budget = std::size_t{1} << 24;
+constexpr std::size_t nodes_per_task = 8;
+
+/// In a period of fewer spans, the line lies so far right that each jump dwarfs the one before it.
+constexpr double least_spans = 32;
+/// Past this many spans, the phase of a harmonic is lost in rounding.
+constexpr double most_spans = 0x1p40;
+/// Harmonics that may be taken however short the series. Inputs on a lattice rarely need more.
+constexpr std::size_t first_harmonics = 8;
+constexpr std::size_t most_harmonics = 1 << 16;
+/// The estimate from a few harmonics can be low by chance, so they aim at this share of the
+/// tolerance. At the whole of it, one check in a thousand of the survey missed.
+constexpr double harmonic_share = 0.1;
+/// Three harmonics are usual, and each has twice the nodes of the series itself.
+constexpr double usual_harmonic_cost = 7;
+
+/// How many nodes of one line fit into the budgets of work and of memory.
+double affordable_nodes(double cost, std::size_t components) {
+  return std::min(work_budget / cost, memory_budget / static_cast<double>(components));
+}
+
+std::size_t affordable_terms(double cost, std::size_t components) {
+  const double nodes = affordable_nodes(cost, components);
+  std::size_t terms = least_effort;
+  while (terms < most_effort && 2 * static_cast<double>(terms) <= nodes) terms *= 2;
+  return terms;
+}
+
+Inverter::Sampler in_parallel(Inverter::Transforms transforms, std::size_t components) {
+  return [transforms = std::move(transforms), components](BromwichLine line, std::size_t first,
+                                                          std::span<Complex> values) {
+    const std::size_t count = values.size() / components;
+    Vector noise((count + nodes_per_task - 1) / nodes_per_task);
+    parallel_for(noise.size(), [&](std::size_t task) {
+      const std::size_t end = std::min((task + 1) * nodes_per_task, count);
+      for (std::size_t k = task * nodes_per_task; k < end; ++k) {
+        const std::span<Complex> out = values.subspan(k * components, components);
+        noise[task] = std::max(noise[task], transforms(line.node(first + k), out));
+      }
+    });
+    return noise.empty() ? 0 : std::ranges::max(noise);
+  };
+}
+
+/// From the transform of a step function, that of a comb of pulses with its values as their
+/// heights. This repeats from one harmonic to the next, so the nodes up to half the first suffice.
+Inverter::Sampler as_comb(Inverter::Sampler steps, std::size_t components, double span) {
+  return [steps = std::move(steps), components, span](BromwichLine line, std::size_t first,
+                                                      std::span<Complex> values) {
+    const double noise = steps(line, first, values);
+    for (std::size_t k = 0; k * components < values.size(); ++k) {
+      const Complex z = line.node(first + k) * span;
+      const Complex factor = z * reciprocal(decay(z).complement);
+      for (Complex& value : values.subspan(k * components, components)) value *= factor;
+    }
+    return noise;
+  };
+}
+
+}  // namespace
+
+Inverter::Inverter(Transforms transforms, std::size_t components, Regularity regularity,
+                   double damping)
+    : Inverter(in_parallel(std::move(transforms), components), components, std::move(regularity),
+               damping) {}
+
+Inverter::Inverter(Sampler sampler, std::size_t components, Regularity regularity, double damping)
+    : sampler_(std::move(sampler)),
+      components_(components),
+      regularity_(std::move(regularity)),
+      damping_(damping) {
+  if (regularity_.lattice) regularity_.merge({.periods = {regularity_.lattice->span}, .cost = 0});
+  const std::optional<double> span = regularity_.span();
+  if (!span) return;
+  lattice_ = Lattice{*span};
+  unit_ = std::ldexp(*span, -std::ilogb(*span));
+  if (regularity_.is_step_function) sampler_ = as_comb(std::move(sampler_), components_, *span);
+}
+
+BromwichLine Inverter::line_of(const Key& key) const {
+  const double period = unit_ * BromwichLine::for_octave(key.octave).period;
+  return {key.shift + damping_ / period, period};
+}
+
+Inverter::Key Inverter::first_key(double t, double shift) const {
+  if (lattice_ && regularity_.is_step_function && t < most_spans * lattice_->span) {
+    t = std::max(lattice_->steps_in(t).whole, 1.0) * lattice_->span;
+  } else if (lattice_ && shift == 0 && t > lattice_->span / 2) {
+    t = std::clamp(least_spans / 4 * lattice_->span, t, 4 * t);
+  }
+  return {octave_of(t / unit_), shift, 0, first_terms};
+}
+
+std::size_t Inverter::spans_of(const Key& key) const {
+  const double spans = lattice_ ? line_of(key).period / lattice_->span : 0;
+  return spans >= 2 && spans <= most_spans ? static_cast<std::size_t>(spans) : 0;
+}
+
+std::size_t Inverter::most_terms(const Key& key) const {
+  const double sure_cost = regularity_.cost / smooth_allowance;
+  if (!regularity_.rough) return affordable_terms(sure_cost, components_);
+  // Terms are sure to pay if they can reach halfway to the first harmonic.
+  const std::size_t gapless = spans_of(key) / 2;
+  const double nodes =
+      static_cast<double>(gapless) * (regularity_.is_step_function ? 1 : usual_harmonic_cost);
+  return std::max(affordable_terms(regularity_.cost, components_),
+                  nodes <= affordable_nodes(sure_cost, components_) ? gapless : 0);
+}
+
+const Inverter::Nodes& Inverter::nodes(const Key& key) const {
+  return nodes_.get(key, [&] {
+    Nodes made{line_of(key), std::vector<Complex>(key.terms * components_), 0,
+               std::vector<Lazy<FourierSeries>>(components_)};
+    std::size_t known = 0;
+    if (key.terms > first_terms) {
+      known = key.terms / 2;
+      const Nodes& half = nodes({key.octave, key.shift, key.first, known});
+      std::ranges::copy(half.values, made.values.begin());
+      made.noise = half.noise;
+    }
+    const std::span<Complex> fresh = std::span(made.values).subspan(known * components_);
+    made.noise = std::max(made.noise, sampler_(made.line, key.first + known, fresh));
+    return made;
+  });
+}
+
+Inverter::Unseen Inverter::unseen_oscillation(const Key& key, std::size_t component,
+                                              double t) const {
+  const auto terms = static_cast<double>(key.terms);
+  const auto spans = static_cast<double>(spans_of(key));
+  Unseen unseen;
+  for (const double period : regularity_.periods) {
+    const double spacing = line_of(key).period / period;  // in terms
+    // Below this the band-pass always holds a harmonic; above, the period is lost in rounding t.
+    if (spacing < 0.2 * terms || spacing > 1e13) continue;
+    double node = spacing * std::ceil(0.6 * terms / spacing);  // the first that is not passed
+    const double distance = spans > 0 ? std::abs(std::remainder(node, spans)) : node;
+    const bool at_harmonic = distance < 0.6 * terms;
+    if (lattice_ && regularity_.is_step_function) {
+      if (at_harmonic || spans == 0) continue;
+      node = distance;
+    }
+    const std::size_t from = static_cast<std::size_t>(node) - first_terms / 2;
+    const Nodes& around = nodes({key.octave, key.shift, from, first_terms});
+    // A sawtooth is pi / 2 times as high as its first harmonic. Twice that allows for the others.
+    (at_harmonic ? unseen.at_harmonics : unseen.elsewhere) +=
+        3 * oscillation_at(around.line, &around.values[component], components_, t);
+  }
+  return unseen;
+}
+
+const Harmonics& Inverter::harmonics(Key key) const {
+  const std::size_t spans = spans_of(key);
+  const std::size_t reach = std::min(key.terms, spans / 2);
+  key.terms = std::max(reach, first_terms);
+  return *harmonics_.get(key, [&] {
+    const Nodes& known = nodes(key);
+    return std::make_unique<Harmonics>(
+        sampler_, Harmonics::Layout{known.line, spans, reach, components_, known.noise},
+        known.values);
+  });
+}
+
+/// `series` is the sum of the key's terms. It is not needed once they reach the first harmonic's.
+Inverter::Refined Inverter::with_harmonics(const Key& key, double t, std::size_t component,
+                                           const Tolerance& tolerance, Estimate series) const {
+  const std::size_t spans = spans_of(key);
+  const Steps time = lattice_->steps_in(t);
+  const Harmonics& sums = harmonics(key);
+  const bool gapless = 2 * key.terms >= spans;
+  Estimate base = gapless ? sums.base(time, component) : series;
+  // A jump that is off its point by a share of the span leaks about that share of its height.
+  const double deviation = regularity_.lattice->deviation;
+  if (deviation > 4 * Lattice::least_deviation) base.error += deviation * time.whole;
+  if (regularity_.is_step_function) return {base, true, key.terms};
+  // A smooth input's own peaks may lie many harmonics out.
+  const double finest = std::ranges::min(regularity_.periods);
+  const double least = finest < lattice_->span / 1.5 ? 2 * lattice_->span / finest : 1;
+  // Until the series itself is spent, the harmonics may cost only a few times as much.
+  const double nodes = key.terms < most_terms(key)
+                           ? 8 * static_cast<double>(key.terms)
+                           : affordable_nodes(regularity_.cost / smooth_allowance, components_);
+  const std::size_t width = padded(std::min(2 * key.terms, spans) + 1);
+  const std::size_t most = std::clamp(
+      static_cast<std::size_t>(nodes) / width,
+      width * components_ > memory_budget / first_harmonics ? std::size_t{3} : first_harmonics,
+      most_harmonics);
+  if (least > static_cast<double>(most)) return {{base.value, infinity}, false, key.terms};
+  // Beside a jump the base is far from the value, and so is the tolerance that it suggests.
+  const auto within = [&](double allowed) {
+    return sums.rest({time, component, regularity_.density == component,
+                      static_cast<std::size_t>(least), most,
+                      harmonic_share * std::max(allowed - base.error, allowed / 2)});
+  };
+  Harmonics::Sum rest = within(tolerance(base.value));
+  if (const double allowed = tolerance(base.value + rest.value);
+      base.error + rest.error > allowed && allowed < tolerance(base.value)) {
+    rest = within(allowed / 2);
+  }
+  return {{base.value + rest.value, base.error + rest.error}, gapless && rest.at_noise, key.terms};
+}
+
+Inverter::Refined Inverter::refine(Key key, double t, std::size_t component,
+                                   const Tolerance& tolerance) const {
+  const std::size_t spans = spans_of(key);
+  const bool is_comb = spans > 0 && regularity_.is_step_function;
+  if (is_comb) t = lattice_->steps_in(t).whole * lattice_->span;
+  const auto suffices = [&](Estimate estimate) {
+    return estimate.error <= tolerance(estimate.value);
+  };
+  std::optional<Refined> summed;  // the best with the lattice's harmonics
+  for (;; key.terms *= 2) {
+    const bool gapless = spans > 0 && 2 * key.terms >= spans;
+    if (gapless && is_comb) return with_harmonics(key, t, component, tolerance, {});
+    const Nodes& known = nodes(key);
+    const FourierSeries& series = known.series[component].get([&] {
+      return FourierSeries(known.line, &known.values[component], key.terms, components_,
+                           known.noise);
+    });
+    const Estimate seen = series.at(t);
+    if (regularity_.periods.empty() && seen.error > 0 && suffices(seen)) {
+      return {seen, false, key.terms};
+    }
+    const double noise = 20 * series.rounding_error(t);
+    const bool has_converged = suffices(seen) || !(seen.error > noise);
+    const bool is_last = key.terms >= most_terms(key);
+    const Unseen unseen =
+        has_converged || is_last ? unseen_oscillation(key, component, t) : Unseen();
+    const Estimate plain{seen.value, seen.error + unseen.elsewhere + unseen.at_harmonics};
+    const bool at_noise = !(plain.error > noise);
+    if (suffices(plain) || at_noise) return {plain, at_noise, key.terms};
+    // What lies between the harmonics is missed beside each of them, but is faintest here.
+    const Estimate base{seen.value, 2 * (seen.error + unseen.elsewhere)};
+    const bool lacks_only_harmonics =
+        (has_converged && (suffices({base.value, 2 * base.error}) || !(base.error > 2 * noise))) ||
+        (is_last && unseen.at_harmonics > base.error);
+    if (gapless || (spans > 0 && !is_comb && lacks_only_harmonics)) {
+      const Refined found = with_harmonics(key, t, component, tolerance, base);
+      if (!summed || found.estimate.error < summed->estimate.error) summed = found;
+      if (suffices(found.estimate) || found.at_noise || (!gapless && !(base.error > 2 * noise))) {
+        if (summed->estimate.error < plain.error) return *summed;
+      }
+    }
+    if (!is_last) continue;
+    return summed && summed->estimate.error < plain.error ? *summed
+                                                          : Refined{plain, false, key.terms};
+  }
+}
+
+Estimate Inverter::at(double t, std::size_t component, const Tolerance& tolerance,
+                      double shift) const {
+  return refine(first_key(t, shift), t, component, tolerance).estimate;
+}
+
+Estimate Inverter::through_noise(double t, std::size_t component, const Tolerance& tolerance,
+                                 const Tolerance& enough) const {
+  const Key key = first_key(t, 0);
+  Refined best = refine(key, t, component, tolerance);
+  const int own = octave_of(t / unit_);
+  for (int later = key.octave - own + 1; later <= 2; ++later) {
+    // Harmonics may stop within a factor of a hundred of their noise.
+    const double excess = best.estimate.error / enough(best.estimate.value);
+    if (excess <= 1 || !(best.at_noise || (lattice_ && excess < 100))) break;
+    const Refined next =
+        refine({own + later, 0, 0, 2 * first_terms << later}, t, component, enough);
+    if (!(next.estimate.error < best.estimate.error)) break;
+    best = next;
+  }
+  return best.estimate;
+}
+
+}  // namespace qcore::detail

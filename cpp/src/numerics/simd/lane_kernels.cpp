@@ -1,0 +1,396 @@
+// Compiled once for each instruction set, under the rules of kernels.cpp.
+// NOLINTBEGIN(modernize-avoid-c-arrays)
+
+#include "numerics/simd/lane_kernels.hpp"
+
+#include <cmath>
+
+#include "numerics/limits.hpp"
+#include "numerics/simd/instruction_set.hpp"
+#include "numerics/simd/pack.hpp"
+
+namespace qcore::detail::QCORE_ISA {
+namespace {
+
+using std::size_t;
+
+/// Packs in one group of `lanes` doubles.
+constexpr size_t packs = lanes / width;
+
+/// Terms of a sequence that are summed at once, so that each load serves several multiply-adds.
+constexpr size_t block = packs > 2 ? lane_block / 2 : lane_block;
+
+Pack get(const Lanes& from, size_t p) { return load(from.lane + p * width); }
+
+void put(Lanes& to, size_t p, Pack pack) { store(to.lane + p * width, pack); }
+
+/// Many processors are a hundred times slower on subnormal numbers, so these are dropped.
+Pack above(Pack floor, Pack value) { return value < floor ? Pack{} : value; }
+
+/// A division would take longer than the rest of a step of Panjer's recurrence.
+struct Reciprocals {
+  static constexpr size_t count = 512;
+  double of[count] = {};
+
+  constexpr Reciprocals() {
+    for (size_t k = 1; k < count; ++k) of[k] = 1 / static_cast<double>(k);
+  }
+};
+constexpr Reciprocals reciprocals;
+
+/// log(1 + y) / y for y >= 0, from log(1 + y) = e log 2 + 2 artanh s with |s| < 0.172.
+Pack log1p_ratio(Pack y) {
+  const Bits exponent = reinterpret<Bits>((1 + y) * 1.4142135623730951) >> 52;
+  const Pack power = reinterpret<Pack>(exponent << 52);
+  const Pack e = reinterpret<Pack>(exponent | reinterpret<Bits>(splat(0x1p52))) - (0x1p52 + 1023);
+  const Pack inverse = 1 / (y + (power + 1));
+  const Pack s = (y - (power - 1)) * inverse;
+  Pack series{};
+  for (size_t k = 11; k-- > 0;) series = fused(series, s * s, splat(2 * reciprocals.of[2 * k + 1]));
+  return e == Pack{} ? series * inverse : fused(e, splat(0.6931471805599453), series * s) / y;
+}
+
+/// Panjer's recurrence, P(k) = P(k - 1) (offset + slope / k), from k = 2.
+struct Recurrence {
+  Pack term[packs];
+  Pack offset[packs];
+  Pack slope[packs];
+
+  static Pack inverse(size_t k) {
+    return splat(k < Reciprocals::count ? reciprocals.of[k] : 1 / static_cast<double>(k));
+  }
+
+  /// Two steps, of which the second does not wait for the first. `between` gets the first's terms.
+  void advance_twice(size_t k, Pack* between) {
+    const Pack first = inverse(k);
+    const Pack second = inverse(k + 1);
+    for (size_t p = 0; p < packs; ++p) {
+      const Pack ratio = fused(slope[p], first, offset[p]);
+      between[p] = term[p] * ratio;
+      term[p] *= ratio * fused(slope[p], second, offset[p]);
+    }
+  }
+
+  void flush() {
+    for (size_t p = 0; p < packs; ++p) term[p] = above(splat(vanishing), term[p]);
+  }
+};
+
+/// Sums the terms after P(size) into `tail`, and with the weights 1, 2, ... into `excess`.
+///
+/// A lane is done when a term no longer changes its sums. Later terms cannot change them either, so
+/// its bits do not depend on how long its neighbours take.
+inline void sum_beyond(Recurrence counts, size_t size, Pack* tail, Lanes& excess) {
+  Pack over[packs] = {};
+  Pack pending[packs] = {};
+  Pack past{};
+  bool done = false;
+  // Terms that fall by 0.93 a step need 600 steps.
+  for (size_t beyond = 1; !done && beyond < 768;) {
+    for (const size_t end = beyond + 8; beyond < end; beyond += 2) {
+      Pack between[packs];
+      counts.advance_twice(size + beyond, between);
+      past += 2;
+      for (size_t p = 0; p < packs; ++p) {
+        tail[p] += between[p] + counts.term[p];
+        over[p] += fused(between[p], past - 1, counts.term[p] * past);
+      }
+    }
+    counts.flush();
+    Pack any{};
+    for (size_t p = 0; p < packs; ++p) {
+      pending[p] = counts.term[p] * (1e17 * past) > over[p] ? splat(1) : Pack{};
+      any += pending[p];
+    }
+    done = total(any) == 0;
+  }
+  const Pack undefined = reinterpret<Pack>(~Bits{});
+  for (size_t p = 0; p < packs; ++p) put(excess, p, pending[p] == Pack{} ? over[p] : undefined);
+}
+
+void gamma_counts(const GammaCounts& law, size_t size, Lanes* mass, Lanes* exceed) {
+  Recurrence counts;
+  for (size_t p = 0; p < packs; ++p) {
+    const Pack scale = get(law.scale, p);
+    const Pack none = exp(-get(law.mean, p) * log1p_ratio(scale));
+    const Pack first = get(law.mean, p) / (1 + scale);
+    counts.term[p] = none * first;
+    counts.offset[p] = scale / (1 + scale);
+    counts.slope[p] = first - counts.offset[p];
+    put(mass[0], p, none);
+    put(mass[1], p, counts.term[p]);
+  }
+  for (size_t k = 2; k <= size; k += 2) {
+    Pack between[packs];
+    counts.advance_twice(k, between);
+    if (k % 16 == 0) counts.flush();
+    for (size_t p = 0; p < packs; ++p) {
+      put(mass[k], p, between[p]);
+      if (k == size) counts.term[p] = between[p];
+      if (k < size) put(mass[k + 1], p, counts.term[p]);
+    }
+  }
+  Pack tail[packs] = {};
+  sum_beyond(counts, size, tail, exceed[size]);
+  for (size_t k = size; k-- > 0;) {
+    for (size_t p = 0; p < packs; ++p) put(exceed[k], p, tail[p] += get(mass[k + 1], p));
+  }
+}
+
+/// A lower bound on 1 / z, where the sum of kernel[k] z^k is the pivot, or zero if z is above
+/// 2^15. The solution falls no faster than z^-n. The first terms alone err on the safe side.
+void least_ratio(const Lanes& pivot, const Lanes* kernel, size_t size, Pack* ratio) {
+  constexpr double steps[] = {4096, 64, 8, 2.83, 1.682, 1.297, 1.139, 1.067, 1.033, 1.0164};
+  Pack below[packs];
+  for (size_t p = 0; p < packs; ++p) {
+    below[p] = splat(0x1p-8);
+    ratio[p] = Pack{};
+  }
+  for (const double step : steps) {
+    Pack sum[packs] = {};
+    for (size_t k = size < 32 ? size : 32; k-- > 1;) {
+      for (size_t p = 0; p < packs; ++p) sum[p] = fused(sum[p], below[p] * step, get(kernel[k], p));
+    }
+    for (size_t p = 0; p < packs; ++p) {
+      const Pack z = below[p] * step;
+      const auto overshoots = sum[p] * z >= get(pivot, p);
+      ratio[p] = overshoots ? 1 / z : ratio[p];
+      below[p] = overshoots ? below[p] : z;
+    }
+  }
+}
+
+size_t cut(const Lanes& pivot, const Lanes* kernel, size_t size, Lanes* kept) {
+  // Term k has the share kernel[k] z^k / pivot of each value, however small the term itself is.
+  Pack ratio[packs];
+  least_ratio(pivot, kernel, size, ratio);
+  Pack floor[packs];
+  Pack last[packs] = {};
+  Pack place{};
+  for (size_t p = 0; p < packs; ++p) floor[p] = negligible * get(pivot, p);
+  for (size_t k = 0; k < size; ++k, place += 1) {
+    for (size_t p = 0; p < packs; ++p) {
+      const Pack term = above(floor[p], get(kernel[k], p));
+      put(kept[k], p, k == 0 ? get(kernel[0], p) : term);
+      last[p] = term > Pack{} ? place : last[p];
+      floor[p] = above(splat(1e-300), floor[p] * ratio[p]);
+    }
+  }
+  Lanes lasts;
+  for (size_t p = 0; p < packs; ++p) put(lasts, p, last[p]);
+  double most = 0;
+  for (const double own : lasts.lane) most = own > most ? own : most;
+  return static_cast<size_t>(most) + 1;
+}
+
+/// Adds x[j] kernel[n + r - j] to sums[r], for from <= j < to, which are multiples of `steps`.
+template <size_t rows, size_t steps = rows>
+inline void add_products(const Lanes* x, size_t from, size_t to, const Lanes* kernel, size_t n,
+                         Pack (&sums)[rows][packs]) {
+  // Eight sums hide the latency of a multiply-add. With fewer, the steps take turns at more sets.
+  constexpr size_t wanted = (8 + rows * packs - 1) / (rows * packs);
+  constexpr size_t sets = wanted < steps ? wanted : steps;
+  Pack spare[sets][rows][packs] = {};
+  // Several steps of j share most of their loads of the kernel.
+  for (size_t j = from; j < to; j += steps) {
+    const Lanes* const nearest = kernel + (n - j - (steps - 1));
+    for (size_t p = 0; p < packs; ++p) {
+      Pack known[steps];
+      for (size_t d = 0; d < steps; ++d) known[d] = get(x[j + steps - 1 - d], p);
+      for (size_t k = 0; k < rows + steps - 1; ++k) {
+        const Pack term = in_register(get(nearest[k], p));
+        for (size_t d = 0; d < steps; ++d) {
+          if (k < d || k - d >= rows) continue;
+          Pack& sum = d % sets == 0 ? sums[k - d][p] : spare[d % sets][k - d][p];
+          sum = fused(known[d], term, sum);
+        }
+      }
+    }
+  }
+  for (size_t set = 1; set < sets; ++set) {
+    for (size_t r = 0; r < rows; ++r) {
+      for (size_t p = 0; p < packs; ++p) sums[r][p] += spare[set][r][p];
+    }
+  }
+}
+
+/// Solves for `rows` values from x[n] on, where n is a multiple of `steps`.
+template <size_t rows, size_t steps>
+inline void renew_block(const Pack* inverse, const Lanes* kernel, size_t reach, size_t n,
+                        Lanes* x) {
+  Pack sums[rows][packs];
+  for (size_t r = 0; r < rows; ++r) {
+    for (size_t p = 0; p < packs; ++p) sums[r][p] = get(x[n + r], p);
+  }
+  add_products<rows, steps>(x, n > reach ? (n - reach) / steps * steps : 0, n, kernel, n, sums);
+  for (size_t r = 0; r < rows; ++r) {
+    for (size_t p = 0; p < packs; ++p) {
+      const Pack known = sums[r][p] * inverse[p];
+      put(x[n + r], p, above(splat(1e-290), known));
+      for (size_t later = r + 1; later < rows; ++later) {
+        sums[later][p] = fused(known, get(kernel[later - r], p), sums[later][p]);
+      }
+    }
+  }
+}
+
+void renew(const Lanes& pivot, const Lanes* kernel, size_t kernel_width, size_t from, size_t to,
+           Lanes* x) {
+  Pack inverse[packs];
+  for (size_t p = 0; p < packs; ++p) inverse[p] = 1 / get(pivot, p);
+  const size_t reach = kernel_width - 1;
+  size_t n = from;
+  for (; n + block <= to; n += block) renew_block<block, block>(inverse, kernel, reach, n, x);
+  if (n + 3 == to) return renew_block<3, block>(inverse, kernel, reach, n, x);
+  if (n + 2 == to) return renew_block<2, block>(inverse, kernel, reach, n, x);
+  if (n + 1 == to) return renew_block<1, block>(inverse, kernel, reach, n, x);
+}
+
+template <size_t rows>
+void convolve_block(const Lanes* x, size_t terms, const Lanes* kernel, size_t n, Lanes* out) {
+  Pack sums[rows][packs] = {};
+  add_products<rows>(x, 0, terms < n ? (terms + rows - 1) / rows * rows : n, kernel, n, sums);
+  for (size_t r = 0; r < rows; ++r) {
+    for (size_t p = 0; p < packs; ++p) {
+      for (size_t j = 0; j <= r && n < terms; ++j) {
+        sums[r][p] = fused(get(x[n + j], p), get(kernel[r - j], p), sums[r][p]);
+      }
+      put(out[n + r], p, sums[r][p]);
+    }
+  }
+}
+
+void convolve(const Lanes* x, size_t terms, const Lanes* kernel, size_t size, Lanes* out) {
+  size_t n = 0;
+  for (; n + block <= size; n += block) convolve_block<block>(x, terms, kernel, n, out);
+  for (; n + 2 <= size; n += 2) convolve_block<2>(x, terms, kernel, n, out);
+  if (n < size) convolve_block<1>(x, terms, kernel, n, out);
+}
+
+void spill(const Lanes* x, const Lanes* terms, const Lanes& rest, size_t size, Lanes& total,
+           Lanes& weighted) {
+  Pack reach[packs];
+  Pack plain[packs];
+  Pack sum[packs];
+  for (size_t p = 0; p < packs; ++p) {
+    reach[p] = get(rest, p);
+    plain[p] = get(total, p);
+    sum[p] = get(weighted, p);
+  }
+  // Terms are added in pairs, which halves the chains of additions.
+  size_t j = 0;
+  for (; j + 2 <= size; j += 2) {
+    for (size_t p = 0; p < packs; ++p) {
+      const Pack nearer = reach[p] + get(terms[size - 1 - j], p);
+      reach[p] += get(terms[size - 1 - j], p) + get(terms[size - 2 - j], p);
+      plain[p] += get(x[j], p) + get(x[j + 1], p);
+      sum[p] += fused(get(x[j], p), nearer, get(x[j + 1], p) * reach[p]);
+    }
+  }
+  for (size_t p = 0; j < size && p < packs; ++p) {
+    plain[p] += get(x[j], p);
+    sum[p] += get(x[j], p) * (reach[p] + get(terms[0], p));
+  }
+  for (size_t p = 0; p < packs; ++p) {
+    put(total, p, plain[p]);
+    put(weighted, p, sum[p]);
+  }
+}
+
+struct ComplexPack {
+  Pack real;
+  Pack imag;
+};
+
+ComplexPack get(const ComplexLanes& from, size_t p) {
+  return {get(from.real, p), get(from.imag, p)};
+}
+
+ComplexPack product_plus(ComplexPack a, ComplexPack b, ComplexPack c) {
+  return {fused(a.real, b.real, fused(-a.imag, b.imag, c.real)),
+          fused(a.real, b.imag, fused(a.imag, b.real, c.imag))};
+}
+
+ComplexPack product(ComplexPack a, ComplexPack b) {
+  return {fused(a.real, b.real, -(a.imag * b.imag)), fused(a.real, b.imag, a.imag * b.real)};
+}
+
+/// Puts q[i + 1] at 2 i and 2 i + 1.
+void quotients_downward(const QuotientSum& sum, Lanes* quotients) {
+  ComplexPack tail[packs] = {};
+  for (size_t i = sum.terms_down > sum.size ? sum.terms_down - 1 : sum.size; i-- > 0;) {
+    for (size_t p = 0; p < packs; ++p) {
+      tail[p] = product_plus(tail[p], get(sum.x, p), {splat(sum.terms[i + 1]), Pack{}});
+      if (i >= sum.size) continue;
+      put(quotients[2 * i], p, tail[p].real);
+      put(quotients[2 * i + 1], p, tail[p].imag);
+    }
+  }
+}
+
+ComplexLanes quotient_sum(const QuotientSum& sum, Lanes* scratch) {
+  if (sum.terms_down > 0) quotients_downward(sum, scratch);
+  ComplexLanes result;
+  for (size_t p = 0; p < packs; ++p) {
+    const ComplexPack x = get(sum.x, p);
+    const Pack norm = x.real * x.real + x.imag * x.imag;
+    const ComplexPack inverse{x.real / norm, -x.imag / norm};
+    const ComplexPack factor = get(sum.factor, p);
+    const auto downward = get(sum.is_downward, p) > Pack{};
+    ComplexPack tail = get(sum.whole, p);
+    ComplexPack power{splat(1), Pack{}};
+    ComplexPack inner{};  // the sum over i so far
+    ComplexPack outer{};  // Horner's rule over j, from the last
+    for (size_t i = 0; i < sum.size; ++i) {
+      tail = product({tail.real - sum.terms[i], tail.imag}, inverse);
+      if (sum.terms_down > 0) {
+        tail = {downward ? get(scratch[2 * i], p) : tail.real,
+                downward ? get(scratch[2 * i + 1], p) : tail.imag};
+      }
+      inner = product_plus(tail, power, inner);
+      power = product(power, factor);
+      const double weight = sum.weights[sum.size - 1 - i];
+      outer = product_plus(outer, factor, {weight * inner.real, weight * inner.imag});
+    }
+    put(result.real, p, outer.real);
+    put(result.imag, p, outer.imag);
+  }
+  return result;
+}
+
+bool mean_formula(const MeanFormula& formula, const double* rates, size_t size, double* means) {
+  const MeanFormula f = formula;  // a copy, which the means cannot overwrite
+  Pack unstable{};
+  const auto at = [&](Pack rate) {
+    const Pack customers = rate * f.batch;
+    const Pack slack = always_fused(-customers, splat(f.mean_service), splat(1));
+    const Pack wait = (f.slope * (customers * f.mean_service) + f.start) / slack + f.delay;
+    const auto is_stable = slack > splat(f.margin);
+    unstable = is_stable ? unstable : splat(1);
+    return is_stable ? (wait + f.service) * (f.per_rate * rate + f.constant) : splat(not_a_number);
+  };
+  size_t i = 0;
+  for (; i + width <= size; i += width) store(means + i, at(load(rates + i)));
+  for (; i < size; ++i) {
+    double same[width];
+    store(same, at(splat(rates[i])));
+    means[i] = same[0];
+  }
+  return total(unstable) == 0;
+}
+
+constexpr LaneKernels table{gamma_counts, cut, renew, convolve, spill, quotient_sum, mean_formula};
+
+}  // namespace
+}  // namespace qcore::detail::QCORE_ISA
+
+namespace qcore::detail {
+
+template <>
+const LaneKernels& compiled_kernels<LaneKernels, InstructionSet::QCORE_ISA>() {
+  return QCORE_ISA::table;
+}
+
+}  // namespace qcore::detail
+
+// NOLINTEND(modernize-avoid-c-arrays)

@@ -1,0 +1,1 @@
+"""Arrival processes other than a constant Poisson rate."""

@@ -1,0 +1,173 @@
+"""A log's timestamps and durations, as numbers on one clock."""
+
+import datetime as dt
+import reprlib
+import sys
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.values import Array, at_index, real
+
+_LARGEST_EXACT = 2**53  # among whole numbers in a double
+_UTC = dt.timezone.utc
+
+
+class Timestamps:
+    """Numbers, datetimes or timedeltas, in any order.
+
+    Datetimes are counted in whole ticks since the earliest, so that decimal times tie exactly.
+
+    Attributes
+    ----------
+    ticks : ndarray
+        The times, in the order given.
+    per_unit : float
+        The ticks in the user's unit of time, which for datetimes is the second.
+    """
+
+    def __init__(self, timestamps: Any) -> None:
+        self._zone = getattr(getattr(timestamps, "dtype", None), "tz", None)
+        self._is_pandas = self._zone is not None
+        if self._is_pandas:
+            timestamps = sys.modules["pandas"].DatetimeIndex(timestamps).tz_convert(None)
+        times = _unmasked("timestamps", timestamps)
+        if times.ndim != 1:
+            raise ValueError(f"timestamps must be a 1-dimensional array, got shape {times.shape}")
+        if times.dtype.kind == "O":
+            times = self._from_objects(times)
+        self._origin: Any = 0
+        self.per_unit = 1.0
+        if times.dtype.kind in "mM":
+            times = self._since_earliest(times)
+        elif times.dtype.kind in "SUT":
+            _refuse_text(times[0] if times.size else "")
+        elif times.dtype.kind in "iu" and times.size and times.min() > _LARGEST_EXACT:
+            self._origin = times.min()
+            times = times - self._origin
+        self.ticks: Array = _floats("timestamps", times)
+
+    def in_units(self) -> Array:
+        """The times in the user's unit, from some origin."""
+        return self.ticks / self.per_unit
+
+    def lengths(self, name: str, value: Any) -> Array:
+        """One length of time, or one for each customer, in ticks."""
+        lengths = _unmasked(name, value)
+        if lengths.ndim > 1:
+            raise ValueError(
+                f"{name} must be one time or a 1-dimensional array, got shape {lengths.shape}"
+            )
+        if lengths.ndim == 1 and len(lengths) != len(self.ticks):
+            raise ValueError(
+                f"{name} must be of the same length as timestamps, {len(self.ticks)}, "
+                f"got {len(lengths)}"
+            )
+        lengths = np.atleast_1d(lengths)
+        if lengths.dtype.kind == "O":
+            _check_present(name, np.array([_is_missing(item) for item in lengths]))
+            if all(isinstance(item, dt.timedelta) for item in lengths):
+                lengths = np.array([_to_numpy(item) for item in lengths])
+        if lengths.dtype.kind == "m":
+            if not self._is_dated():
+                raise TypeError(
+                    f"{name} must be numbers in the unit of the timestamps, as they are"
+                )
+            _check_present(name, np.isnat(lengths))
+            lengths = lengths / np.timedelta64(1, "s")
+        numbers = _floats(name, lengths)
+        if not self._is_dated() or not (numbers >= 0).all():
+            return numbers  # the core's refusal then quotes the value as given
+        ticks = numbers * self.per_unit
+        whole = np.rint(ticks)
+        return np.where(whole / self.per_unit == numbers, whole, ticks)
+
+    def restored(self, ticks: Array) -> Any:
+        """Times of the type that was given, or floats for numbers. NaN is a missing time."""
+        if not self._is_dated():
+            return ticks + self._origin if self._origin else ticks
+        room = np.iinfo(np.int64).max - max(int(self._origin.astype(np.int64)), 0)
+        if (ticks >= room).any():
+            raise ValueError(
+                f"a departure is beyond the range of {self._origin.dtype}; "
+                "with datetimes, durations must be in seconds"
+            )
+        unit, _ = np.datetime_data(self._origin.dtype)
+        times = self._origin + np.rint(ticks).astype(f"m8[{unit}]")
+        if self._is_pandas:
+            utc = sys.modules["pandas"].DatetimeIndex(times.ravel(), tz="UTC")
+            return utc.tz_convert(self._zone).array.reshape(times.shape)
+        if self._zone is None:
+            return times
+        local = np.frompyfunc(lambda t: t and t.replace(tzinfo=_UTC).astimezone(self._zone), 1, 1)
+        return local(times.astype("M8[us]").astype(object))
+
+    def _is_dated(self) -> bool:
+        return isinstance(self._origin, np.datetime64 | np.timedelta64)
+
+    def _since_earliest(self, times: NDArray[Any]) -> NDArray[Any]:
+        _check_present("timestamps", np.isnat(times))
+        # Departures fall between the ticks of a coarse clock.
+        times = times.astype(np.promote_types(times.dtype, f"{times.dtype.kind}8[us]"), copy=False)
+        unit, _ = np.datetime_data(times.dtype)
+        self._origin = times.min() if times.size else np.zeros((), times.dtype)[()]
+        self.per_unit = 1e6 * float(np.timedelta64(1, "us") / np.timedelta64(1, unit))  # type: ignore[call-overload]
+        return np.asarray(times - self._origin).view(np.uint64)
+
+    def _from_objects(self, items: NDArray[Any]) -> NDArray[Any]:
+        _check_present("timestamps", np.array([_is_missing(item) for item in items]))
+        if items.size and isinstance(items[0], str):
+            _refuse_text(items[0])
+        kinds = (dt.date, np.datetime64), (dt.timedelta, np.timedelta64)
+        kind = next((kind for kind in kinds if items.size and isinstance(items[0], kind)), None)
+        if kind is None:
+            return np.array(items.tolist()) if all(type(i) is int for i in items) else items
+        self._zone = getattr(items[0], "tzinfo", None)
+        for i, item in enumerate(items):
+            is_naive = getattr(item, "tzinfo", None) is None
+            if not isinstance(item, kind) or is_naive != (self._zone is None):
+                raise TypeError(
+                    "timestamps must be all of one kind, with a time zone or without, "
+                    f"got {item!r} after {items[0]!r}{at_index((i,))}"
+                )
+        return np.array([_to_numpy(item) for item in items])
+
+
+def _unmasked(name: str, value: Any) -> NDArray[Any]:
+    if np.ma.is_masked(value):
+        _check_present(name, np.ma.getmaskarray(value))
+    return np.asarray(value)
+
+
+def _floats(name: str, array: NDArray[Any]) -> Array:
+    return np.asarray(array if array.dtype == np.float64 else real(name, array))
+
+
+def _is_missing(item: Any) -> bool:
+    # NaN and NaT differ from themselves, and pandas's NA cannot tell.
+    return item is None or ((same := item == item) is not True and same is not np.True_)
+
+
+def _check_present(name: str, missing: NDArray[np.bool_]) -> None:
+    if missing.any():
+        where = at_index((int(missing.argmax()),))
+        raise ValueError(f"{name} must have no missing value; drop or fill it{where}")
+
+
+def _refuse_text(item: object) -> NoReturn:
+    raise TypeError(
+        f"timestamps must be numbers or datetimes, got the text {reprlib.repr(str(item))}; "
+        "parse it first, as with pandas.to_datetime"
+    )
+
+
+def _to_numpy(item: Any) -> Any:
+    """A timedelta, or a datetime in UTC if it has a zone."""
+    if hasattr(item, "to_numpy"):  # pandas's have nanoseconds
+        return item.to_numpy()
+    if isinstance(item, dt.timedelta | np.timedelta64):
+        return np.timedelta64(item)
+    if getattr(item, "tzinfo", None) is not None:
+        item = item.astimezone(_UTC).replace(tzinfo=None)
+    return np.datetime64(item)

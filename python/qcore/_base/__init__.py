@@ -1,0 +1,1 @@
+"""Arguments, immutable values and settings: what every other part uses."""

@@ -1,0 +1,44 @@
+"""The `size` and `random_state` of `rvs`, as SciPy reads them."""
+
+import reprlib
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from .values import Array, real
+
+Size: TypeAlias = int | Sequence[int] | None
+RandomState: TypeAlias = "int | np.random.Generator | np.random.RandomState | None"
+
+
+def uniform_draws(own: tuple[int, ...], size: Size, random_state: RandomState) -> Array:
+    """A new array of uniform numbers, for the draws of variables that have the shape `own`."""
+    shape = own if size is None else _shape_of(size)
+    fits = all(n in (1, wanted) for n, wanted in zip(own[::-1], shape[::-1], strict=False))
+    if len(own) > len(shape) or not fits:
+        raise ValueError(
+            f"size must be a shape to which the variables' shape {own} broadcasts, got {shape}; "
+            f"for that many draws of each, use size={shape + own}"
+        )
+    if random_state is None:
+        return np.asarray(np.random.random_sample(shape))  # noqa: NPY002
+    if isinstance(random_state, np.random.RandomState):
+        return np.asarray(random_state.random_sample(shape))
+    try:
+        generator = np.random.default_rng(random_state)
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            "random_state must be a nonnegative integer, a numpy.random.Generator or None, "
+            f"got {reprlib.repr(random_state)}"
+        ) from None
+    return np.asarray(generator.random(shape))
+
+
+def _shape_of(size: Size) -> tuple[int, ...]:
+    lengths = np.atleast_1d(real("size", size))
+    if lengths.ndim > 1 or not all(n >= 0 and float(n).is_integer() for n in lengths):
+        raise ValueError(
+            f"size must be a whole number or a tuple of them, got {reprlib.repr(size)}"
+        )
+    return tuple(map(int, lengths))

@@ -1,0 +1,65 @@
+"""What to do instead, for the mistakes that are easy to make."""
+
+import datetime
+import functools
+import sys
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+_Method = TypeVar("_Method", bound=Callable[..., None])
+
+DROP_MISSING = "drop the missing values first, as with series.dropna()"
+
+
+def for_non_number(name: str, value: object) -> str:
+    """The end of a message that refuses `value` as a number. It may be empty."""
+    pandas = sys.modules.get("pandas")
+    if pandas is not None and (value is pandas.NA or value is pandas.NaT):
+        return f"; {DROP_MISSING}"
+    if isinstance(value, np.timedelta64 | datetime.timedelta):
+        return (
+            "; give durations as numbers, as from series.dt.total_seconds() or "
+            "array / np.timedelta64(1, 's')"
+        )
+    if isinstance(value, np.datetime64 | datetime.date):
+        return "; subtract timestamps for durations, as in (end - start).dt.total_seconds()"
+    if isinstance(value, str) and value[:1].isdigit():
+        return "; convert text first, as with float or pandas.to_numeric"
+    if isinstance(value, Mapping) and name == "samples":
+        return "; for values with their counts, use Empirical(list(counts), list(counts.values()))"
+    if name == "arrival_rate" and hasattr(value, "cdf"):
+        return "; for a distribution of the gaps between arrivals, use GGc"
+    return ""
+
+
+def is_table_of_counts(value: Any) -> bool:
+    """Whether `value` is a pandas Series as `value_counts` or `groupby(...).size()` makes them."""
+    pandas = sys.modules.get("pandas")
+    if pandas is None or not isinstance(value, pandas.Series):
+        return False
+    is_named = any(name is not None for name in value.index.names)
+    if value.name is None:
+        return is_named and value.dtype.kind in "iu"
+    is_column = isinstance(value.index, pandas.RangeIndex) and value.index.start == 0
+    return value.name in ("count", "proportion") and (is_named or not is_column)
+
+
+def if_miscalled(remedy: str) -> Callable[[_Method], _Method]:
+    """Add `remedy` to Python's error for arguments that do not fit a constructor's signature."""
+
+    def decorate(method: _Method) -> _Method:
+        @functools.wraps(method)
+        def checked(self: object, *args: object, **keywords: object) -> None:
+            try:
+                method(self, *args, **keywords)
+            except TypeError as error:
+                if error.__traceback__ is None or error.__traceback__.tb_next is not None:
+                    raise  # it came from within
+                name = type(self).__name__
+                raise TypeError(f"{error}; {remedy.format(name=name)}") from None
+
+        return cast(_Method, checked)
+
+    return decorate

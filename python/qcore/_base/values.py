@@ -1,0 +1,243 @@
+"""Arguments as the core takes them, and the base of all immutable values.
+
+Only types are checked here. The rules on values are in the core, so both languages share them.
+"""
+
+import functools
+import inspect
+import math
+import numbers
+import reprlib
+import sys
+from collections.abc import Iterator, Mapping, Set
+from decimal import Decimal
+from types import MappingProxyType
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .remedies import for_non_number
+
+Array: TypeAlias = NDArray[np.float64]
+Real: TypeAlias = float | Array
+"""A number, or a read-only array of its own."""
+Result: TypeAlias = Any
+"""A Python scalar if every input was a scalar, and otherwise an array."""
+
+_DOUBLE = np.dtype(np.float64)
+
+
+def real(name: str, value: Any) -> Real:
+    """`value` as a Python number or as a read-only copy in double precision."""
+    if type(value) is float or (type(value) is int and value.bit_length() < 64):
+        return value
+    if type(value) is np.float64:
+        return float(value)
+    if type(value) is np.ndarray and value.dtype is _DOUBLE and value.ndim:
+        return _frozen(value.copy())
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(
+            f"{name} must be a rectangular array, got {reprlib.repr(value)}"
+        ) from error
+    if np.ma.is_masked(value):
+        raise ValueError(masked_message(name))
+    if array.dtype.kind == "O":
+        array = _from_objects(name, array)
+    elif array.dtype.kind not in "iuf":
+        remedy = for_non_number(name, array.flat[0]) if array.size else ""
+        raise TypeError(
+            f"{name} must be a real number or an array of them, got {reprlib.repr(value)}{remedy}"
+        )
+    if array.ndim == 0:
+        return int(array) if array.dtype.kind in "iu" else float(array)
+    return _frozen(np.array(array, dtype=np.float64, order="C"))
+
+
+def _frozen(owned: Array) -> Array:
+    owned.setflags(write=False)
+    # A view of a read-only array cannot be made writeable again.
+    return owned.view()
+
+
+def masked_message(name: str) -> str:
+    return f"{name} must have no masked elements; use its compressed() or filled(value)"
+
+
+def bound(name: str, value: Any) -> Real:
+    """As `real`, but None stands for infinity, in a list too."""
+    if value is None:
+        return math.inf
+    if isinstance(value, list | tuple) or getattr(value, "dtype", None) == np.object_:
+        items = np.array(value, dtype=object)
+        value = np.where(
+            np.vectorize(lambda item: item is None, otypes=[bool])(items), math.inf, items
+        )
+    return real(name, value)
+
+
+def one_number(name: str, value: Any) -> float:
+    """As `real`, for a parameter that does not broadcast."""
+    number = real(name, value)
+    if isinstance(number, np.ndarray):
+        raise TypeError(f"{name} must be one number, got an array of shape {number.shape}")
+    return number
+
+
+def array_of(name: str, value: Any, ndim: int) -> Array:
+    """As `real`, for an array with exactly `ndim` axes."""
+    array = real(name, value)
+    if not isinstance(array, np.ndarray) or array.ndim != ndim:
+        remedy = "; select one column" if ndim == 1 and hasattr(value, "columns") else ""
+        raise ValueError(
+            f"{name} must be a {ndim}-dimensional array, got shape {np.shape(array)}{remedy}"
+        )
+    return array
+
+
+def optional(name: str, value: Any) -> Real | None:
+    """As `real`, for a parameter that may be left out."""
+    return None if value is None else real(name, value)
+
+
+def rows(name: str, value: Any, entry: str) -> Array:
+    """As `real`, for a parameter whose last axis has a number for each `entry`."""
+    array = real(name, value)
+    if not isinstance(array, np.ndarray):
+        raise TypeError(f"{name} must have a number for each {entry}, got {array} alone")
+    return array
+
+
+def row_numbers(array: Any) -> NDArray[np.intp]:
+    """What stands for each of the `rows` in a label."""
+    leading = np.shape(array)[:-1]
+    return np.arange(math.prod(leading)).reshape(leading)
+
+
+def items_of(name: str, value: Any) -> tuple[Any, ...]:
+    """The items of a sequence that has one for each component of a distribution."""
+    if type(value) is list:
+        return tuple(value)
+    if isinstance(value, str | bytes | Mapping | Set) or not np.iterable(value):
+        raise TypeError(f"{name} must be a sequence, got {reprlib.repr(value)}")
+    return tuple(value)
+
+
+def at_index(index: tuple[int, ...]) -> str:
+    """The end of a message about one element, as the core words it."""
+    plain = tuple(map(int, index))
+    return f" (at index {plain[0] if len(plain) == 1 else plain})" if plain else ""
+
+
+def _from_objects(name: str, array: NDArray[Any]) -> Array:
+    converted = np.empty(array.shape)
+    for index, item in np.ndenumerate(array):
+        if isinstance(item, bool | np.timedelta64) or not isinstance(item, numbers.Real | Decimal):
+            raise TypeError(
+                f"{name} must be a real number, got {reprlib.repr(item)}{at_index(index)}"
+                f"{for_non_number(name, item)}"
+            )
+        try:
+            converted[index] = float(item)
+        except OverflowError:
+            raise ValueError(
+                f"{name} must be within the range of a double, "
+                f"got {Decimal(int(array[index])):.3g}{at_index(index)}"
+            ) from None
+    return converted
+
+
+def shown(value: object) -> str:
+    """An argument as it would be typed. Long arrays are abridged."""
+    if isinstance(value, np.ndarray):
+        if value.size <= 50:
+            return repr(value.tolist())
+        return np.array2string(value, separator=", ", threshold=0, max_line_width=sys.maxsize)
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(shown, value))}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{key}: {shown(item)}' for key, item in value.items())}}}"
+    if isinstance(value, np.generic):
+        return repr(value.item())
+    if (arguments := scipy_arguments(value)) is not None:
+        family: Any = getattr(value, "dist", value)
+        name = type(family).__name__ if family.name == "Distribution" else family.name
+        keywords = getattr(value, "kwds", {})
+        parts = (f"{key}=" * (key in keywords) + shown(a) for key, a in arguments.items())
+        return f"{name}({', '.join(parts)})"
+    # The repr of SciPy's newer distributions spells out NumPy's types.
+    return str(value) if type(value).__module__.startswith("scipy.stats") else repr(value)
+
+
+def scipy_arguments(value: Any) -> dict[str, Any] | None:
+    """The arguments of one of SciPy's classic distributions by name, or None if it is not one."""
+    family = getattr(value, "dist", value)
+    if not hasattr(family, "freeze") or not hasattr(family, "shapes"):
+        return None
+    names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    given = dict(zip(names, getattr(value, "args", ()), strict=False))
+    return given | dict(getattr(value, "kwds", {}))
+
+
+def _same(a: object, b: object) -> bool:
+    if isinstance(a, tuple) and isinstance(b, tuple):
+        return len(a) == len(b) and all(map(_same, a, b))
+    if isinstance(a, dict) and isinstance(b, dict):
+        return a.keys() == b.keys() and all(_same(a[key], b[key]) for key in a)
+    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
+        return np.array_equal(np.asarray(a), np.asarray(b))
+    return bool(a == b)
+
+
+def parameter(position: int, doc: str) -> Any:
+    """A read-only attribute that gives one of a `Value`'s arguments."""
+
+    def get(self: "Value") -> object:
+        argument = self._arguments[position]
+        return MappingProxyType(argument) if isinstance(argument, dict) else argument
+
+    return property(get, doc=doc)
+
+
+class Value:
+    """An immutable object that is all in the arguments of its constructor.
+
+    A subclass stores them in `_arguments`, in the order of its signature. They give its repr, its
+    equality and its pickle.
+    """
+
+    __slots__ = ()
+    _arguments: tuple[Any, ...]
+
+    def _given(self) -> Iterator[tuple[str | None, Any]]:
+        """The arguments that differ from their defaults, with their names if they need them."""
+        declared = inspect.signature(type(self)).parameters.values()
+        for spec, argument in zip(declared, self._arguments, strict=True):
+            if spec.default is spec.empty:
+                yield (spec.name if spec.kind is spec.KEYWORD_ONLY else None), argument
+            elif not _same(argument, spec.default):
+                yield spec.name, argument
+
+    def _parameters(self) -> dict[str, Any]:
+        """The arguments that may vary from element to element, by name."""
+        return dict(zip(inspect.signature(type(self)).parameters, self._arguments, strict=True))
+
+    def __repr__(self) -> str:
+        parts = (f"{name}={shown(a)}" if name else shown(a) for name, a in self._given())
+        return f"{type(self).__name__}({', '.join(parts)})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        given = list(self._given())
+        keywords = {name: argument for name, argument in given if name}
+        constructor = functools.partial(type(self), **keywords) if keywords else type(self)
+        return constructor, tuple(argument for name, argument in given if not name)
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and _same(self._arguments, other._arguments)
+
+    def __hash__(self) -> int:
+        return hash(
+            (type(self), *(a for a in self._arguments if isinstance(a, float | int | Value)))
+        )

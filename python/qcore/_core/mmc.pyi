@@ -1,0 +1,45 @@
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from .._base.values import Array, Real
+from .model import Models
+from .schedule import Schedules
+from .variables import Counts, Distributions, Times
+
+class Queues(Models):
+    def abandonment_probability(self) -> Any: ...
+    def wait_of(self, whom: int, /) -> Times: ...
+    def number_at(self, t: Real, initial: Real, /) -> Counts: ...
+    def number_waiting_at(self, t: Real, initial: Real, /) -> Counts: ...
+    def delay_probability_at(self, t: Real, initial: Real, /) -> Any: ...
+    def wait_at(self, t: Real, initial: Real, whom: int, /) -> Times: ...
+    def service_level_at(self, within: Real, t: Real, initial: Real, /) -> Any: ...
+    def summary_by_period(
+        self,
+        names: Sequence[str],
+        periods: int,
+        within: Real | None,
+        initial: Real,
+        advance: Callable[[float], object],
+        /,
+    ) -> dict[str, Any]: ...
+
+def queues(
+    arrival_rate: Real | Schedules,
+    service_rate: Real,
+    servers: Real | Schedules,
+    capacity: Real | Schedules,
+    patience: Distributions | None,
+    nan_if_unstable: bool,
+    /,
+) -> Queues: ...
+def birth_death_queues(
+    arrival_rate: Real,
+    service_rates: Array,
+    capacity: Real,
+    arrival_factors: Array,
+    nan_if_unstable: bool,
+    /,
+) -> Models: ...
+def erlang_b(servers: Real, load: Real, /) -> Any: ...
+def erlang_c(servers: Real, load: Real, /) -> Any: ...

@@ -1,0 +1,16 @@
+from collections.abc import Sequence
+
+from .._base.values import Real
+from .model import Models
+from .variables import Distributions
+
+class Queues(Models):
+    def one_class(self, index: int, /) -> Models: ...
+
+def queues(
+    arrival_rates: Sequence[Real],
+    services: Sequence[Distributions],
+    preemptive: bool,
+    nan_if_unstable: bool,
+    /,
+) -> Queues: ...

@@ -1,0 +1,8 @@
+from typing import Any
+
+from .._base.values import Array, Real
+
+class Schedules:
+    def at(self, t: Real, /) -> Any: ...
+
+def schedules(edges: Array, values: Array, /) -> Schedules: ...

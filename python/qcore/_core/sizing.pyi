@@ -1,0 +1,37 @@
+from collections.abc import Callable
+from typing import Any
+
+from .._base.values import Real
+from .map import Maps
+from .schedule import Schedules
+from .variables import Distributions
+
+class Staffings:
+    def servers_for_rates(self, arrival_rate: Real, service_rate: Real, /) -> Any: ...
+    def servers_for_laws(
+        self, arrivals: Real | Distributions | Maps, service: Distributions, /
+    ) -> Any: ...
+    def rosters(
+        self,
+        arrival_rate: Schedules,
+        periods: int,
+        service_rate: Real,
+        advance: Callable[[float], object],
+        /,
+    ) -> Any: ...
+
+def staffings(
+    service_level: Real | None,
+    within: Real | None,
+    mean_waiting_time: Real | None,
+    utilization: Real | None,
+    blocking: Real | None,
+    abandonment: Real | None,
+    patience: Distributions | None,
+    waiting_room: Real,
+    initial: Real,
+    /,
+) -> Staffings: ...
+def min_capacity(
+    arrivals: Real | Distributions | Maps, service: Distributions, blocking: Real, servers: Real, /
+) -> Any: ...

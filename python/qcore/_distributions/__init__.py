@@ -1,0 +1,1 @@
+"""The laws that models take as input."""

@@ -1,0 +1,150 @@
+"""The fewest servers and the least capacity that meet a target."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .._arrivals.inputs import native_arrivals
+from .._arrivals.map import MAP
+from .._arrivals.schedule import Schedule
+from .._base.progress import share_bar
+from .._base.values import Result, bound, optional, real
+from .._core import mg1 as _mg1
+from .._core import sizing as _sizing
+from .._distributions.families import Exponential
+from .._distributions.inputs import is_distribution, native_batch, native_distribution
+from .vacations import Vacation, native_vacation
+
+
+def min_capacity(
+    arrival_rate: Any,
+    service: Any,
+    *,
+    blocking: ArrayLike,
+    batch: Any = 1,
+    vacation: Vacation | None = None,
+    servers: ArrayLike = 1,
+) -> Result:
+    """Return the smallest capacity whose blocking probability is at most `blocking`.
+
+    Parameters
+    ----------
+    arrival_rate : array_like, distribution or MAP
+        A Poisson rate, or any arrivals that `GGc` takes.
+    service : distribution
+    blocking : array_like
+        The greatest share of customers that may be lost.
+    batch, vacation
+        As for `MG1`. They need a Poisson rate and one server.
+    servers : array_like, default 1
+
+    Returns
+    -------
+    int or ndarray
+        The capacity, which includes those in service.
+
+    Raises
+    ------
+    ValueError
+        If no buffer meets the target. The message gives the lowest loss that any reaches.
+
+    Examples
+    --------
+    >>> import qcore as qc
+    >>> qc.min_capacity(0.9, qc.Deterministic(1), blocking=1e-6)
+    57
+    """
+    times, target = native_distribution("service", service), real("blocking", blocking)
+    count = real("servers", servers)
+    if not _is_process(arrival_rate) and isinstance(count, int | float) and count == 1:
+        policy = None if vacation is None else native_vacation(vacation)
+        rate = real("arrival_rate", arrival_rate)
+        return _mg1.min_capacity(rate, times, target, native_batch(batch)[1], policy)
+    if vacation is not None or not (isinstance(batch, int | float) and batch == 1):
+        raise NotImplementedError("batch and vacation need a Poisson arrival_rate and servers=1")
+    process = native_arrivals("arrival_rate", arrival_rate)[1]
+    return _sizing.min_capacity(process, times, target, count)
+
+
+def min_servers(
+    arrivals: Any,
+    service: Any,
+    /,
+    *,
+    service_level: ArrayLike | None = None,
+    within: ArrayLike | None = None,
+    mean_waiting_time: ArrayLike | None = None,
+    utilization: ArrayLike | None = None,
+    blocking: ArrayLike | None = None,
+    abandonment: ArrayLike | None = None,
+    patience: Any = None,
+    waiting_room: ArrayLike | None = None,
+    initial: ArrayLike = 0,
+) -> Result:
+    """Return the fewest servers that meet every target named. Equality meets a target.
+
+    Parameters
+    ----------
+    arrivals, service
+        Two rates, as for `MMc`, of which the first may be a `Schedule`. Or arrivals and a
+        distribution of service times, as for `GGc`.
+    service_level, within : array_like, optional
+        The least share of all arrivals whose service starts within that time.
+    mean_waiting_time, utilization, blocking, abandonment : array_like, optional
+        The greatest values allowed. `blocking` needs `waiting_room`, and `abandonment` needs
+        `patience`.
+    patience : distribution, optional
+        How long a customer will wait for service to start.
+    waiting_room : array_like, optional
+        The places beyond the servers. By default there is no bound.
+    initial : array_like, default 0
+        The customers present at a schedule's first edge.
+
+    Returns
+    -------
+    int, ndarray or Schedule
+        For a `Schedule` of arrivals, the servers on the same edges, from the exact queue over time.
+        Each period meets the targets, and none can lose a server without some period missing them.
+        Several rosters can be minimal in that sense, and a later release may give another.
+
+    Examples
+    --------
+    100 calls in 30 minutes, of 3 minutes each, with 80% answered in 20 seconds:
+
+    >>> import qcore as qc
+    >>> qc.min_servers(100 / 30, 1 / 3, service_level=0.8, within=1 / 3)
+    14
+    """
+    targets = _sizing.staffings(
+        optional("service_level", service_level),
+        optional("within", within),
+        optional("mean_waiting_time", mean_waiting_time),
+        optional("utilization", utilization),
+        optional("blocking", blocking),
+        optional("abandonment", abandonment),
+        None if patience is None else native_distribution("patience", patience),
+        bound("waiting_room", waiting_room),
+        real("initial", initial),
+    )
+    if isinstance(arrivals, Schedule):
+        return _roster(targets, arrivals, service)
+    if _is_process(arrivals) or is_distribution(service):
+        process = native_arrivals("arrivals", arrivals)[1]
+        return targets.servers_for_laws(process, native_distribution("service", service))
+    return targets.servers_for_rates(real("arrivals", arrivals), real("service", service))
+
+
+def _is_process(arrivals: object) -> bool:
+    return isinstance(arrivals, MAP) or is_distribution(arrivals)
+
+
+def _roster(targets: _sizing.Staffings, arrivals: Schedule, service: Any) -> Schedule:
+    if isinstance(service, Exponential):
+        service = 1 / service.mean()
+    elif is_distribution(service):
+        raise NotImplementedError(
+            "a Schedule needs exponential service: give the rate, one over the mean service time"
+        )
+    periods, rate = len(arrivals.edges) - 1, real("service", service)
+    with share_bar() as advance:
+        return Schedule(arrivals.edges, targets.rosters(arrivals._native, periods, rate, advance))

@@ -1,0 +1,97 @@
+"""A model's usual means and probabilities, by name."""
+
+import functools
+from collections.abc import Iterator, Mapping
+from dataclasses import make_dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.optional import require
+from .._base.values import Result
+
+
+@functools.cache
+def _row_type(names: tuple[str, ...]) -> type:
+    return make_dataclass("Row", names)
+
+
+class Summary(Mapping[str, Result]):
+    """A model's `summary`: a mapping that prints as a table. Its keys are attributes too.
+
+    ``pandas.DataFrame(summary)`` has a column for each name, and a row for each model.
+    To compare several, use ``pandas.DataFrame([first, second], index=labels)``.
+
+    Examples
+    --------
+    >>> import qcore as qc
+    >>> summary = qc.MMc(2, 1, 4).summary(within=0.5)
+    >>> summary.utilization, round(summary["service_level"], 3)
+    (0.5, 0.936)
+    """
+
+    def __init__(self, results: Mapping[str, Result]) -> None:
+        self._results = dict(results)
+
+    def __getitem__(self, name: str) -> Result:
+        return self._results[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._results)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def __getattr__(self, name: str) -> Result:
+        if not name.startswith("_") and name in self:
+            return self[name]
+        raise AttributeError(f"a summary has no {name!r}")
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Summary, (dict(self),)
+
+    def __repr__(self) -> str:
+        width = max(map(len, self), default=0)
+        return "\n".join(f"{name:{width}}  {_text(value)}" for name, value in self.items())
+
+    def __array__(self, dtype: object = None, copy: object = None) -> NDArray[np.object_]:
+        # pandas makes rows of dataclasses. It would refuse a dict of scalars or of matrices.
+        columns = [np.ravel(value).tolist() for value in self.values()]
+        return np.fromiter(map(_row_type(tuple(self)), *columns), dtype=object)
+
+    def to_dict(self) -> dict[str, Result]:
+        """Return the results as a plain `dict`."""
+        return dict(self)
+
+    def to_frame(self) -> Any:
+        """Return a `pandas.DataFrame` with a row for each model, indexed by its position.
+
+        With several axes of models, the index has a level for each.
+        """
+        pandas, shape = require("pandas"), np.shape(self["load"])
+        index = pandas.MultiIndex.from_product(map(range, shape)) if len(shape) > 1 else None
+        return pandas.DataFrame({name: np.ravel(value) for name, value in self.items()}, index)
+
+
+class _Columns(dict[str, Result], Summary):
+    """The summary of a one-dimensional array. Being a dict, it gives pandas whole columns."""
+
+    __repr__ = Summary.__repr__
+
+
+def summary_from(results: dict[str, Result]) -> Summary:
+    """From scalars, or from arrays of one shape."""
+    return _Columns(results) if np.ndim(results["load"]) == 1 else Summary(results)
+
+
+def _text(value: Result) -> str:
+    if np.ndim(value) == 0:
+        return f"{value:.6g}"
+    cells = [f"{number:>11.6g}" for number in np.ravel(value)[:7]]
+    if np.size(value) > 7:
+        cells[5:] = ["  ...", f"{np.ravel(value)[-1]:>11.6g}"]
+    return " ".join(cells)

@@ -1,0 +1,1 @@
+"""Numerical tools that are tied to no model."""

@@ -1,0 +1,1 @@
+"""Random variables: the inputs of models, and their results."""
