@@ -120,3 +120,15 @@ def test_arrays_broadcast_and_pickle():
 def test_bad_input_is_named(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+def test_draws_follow_numpys_seeds_as_those_of_a_distribution_do():
+    process = qc.MAP.modulated([1, 9], [[-0.1, 0.1], [0.3, -0.3]])
+    np.random.seed(3)  # noqa: NPY002
+    assert_allclose(process.rvs(5), process.rvs(5, np.random.RandomState(3)), rtol=0)
+
+
+def test_a_fit_that_misses_the_logs_waits_warns():
+    clockwork_after_a_burst = np.r_[np.zeros(1000), np.arange(200_000.0)]
+    with pytest.warns(qc.AccuracyWarning, match="use replay"):
+        qc.MAP.fit(clockwork_after_a_burst)

@@ -152,3 +152,9 @@ def test_a_missing_timestamp_is_named(use, timestamps):
 def test_bad_input_is_named(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+@pytest.mark.parametrize(("unit", "seconds"), [("100ns", 1e-7), ("10ms", 0.01), ("15m", 900)])
+def test_a_clock_may_tick_in_multiples_of_a_unit(unit, seconds):
+    log = qc.replay(np.array([0, 10], f"M8[{unit}]"), 25 * seconds)
+    assert_allclose(log["wait"], [0, 15 * seconds], rtol=1e-12)

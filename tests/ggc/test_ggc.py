@@ -144,3 +144,16 @@ def test_a_slow_cycle_through_overload(load):
         qc.GGc(cycle, law).waiting_time() for law in (disguised, qc.Erlang(2, rate=rate))
     )
     assert_allclose(by_work.moment([1, 2]), by_phases.moment([1, 2]), rtol=1e-8)
+
+
+@pytest.mark.parametrize("arrivals", [BURSTS, qc.Erlang(2, mean=1)])
+def test_no_capacity_suits_a_service_of_infinite_mean(arrivals):
+    with pytest.raises(qc.UnstableQueueError, match="finite mean"):
+        qc.min_capacity(arrivals, qc.Pareto(0.9, 1), blocking=0.01)
+
+
+def test_the_search_for_servers_stays_within_what_can_be_solved():
+    # It would stride from 2 servers to 4, and 20 phases on four have too many states.
+    service = qc.Erlang(20, mean=1)
+    servers = qc.min_servers(0.9, service, service_level=0.9, within=0)
+    assert servers == 3 == qc.min_servers(0.9, 1, service_level=0.9, within=0)

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 import qcore as qc
 from numpy.testing import assert_allclose
+from reference import chains
 from reference.chains import Explored
 from scipy import integrate, linalg, sparse, stats
 from scipy.sparse.linalg import splu
@@ -567,3 +568,16 @@ def test_a_vacation_too_short_for_the_tables_is_refused():
     pause = qc.MultipleVacations(qc.Deterministic(1e-100), limit=3)
     with pytest.raises(ValueError, match="at least 1e-60"):
         qc.MG1(0.1, qc.Exponential(mean=1), vacation=pause).switch_rate()
+
+
+@pytest.mark.parametrize(("limit", "target"), [(2, 1e-25), (8, 1e-40)])
+def test_the_least_capacity_meets_a_tiny_target(limit, target):
+    unit = chains.Phases.erlang(1, 1)
+    capacity = qc.min_capacity(
+        0.3, EXP, blocking=target, vacation=qc.MultipleVacations(EXP, limit=limit)
+    )
+    less, enough = (
+        chains.Chain(0.3, unit, room, vacation=unit, repeats=True, limit=limit).blocking()
+        for room in (capacity - 1, capacity)
+    )
+    assert enough <= target < less

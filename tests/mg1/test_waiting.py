@@ -263,3 +263,8 @@ def test_closed_form_means_of_an_array_match_a_buffer_that_never_fills(batch, va
     for name in "load", "throughput", "utilization":
         assert_allclose(getattr(queue, name)()[..., :-1], getattr(bounded, name)(), rtol=1e-11)
     assert (queue.load()[..., -1] >= 7).all()
+
+
+def test_the_density_of_a_constant_service_wait_vanishes_far_out():
+    wait = qc.MG1(0.2, qc.Deterministic(1), batch=2).waiting_time()
+    assert_allclose(wait.pdf([1e9, 1e20]), 0, atol=1e-300)

@@ -94,3 +94,10 @@ def test_a_schedule_copies_its_arrays_and_keeps_whole_numbers_whole():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_roster_has_room_for_those_present_at_its_start():
+    calls = qc.Schedule([0, 1, 2], [3, 4])
+    staff = qc.min_servers(calls, 1, service_level=0.8, within=0.3, waiting_room=2, initial=50)
+    day = qc.MMc(calls, 1, staff, capacity=qc.Schedule(staff.edges, staff.values + 2))
+    assert min(day.summary(within=0.3, initial=50)["service_level"]) >= 0.8

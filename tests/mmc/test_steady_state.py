@@ -164,3 +164,10 @@ def test_the_largest_sizes_have_their_limits():
     assert_allclose(qc.erlang_b([1e300, 5], [1e300, 1e308]), [(2 / np.pi / 1e300) ** 0.5, 1])
     with pytest.raises(ValueError, match="servers"):
         qc.erlang_c(1e308, 1e308)
+
+
+def test_a_short_sojourn_of_impatient_customers_keeps_its_digits():
+    # With patience as long as service, every customer stays an exponential time.
+    sojourn, x = qc.MMc(3, 1, 2, patience=MINUTE).sojourn_time(), np.logspace(-100, 1.5, 40)
+    assert_allclose(sojourn.cdf(x), -np.expm1(-x), rtol=1e-11)
+    assert_allclose(sojourn.pdf(x), np.exp(-x), rtol=1e-11)

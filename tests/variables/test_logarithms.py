@@ -134,3 +134,12 @@ def test_an_unstable_element_is_nan():
     queue = qc.MG1([0.5, 2], EXPONENTIAL, on_unstable="nan")
     for values in *logs_of(queue.waiting_time(), 1), queue.number_in_system().logpmf(1):
         assert np.isnan(values).tolist() == [False, True]
+
+
+@pytest.mark.parametrize("stiffness", [1e3, 1e6, 1e9])
+def test_a_stiff_phase_type_keeps_its_slow_rate_past_underflow(stiffness):
+    rates, x = np.array([1 / stiffness, stiffness]), stiffness * np.array([1e3, 1e12, 1e100])
+    for start, rate in zip(np.eye(2), rates, strict=True):
+        law = qc.PhaseType(start, -np.diag(rates))
+        assert_allclose(law.logsf(x), -rate * x, rtol=1e-10)
+        assert_allclose(law.logpdf(x), np.log(rate) - rate * x, rtol=1e-10)

@@ -2,14 +2,20 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "numerics/sum.hpp"
 
 namespace qcore::detail {
 namespace {
 
-/// Past this many jumps an exponent could overflow, and a logarithm is in proportion to the time.
-constexpr double most_jumps = 0x1p60;
+/// A probability whose logarithm is below this is dropped, before its exponent overflows.
+constexpr double least_log = -0x1p60;
+/// Once that of survival is below this, a logarithm is in proportion to the time.
+constexpr double linear_log = -0x1p56;
+/// It cannot be so before this many doublings, and a double counts no more jumps than the second.
+constexpr int least_linear_doublings = 56;
+constexpr int most_doublings = 1023;
 
 }  // namespace
 
@@ -60,24 +66,42 @@ ExtendedChain::Rows ExtendedChain::after_jumps(Rows rows, Extended mean) const {
   return rows;
 }
 
+/// Each squaring would double the error of a row's sum, which is a slow rate of absorption.
+ExtendedChain::Rows ExtendedChain::normalized(Rows rows) const {
+  for (std::size_t start = 0; start < rows.size(); start += size_) {
+    const std::span row = std::span(rows).subspan(start, size_);
+    const Extended total = std::accumulate(row.begin(), row.end(), Extended());
+    for (Extended& entry : row) entry = entry.log() < least_log ? 0 : entry / total;
+  }
+  return rows;
+}
+
 /// The transitions over 2^doublings mean times between jumps.
 const ExtendedChain::Rows& ExtendedChain::leap(int doublings) const {
   return leaps_.get(doublings, [&] {
-    if (doublings > 0) return product(leap(doublings - 1), leap(doublings - 1));
+    if (doublings > 0) return normalized(product(leap(doublings - 1), leap(doublings - 1)));
     Rows rows(size_ * size_);
     for (std::size_t i = 0; i < size_; ++i) rows[i * (size_ + 1)] = 1;
-    rows = after_jumps(std::move(rows), 1);
-    rows.back() = 1;  // what is never left must stay exactly so
-    return rows;
+    return normalized(after_jumps(std::move(rows), 1));
   });
+}
+
+/// `time`, or an earlier one from which on the logarithms are in proportion to it.
+double ExtendedChain::followed_until(const Rows& start, double time) const {
+  for (int k = least_linear_doublings; std::ldexp(1 / pace_, k) < time; ++k) {
+    const Rows row = product(start, leap(k));
+    const Extended survival = std::accumulate(row.begin(), row.end() - 1, Extended());
+    if (survival.log() < linear_log || k == most_doublings) return std::ldexp(1 / pace_, k);
+  }
+  return time;
 }
 
 double ExtendedChain::log_expectation(const Vector& initial, double time,
                                       const Vector& weights) const {
-  const double reached = std::min(time, most_jumps / pace_);
-  double whole = std::floor(pace_ * reached);
   Rows row(initial.begin(), initial.end());
   row.resize(size_);
+  const double reached = followed_until(row, time);
+  double whole = std::floor(pace_ * reached);
   row = after_jumps(std::move(row), Extended(pace_) * reached - whole);
   for (int k = 0; whole > 0; ++k, whole = std::floor(whole / 2)) {
     if (std::fmod(whole, 2) == 1) row = product(row, leap(k));

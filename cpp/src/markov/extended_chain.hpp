@@ -25,7 +25,9 @@ class ExtendedChain {
 
   [[nodiscard]] Rows product(const Rows& rows, const Rows& matrix) const;
   [[nodiscard]] Rows after_jumps(Rows rows, Extended mean) const;
+  [[nodiscard]] Rows normalized(Rows rows) const;
   [[nodiscard]] const Rows& leap(int doublings) const;
+  [[nodiscard]] double followed_until(const Rows& start, double time) const;
 
   std::size_t size_;  ///< the phases and absorption
   double pace_ = 0;   ///< jumps per unit time

@@ -17,11 +17,13 @@ inline constexpr double negligible = 1e-20;
 inline constexpr double vanishing = 1e-314;
 
 inline constexpr double recursion_tolerance = 1e-10;  // relative
+inline constexpr double quadrature_tolerance = 1e-8;  // relative, where a general law is integrated
 inline constexpr double inversion_tolerance = 1e-9;   // absolute
 inline constexpr double empirical_tolerance = 1e-6;   // absolute, with an Empirical input
 inline constexpr double tail_tolerance = 1e-6;        // relative, for light tails
 
 inline constexpr std::size_t max_capacity = 10'000'000;
+inline constexpr std::size_t max_servers = 100'000'000;
 inline constexpr std::size_t max_threshold = 1'000'000;
 inline constexpr std::size_t max_limit = 2048;
 inline constexpr std::size_t max_batch = 1'000'000'000;

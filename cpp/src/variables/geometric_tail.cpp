@@ -14,6 +14,8 @@ class TailedCount final : public CountLaw {
 
   Support support() const override { return support_; }
 
+  double truncation_error() const override { return solved().dropped; }
+
   Extended moment(std::size_t order) const override {
     return order == 1 && mean_ ? *mean_ : moment_about(0, 0, order);
   }
@@ -54,6 +56,7 @@ class TailedCount final : public CountLaw {
     CountTable table;
     double ratio;
     double complement;
+    double dropped;  ///< about the probability that lay beyond an end of the window
 
     [[nodiscard]] double last() const { return first + static_cast<double>(table.size()) - 1; }
     [[nodiscard]] double log_ratio() const {
@@ -69,8 +72,12 @@ class TailedCount final : public CountLaw {
     return solved_.get([&] {
       TailedWindow made = weights_();
       const double beyond = made.beyond();
+      // A geometric tail that falls to 1e-19 within the window has a 44th of its length as its
+      // mean. A power of the distance weighs it up to four times as much.
+      const double dropped = made.floor * (1 + static_cast<double>(made.window.mass.size()) / 10);
       return Solved{static_cast<double>(made.window.first),
-                    CountTable(std::move(made.window.mass), beyond), made.ratio, made.complement};
+                    CountTable(std::move(made.window.mass), beyond), made.ratio, made.complement,
+                    dropped};
     });
   }
 
@@ -78,26 +85,20 @@ class TailedCount final : public CountLaw {
   Extended moment_about(double centre, double offset, std::size_t order) const {
     const Solved& law = solved();
     const Extended table = law.table.moment_about(centre - law.first, offset, order);
+    if (law.dropped > 0 && law.last() < support_.high) {
+      const Extended missed = law.dropped * power(Extended(law.last() + 1 - centre), order);
+      report_error((missed / std::max(abs(table), Extended(1))).value(), inversion_tolerance,
+                   "so high a moment depends on probabilities that are too small to be followed");
+    }
     if (law.table.beyond() == 0) return table;
     // Past the table N = last + 1 + J. The geometric J is 0, or else 1 + J again.
     std::vector<Extended> geometric{1};
+    const auto known = [&](std::size_t k) { return term_at(geometric, k); };
     for (std::size_t k = 1; k <= order; ++k) {
-      geometric.push_back(shifted_moment(geometric, 1, k) * (law.ratio / law.complement));
+      geometric.push_back(shifted_moment(known, 1, k).value * (law.ratio / law.complement));
     }
     const double start = law.last() + 1 - centre - offset;
-    return table + shifted_moment(geometric, start, order) * law.table.beyond();
-  }
-
-  /// E[(J + shift)^order], from as many moments of J as are given.
-  static Extended shifted_moment(const std::vector<Extended>& moments, double shift,
-                                 std::size_t order) {
-    Extended total;
-    Extended factor = 1;  // C(order, k) shift^(order - k)
-    for (std::size_t k = order + 1; k-- > 0;) {
-      total += factor * term_at(moments, k);
-      factor *= shift * (static_cast<double>(k) / static_cast<double>(order - k + 1));
-    }
-    return total;
+    return table + shifted_moment(known, start, order).value * law.table.beyond();
   }
 
   std::function<TailedWindow()> weights_;

@@ -13,6 +13,7 @@ struct TailedWindow {
   StateWindow window;
   double ratio = 0;
   double complement = 1;  ///< 1 - ratio
+  double floor = 0;       ///< weights up to this were dropped from the window's ends
 
   /// The weight past the window.
   [[nodiscard]] double beyond() const {

@@ -71,14 +71,8 @@ Extended IntegratedTime::central_moment(std::size_t order) const {
     if (std::abs(panel.interval.high - mean) < std::abs(centre - mean))
       centre = panel.interval.high;
   }
-  const Extended offset = moment_about(centre, 1);
-  Extended total;
-  Extended factor = 1;  // C(order, k) (-offset)^k
-  for (std::size_t k = 0; k < order; ++k) {
-    total += factor * moment_about(centre, order - k);
-    factor *= -offset * (static_cast<double>(order - k) / static_cast<double>(k + 1));
-  }
-  return total + factor;
+  const auto about_centre = [&](std::size_t k) { return moment_about(centre, k); };
+  return shifted_moment(about_centre, -about_centre(1), order).value;
 }
 
 Transform IntegratedTime::transform(Complex s) const {

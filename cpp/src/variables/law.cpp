@@ -37,16 +37,8 @@ class UndefinedCount final : public Undefined<CountLaw> {
 Extended Law::central_moment(std::size_t order) const {
   const Extended top = moment(order);
   if (!top.is_finite()) return top;
-  const Extended mean = moment_among(1, order);
-  Extended sum = top;
-  Extended size = top;
-  Extended factor = 1;  // C(order, k) (-mean)^k
-  for (std::size_t k = 1; k <= order; ++k) {
-    factor *= -mean * (static_cast<double>(order - k + 1) / static_cast<double>(k));
-    const Extended term = k == order ? factor : factor * moment_among(order - k, order);
-    sum += term;
-    size += abs(term);
-  }
+  const auto raw = [&](std::size_t k) { return k == order ? top : moment_among(k, order); };
+  auto [sum, size] = shifted_moment(raw, -raw(1), order);
   if (order % 2 == 0 && sum < 0) sum = 0;
   // A third moment may be near zero, so it is judged against the variance.
   const Extended scale = order == 3 ? abs(sum) + power(sqrt(central_moment(2)), 3) : sum;
@@ -123,14 +115,20 @@ double TimeLaw::quantile(double p, Side side) const {
 }
 
 double CountLaw::quantile(double p, Side side) const {
+  // Near 1 the other side has the digits.
+  const bool direct = p <= 0.5;
+  const double target = direct ? p : 1 - p;
+  // The slack lets ppf(cdf(n)) be n, though the two sides round differently.
+  const double slack = std::min(4 * epsilon * p, target / 4);
+  double error_at_high = 0;
   const auto reached = [&](double n) {
-    // Near 1 the other side has the digits.
-    const bool direct = p <= 0.5;
-    const double value = probability_anywhere(n, direct ? side : opposite(side));
-    const double target = direct ? p : 1 - p;
-    // The slack lets ppf(cdf(n)) be n, though the two sides round differently.
-    const double slack = 4 * epsilon * p;
-    return (side == Side::lower) == direct ? value >= target - slack : value <= target + slack;
+    const auto [value, report, error] = Probability::of(
+        *this, [&] { return probability_anywhere(n, direct ? side : opposite(side)); });
+    report_error(report);
+    const bool is_reached =
+        (side == Side::lower) == direct ? value >= target - slack : value <= target + slack;
+    if (is_reached) error_at_high = error;
+    return is_reached;
   };
   const Support range = support();
   double low = range.low - 1;
@@ -139,11 +137,16 @@ double CountLaw::quantile(double p, Side side) const {
     if (high > 1e307) return infinity;
     low = std::exchange(high, std::min(high + step, range.high));
   }
-  while (true) {
-    const double middle = std::floor(low / 2 + high / 2);
-    if (middle <= low || middle >= high) return high;
+  for (double middle = 0; middle = std::floor(low / 2 + high / 2), low < middle && middle < high;) {
     (reached(middle) ? high : low) = middle;
   }
+  if (error_at_high > target / 10) {
+    report_error(error_at_high, target / 10,
+                 "the quantile's level is too near the absolute error of this count's "
+                 "probabilities; ask for a less extreme one",
+                 high);
+  }
+  return high;
 }
 
 Complex CountLaw::generating_function(Complex z) const {

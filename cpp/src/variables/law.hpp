@@ -56,6 +56,8 @@ class Law {
   /// underflows.
   [[nodiscard]] virtual double log_probability(double x, Side side) const;
 
+  /// For a law whose tables are cut short: the absolute error that this leaves in a probability.
+  [[nodiscard]] virtual double truncation_error() const { return 0; }
   /// Whether x, just below the support, is its start but for rounding.
   [[nodiscard]] virtual bool rounds_to_start(double /*x*/) const { return false; }
 
@@ -102,6 +104,54 @@ class CountLaw : public Law {
   /// By default, a search on `probability`.
   [[nodiscard]] double quantile(double p, Side side) const override;
 };
+
+/// Whether this is the absolute error of a probability that came from inversion.
+[[nodiscard]] inline bool is_from_inversion(const ErrorReport& report) {
+  return report.error > 0 && report.tolerance >= inversion_tolerance && report.tolerance < 1 &&
+         report.tolerance != quadrature_tolerance;
+}
+
+/// A probability or a density of a law, with its absolute error if it has no relative accuracy.
+struct Probability {
+  double value;
+  ErrorReport report;  ///< not yet passed on
+  double absolute_error;
+
+  template <class Function>
+  [[nodiscard]] static Probability of(const Law& law, const Function& function) {
+    ErrorReport report;
+    const double value = [&] {
+      const ErrorCapture capture(report);
+      return function();
+    }();
+    return {value, report, law.truncation_error() + (is_from_inversion(report) ? report.error : 0)};
+  }
+
+  /// The absolute error that is promised of it.
+  [[nodiscard]] double tolerance() const {
+    return is_from_inversion(report) ? report.tolerance : inversion_tolerance;
+  }
+};
+
+/// E[(X + shift)^order], and the sum of its terms' sizes, which tells how much has cancelled.
+struct ShiftedMoment {
+  Extended value;
+  Extended size;
+};
+
+/// From `moment(k)` = E[X^k], for k from `order` down to 1.
+template <class Moment>
+[[nodiscard]] ShiftedMoment shifted_moment(const Moment& moment, Extended shift,
+                                           std::size_t order) {
+  ShiftedMoment total;
+  Extended factor = 1;  // C(order, k) shift^k
+  for (std::size_t k = 0; k <= order && !factor.is_zero(); ++k) {
+    const Extended term = k == order ? factor : factor * moment(order - k);
+    total = {total.value + term, total.size + abs(term)};
+    factor *= shift * (static_cast<double>(order - k) / static_cast<double>(k + 1));
+  }
+  return total;
+}
 
 /// Raw moments that come from a series, which is expanded to a power of two and kept.
 class SeriesMoments {

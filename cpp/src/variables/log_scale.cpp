@@ -9,7 +9,6 @@
 #include <cmath>
 
 #include "numerics/logarithms.hpp"
-#include "variables/summed_moment.hpp"
 
 namespace qcore::detail {
 namespace {
@@ -59,17 +58,14 @@ bool is_exact_zero(const Law& law, double x) {
 
 double checked_log(const Law& law, const std::function<double(double)>& value, double x,
                    FarTail tail) {
-  ErrorReport report;
-  const double plain = [&] {
-    const ErrorCapture capture(report);
-    return std::max(value(x), 0.0);
-  }();
-  const bool is_noisy = is_from_inversion(report) && report.error > least_plain;
+  const Probability found = Probability::of(law, [&] { return std::max(value(x), 0.0); });
+  const double plain = found.value;
+  const bool is_noisy = found.absolute_error > least_plain;
   if (plain >= least_plain || std::isnan(plain) || is_noisy) {
-    report_error(report);
-    if (is_noisy) {
-      report_error(report.error / plain, log_allowance * report.tolerance,
-                   "the logarithm magnifies the absolute error of inversion", x);
+    report_error(found.report);
+    if (is_noisy && !(plain == 0 && law.truncation_error() > 0 && is_exact_zero(law, x))) {
+      report_error(found.absolute_error / plain, log_allowance * found.tolerance(),
+                   "the logarithm magnifies the absolute error of so small a value", x);
     }
     return std::log(plain);
   }

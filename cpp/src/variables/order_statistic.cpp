@@ -29,26 +29,24 @@ class OrderStatistic final : public CountLaw {
 
   /// At least `rank` draws are at most x: a binomial tail, or an incomplete beta function.
   double probability(double x, Side side) const override {
-    ErrorReport report;
-    const auto [lower, upper] = [&] {
-      const ErrorCapture capture(report);
-      return std::pair(parent_->probability_anywhere(x, Side::lower),
-                       parent_->probability_anywhere(x, Side::upper));
-    }();
-    const auto shifted = [&, p = lower, q = upper](double shift) {
+    double upper = 0;
+    const Probability lower = Probability::of(*parent_, [&] {
+      upper = parent_->probability_anywhere(x, Side::upper);
+      return parent_->probability_anywhere(x, Side::lower);
+    });
+    const auto shifted = [&, p = lower.value, q = upper](double shift) {
       const double less = std::clamp(p + shift, 0.0, 1.0);
       const double more = std::clamp(q - shift, 0.0, 1.0);
       return side == Side::lower ? at_least(below_, above_, less, more)
                                  : at_least(above_, below_, more, less);
     };
-    if (is_from_inversion(report)) {
-      const double error = report.error + aliasing_error;
-      const char* const magnified =
-          "so many draws magnify the absolute error of an inverted distribution";
-      report_error(std::abs(shifted(error) - shifted(-error)) / 2, report.tolerance,
+    const ErrorReport& report = lower.report;
+    if (!is_from_inversion(report)) report_error(report);
+    if (lower.absolute_error > 0) {
+      const double error = lower.absolute_error + (is_from_inversion(report) ? aliasing_error : 0);
+      const char* const magnified = "so many draws magnify the absolute error of a probability";
+      report_error(std::abs(shifted(error) - shifted(-error)) / 2, lower.tolerance(),
                    report.error > report.tolerance ? report.cause : magnified);
-    } else {
-      report_error(report);
     }
     return shifted(0);
   }

@@ -85,11 +85,10 @@ class SideSum {
   }
 
   void look_ahead() {
-    ErrorReport report;
-    const ErrorCapture capture(report);
-    tail_.value = law_.probability_anywhere(place(distance_), side_);
-    tail_.error = is_from_inversion(report) ? report.error : 0;
-    if (tail_.error > 0) tolerance_ = report.tolerance;
+    const Probability tail =
+        Probability::of(law_, [&] { return law_.probability_anywhere(place(distance_), side_); });
+    tail_ = {tail.value, tail.absolute_error};
+    if (tail_.error > 0) tolerance_ = tail.tolerance();
   }
 
   const CountLaw& law_;
@@ -119,16 +118,8 @@ SideSum lower_side(const CountLaw& law, double median, const Power& weight) {
 PartialSum guided_rest(const TailGuide& guide, double median, const Power& weight,
                        double distance) {
   const CountLaw& law = *guide.law;
-  Extended whole;
-  Extended size;
-  Extended factor = 1;  // C(order, k) (-centre)^k
-  for (std::size_t k = 0; k <= weight.order; ++k) {
-    const Extended term = k == weight.order ? factor : factor * law.moment(weight.order - k);
-    whole += term;
-    size += abs(term);
-    factor *= -(weight.centre + weight.offset) * static_cast<double>(weight.order - k) /
-              static_cast<double>(k + 1);
-  }
+  const auto [whole, size] = shifted_moment([&](std::size_t k) { return law.moment(k); },
+                                            -(weight.centre + weight.offset), weight.order);
   const SideSum lower = lower_side(law, median, weight);
   SideSum upper(law, median, weight, Side::upper);
   while (upper.distance() < distance) upper.add_block(0);

@@ -30,9 +30,4 @@ struct TailGuide {
 [[nodiscard]] Extended summed_moment(const CountLaw& law, double median, const Power& weight,
                                      const TailGuide& guide);
 
-/// Whether this is the absolute error of a probability that came from inversion.
-[[nodiscard]] inline bool is_from_inversion(const ErrorReport& report) {
-  return report.error > 0 && report.tolerance >= inversion_tolerance && report.tolerance < 1;
-}
-
 }  // namespace qcore::detail

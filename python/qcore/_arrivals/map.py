@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._base.draws import RandomState, draw_seeds
 from .._base.progress import progress_bar
 from .._base.values import Array, Result, Value, one_number, parameter, real
 from .._core import logs as _logs
@@ -78,8 +79,8 @@ class MAP(Value):
     def fit(cls, timestamps: ArrayLike, *, states: int | None = None) -> MAP:
         """Return a process that has a log's rate, and queues as the log does.
 
-        It follows the mean and the tail of the log's own queue, at loads from 0.02 to 0.9. The same
-        log always gives the same process. Check it with `replay` and `plot`.
+        It follows the mean and the tail of the log's own queue, at loads from 0.02 to 0.9. On one
+        machine, the same log always gives the same process. Check it with `replay` and `plot`.
 
         Parameters
         ----------
@@ -88,6 +89,11 @@ class MAP(Value):
             ones arrive together.
         states : int, optional
             From 1 to 64. By default, the fewest that fit, up to 32.
+
+        Warns
+        -----
+        AccuracyWarning
+            If `states` is not given, and the best fit's waits miss the log's by a factor over 2.
 
         Examples
         --------
@@ -141,7 +147,7 @@ class MAP(Value):
         """
         return self._native.dispersion(real("window", window))
 
-    def rvs(self, size: int, random_state: Any = None) -> Array:
+    def rvs(self, size: int, random_state: RandomState = None) -> Array:
         """Return the timestamps of the first `size` arrivals after time 0, in the steady state.
 
         Parameters
@@ -151,8 +157,8 @@ class MAP(Value):
         random_state : int, numpy.random.Generator or numpy.random.RandomState, optional
         """
         count, shape = one_number("size", size), self._native.shape
-        seeds = np.random.default_rng(random_state).integers(2**63, size=math.prod(shape))
-        runs = [self._native.simulate(i, count, int(seed)) for i, seed in enumerate(seeds)]
+        seeds = draw_seeds(math.prod(shape), random_state)
+        runs = [self._native.simulate(i, count, seed) for i, seed in enumerate(seeds)]
         return np.reshape(runs, (*shape, int(count)))
 
     def plot(self, timestamps: ArrayLike | None = None, *, ax: Axes | None = None) -> Axes:

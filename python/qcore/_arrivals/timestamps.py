@@ -111,6 +111,7 @@ class Timestamps:
         # Departures fall between the ticks of a coarse clock.
         times = times.astype(np.promote_types(times.dtype, f"{times.dtype.kind}8[us]"), copy=False)
         unit, _ = np.datetime_data(times.dtype)
+        times = times.astype(f"{times.dtype.kind}8[{unit}]", copy=False)  # a tick may be 100 ns
         self._origin = times.min() if times.size else np.zeros((), times.dtype)[()]
         self.per_unit = 1e6 * float(np.timedelta64(1, "us") / np.timedelta64(1, unit))  # type: ignore[call-overload]
         return np.asarray(times - self._origin).view(np.uint64)

@@ -2,7 +2,7 @@
 
 import reprlib
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -21,18 +21,29 @@ def uniform_draws(own: tuple[int, ...], size: Size, random_state: RandomState) -
             f"size must be a shape to which the variables' shape {own} broadcasts, got {shape}; "
             f"for that many draws of each, use size={shape + own}"
         )
+    return np.asarray(_source(random_state).random(shape))
+
+
+def draw_seeds(count: int, random_state: RandomState) -> list[int]:
+    """Seeds for the core's own generator."""
+    source = _source(random_state)
+    draw = source.integers if isinstance(source, np.random.Generator) else source.randint
+    return [int(seed) for seed in draw(2**63, size=count, dtype=np.int64)]
+
+
+def _source(random_state: RandomState) -> Any:
+    """A generator of either of NumPy's kinds. None is the global one, which `seed` sets."""
     if random_state is None:
-        return np.asarray(np.random.random_sample(shape))  # noqa: NPY002
+        return np.random
     if isinstance(random_state, np.random.RandomState):
-        return np.asarray(random_state.random_sample(shape))
+        return random_state
     try:
-        generator = np.random.default_rng(random_state)
+        return np.random.default_rng(random_state)
     except (TypeError, ValueError) as error:
         raise type(error)(
             "random_state must be a nonnegative integer, a numpy.random.Generator or None, "
             f"got {reprlib.repr(random_state)}"
         ) from None
-    return np.asarray(generator.random(shape))
 
 
 def _shape_of(size: Size) -> tuple[int, ...]:

@@ -122,6 +122,11 @@ def items_of(name: str, value: Any) -> tuple[Any, ...]:
         return tuple(value)
     if isinstance(value, str | bytes | Mapping | Set) or not np.iterable(value):
         raise TypeError(f"{name} must be a sequence, got {reprlib.repr(value)}")
+    if hasattr(value, "columns"):  # iteration would give their labels
+        raise TypeError(
+            f"{name} must be a sequence, got a table; use table.to_numpy() for an item from each "
+            "row, or table.to_numpy().T for one from each column"
+        )
     return tuple(value)
 
 

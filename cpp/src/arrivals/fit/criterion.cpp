@@ -19,8 +19,8 @@ constexpr double peakedness_tolerance = 0.25;
 /// this many times the arrival rate cost as much as one tolerance.
 constexpr double dear_rates = 2000;
 
-/// Past this many tolerances, a main error weighs more than its square, and another less. Like the
-/// tolerances, it was set on the logs of benchmarks/synthetic_logs.py.
+/// With e an error in tolerances and this c, a main residual is e sqrt(1 + (e / c)^2), and another
+/// is c asinh(e / c). Like the tolerances, it was set on the logs of benchmarks/synthetic_logs.py.
 constexpr double large_error = 3;
 
 /// A model's queue grows without bound as the load nears 1, and a log's cannot.
@@ -89,9 +89,9 @@ Residuals FitCriterion::weighed(Residuals errors) const {
   return {std::move(errors.values), chained(std::move(errors.jacobian), std::move(slopes))};
 }
 
-// Each state makes queues dearer to solve, so the tolerances widen: the main ones to a factor
-// of 1.1 at 2 states, and of 1.2 at 16. A log that needs many states is not Poisson, and what looks
-// like noise in it is traffic.
+// Each state makes queues dearer to solve, so the tolerances widen with the states n: the main ones
+// by the factor 1 + n / 12, which allows a ratio of 1.1 at 2 states and of 1.2 at 16. The allowance
+// for noise is that of Poisson arrivals over n, since a log that needs many states is not Poisson.
 bool FitCriterion::is_met(const TransitionRates& rates) const {
   const Vector misses = errors(rates).values;
   const auto states = static_cast<double>(rates.size());
@@ -101,6 +101,17 @@ bool FitCriterion::is_met(const TransitionRates& rates) const {
     if (!(std::abs(misses[k]) * targets_[k].tolerance <= allowed)) return false;
   }
   return true;
+}
+
+double FitCriterion::worst_factor(const TransitionRates& rates) const {
+  const Vector misses = errors(rates).values;
+  double worst = 0;
+  for (std::size_t k = 0; k < targets_.size(); ++k) {
+    const Target& target = targets_[k];
+    if (target.is_main)
+      worst = std::max(worst, std::abs(misses[k]) * target.tolerance - target.noise);
+  }
+  return std::exp(worst);
 }
 
 }  // namespace qcore::detail

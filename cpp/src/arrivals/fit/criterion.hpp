@@ -24,6 +24,8 @@ class FitCriterion {
 
   /// Whether more states would only follow the log's own noise, or gain little.
   [[nodiscard]] bool is_met(const TransitionRates& rates) const;
+  /// The greatest factor between the process's main measures and the log's, beyond the log's noise.
+  [[nodiscard]] double worst_factor(const TransitionRates& rates) const;
 
  private:
   struct Target {

@@ -19,6 +19,8 @@ namespace {
 constexpr std::size_t max_fitted_states = 64;
 /// Unless told, it stops here. With more, a queue of several servers has too many states to solve.
 constexpr std::size_t most_chosen_states = 32;
+/// A chosen fit warns if its waits are further from the log's than this factor.
+constexpr double poor_fit = 2;
 /// Below this many states, twice as many regimes are tried, and judged by what they can become.
 constexpr std::size_t first_states = 4;
 
@@ -61,16 +63,17 @@ Candidate adjusted(const FitCriterion& criterion, const TransitionRates& rates, 
   return {UnitProcess(rates.with_logarithms(best.point)).rates, best.cost};
 }
 
-/// A lull or a burst, of any length from a few gaps to a good part of the log.
+/// A lull or a burst, of any length from a few gaps to a good part of the log. These are only
+/// starting points, over the ranges of the regimes in the logs of benchmarks/synthetic_logs.py.
 Regime drawn_regime(UniformDraws& uniform, double gaps) {
   const auto between = [&](double low, double high) {
     return low * std::pow(high / low, uniform());
   };
   const bool is_lull = uniform() < 0.25;
   const double rate = is_lull ? between(0.01, 0.7) : 1 + between(0.5, uniform() < 0.6 ? 5 : 200);
-  const double pace = std::max(rate, 1.0);
-  return {rate, between(1, std::max(gaps / 10, 2.0)) / pace,
-          between(is_lull ? 0.1 : 0.02, 0.5) / pace};
+  const double speed = std::max(rate, 1.0);
+  return {rate, between(1, std::max(gaps / 10, 2.0)) / speed,
+          between(is_lull ? 0.1 : 0.02, 0.5) / speed};
 }
 
 std::vector<Candidate> regime_candidates(const TransitionRates& rates, std::size_t count,
@@ -185,6 +188,11 @@ MAP fit_arrivals(Vector timestamps, std::optional<Whole> states,
   while (fit.rates.size() < most && (states || !criterion.is_met(fit.rates))) {
     fit = with_another_state(criterion, fit.rates, uniform);
     on_state();
+  }
+  if (!states) {
+    report_error(criterion.worst_factor(fit.rates), poor_fit,
+                 "the fit's waits miss the log's own by this factor, as with a strong trend or one "
+                 "vast burst; fit a steadier part of the log, or use replay");
   }
   return at_rate(fit.rates, rate);
 }

@@ -94,7 +94,7 @@ bool meets(const Summary& results, const Staffing& targets) {
 }
 
 std::size_t least_enough(const std::function<bool(std::size_t)>& enough, std::size_t least,
-                         std::size_t guess) {
+                         std::size_t guess, std::size_t solvable) {
   // The answer lies from `low` to `high`.
   std::size_t low = least;
   std::size_t high = std::clamp(guess, least, max_servers);
@@ -108,7 +108,7 @@ std::size_t least_enough(const std::function<bool(std::size_t)>& enough, std::si
                                   " servers: check that the rates are in the same unit of time");
     }
     low = high + 1;
-    high = std::min(high + stride, max_servers);
+    high = std::min(high + stride, high < solvable ? solvable : max_servers);
   }
   for (std::size_t stride = 1; low == least && low < high; stride *= 2) {
     const std::size_t fewer = high - std::min(stride, high - low);
@@ -122,13 +122,13 @@ std::size_t least_enough(const std::function<bool(std::size_t)>& enough, std::si
 }
 
 std::size_t fewest_servers(const std::function<Model(std::size_t, Whole)>& model, double load,
-                           const Staffing& staffing) {
+                           const Staffing& staffing, std::size_t solvable) {
   const auto enough = [&](std::size_t servers) {
     const double capacity = static_cast<double>(servers) + staffing.waiting_room.value();
     return model_meets(model(servers, capacity), staffing);
   };
   const double guess = std::min(load, static_cast<double>(max_servers));
-  return least_enough(enough, 1, static_cast<std::size_t>(guess) + 1);
+  return least_enough(enough, 1, static_cast<std::size_t>(guess) + 1, solvable);
 }
 
 }  // namespace qcore::detail

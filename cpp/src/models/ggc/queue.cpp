@@ -22,7 +22,7 @@ bool is_exponential(const std::shared_ptr<const PhaseRepresentation>& law) {
 
 Queue::Queue(const GGcParameters& parameters)
     : service(Access::share<InputLaw>(parameters.service)),
-      servers(check_whole("servers", parameters.servers, 1, max_servers)),
+      servers(check_whole("servers", parameters.servers, 1, max_capacity)),
       capacity(check_capacity(parameters.capacity)),
       on_unstable(parameters.on_unstable),
       service_phases(service->phase_type()) {
@@ -59,7 +59,7 @@ bool Queue::is_stable() const {
 }
 
 std::string QueueSolver::stability_condition() const {
-  if (queue_.service->mean() == infinity) return "a steady state needs services of a finite mean";
+  if (queue_.service->mean() == infinity) return needs_finite_mean;
   return "with no capacity a steady state needs a load below the number of servers, " +
          std::to_string(queue_.servers);
 }

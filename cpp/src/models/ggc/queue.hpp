@@ -10,7 +10,7 @@
 
 namespace qcore::detail::ggc {
 
-inline constexpr std::size_t max_servers = 10'000'000;
+inline constexpr const char* needs_finite_mean = "a steady state needs services of a finite mean";
 
 /// The checked parameters of a `GGc`.
 struct Queue {

@@ -3,8 +3,10 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "models/common/stability.hpp"
 #include "models/common/staffing.hpp"
 #include "models/ggc/map_g_1/solver.hpp"
+#include "models/ggc/map_ph_c/levels.hpp"
 #include "models/ggc/methods.hpp"
 #include "numerics/checks.hpp"
 #include "qcore/capacity.hpp"
@@ -59,9 +61,10 @@ std::size_t min_capacity(const Arrivals& arrivals, const Distribution& service, 
   if (queue.is_poisson() && queue.servers == 1)
     return min_capacity({queue.rate, service, blocking});
   if (!(blocking >= 1e-300 && blocking <= 1)) refuse("blocking", "between 1e-300 and 1", blocking);
+  if (service.mean() == infinity) refuse_unstable(infinity, ggc::needs_finite_mean);
   const auto count = static_cast<double>(queue.servers);
   // An overloaded queue loses what its servers could not serve if they never rested.
-  const double lowest = queue.load() < infinity ? std::max(0.0, 1 - count / queue.load()) : 0;
+  const double lowest = std::max(0.0, 1 - count / queue.load());
   if (blocking <= lowest) {
     refuse("blocking", "above the lowest loss that any buffer reaches, " + to_text(lowest),
            blocking);
@@ -108,7 +111,9 @@ std::size_t min_servers(const Arrivals& arrivals, const Distribution& service,
   const auto model = [&](std::size_t servers, Whole capacity) -> Model {
     return GGc({arrivals, service, servers, capacity});
   };
-  return fewest_servers(model, queue.load(), staffing);
+  const bool by_phases = queue.has_markov_arrivals() && queue.service_phases;
+  return fewest_servers(model, queue.load(), staffing,
+                        by_phases ? ggc::most_servers(queue, staffing.waiting_room) : max_servers);
 }
 
 }  // namespace qcore

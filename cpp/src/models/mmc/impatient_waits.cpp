@@ -39,8 +39,7 @@ class ImpatientWait final : public IntegratedTime {
   double typical_value() const override { return offered_().means().offered; }
 
   double probability(double x, Side side) const override {
-    report_error(offered_().noise(), inversion_tolerance,
-                 "the waits last for too many services for double precision", x);
+    offered_().report_noise(x);
     return (side == Side::lower ? at_once_ : 0) + delayed_ * given_delay(x, side);
   }
 
@@ -49,9 +48,7 @@ class ImpatientWait final : public IntegratedTime {
     if (whom_ == WaitOf::offered) return delayed_ * wait.density(x);
     const double served = wait.density(x) * patience_at(queue_, x).stays;
     if (whom_ == WaitOf::served) return delayed_ * served;
-    const double waiting = wait.outcomes(x, Side::upper).all();
-    const double leaving = waiting > 0 ? waiting * queue_.patience->density_anywhere(x) : 0;
-    return delayed_ * (leaving + (whom_ == WaitOf::accepted ? served : 0));
+    return delayed_ * (wait.abandonment_density(x) + (whom_ == WaitOf::accepted ? served : 0));
   }
 
   /// An atom of the patience is met exactly, not bracketed.
@@ -67,14 +64,13 @@ class ImpatientWait final : public IntegratedTime {
 
   double given_delay(double x, Side side) const {
     const OfferedWait& wait = offered_();
-    if (whom_ == WaitOf::abandoned && side == Side::upper) return wait.abandons_after(x);
+    if (whom_ == WaitOf::abandoned) {
+      return side == Side::upper ? wait.abandons_after(x) : wait.abandons_by(x);
+    }
     const Outcomes outcomes = wait.outcomes(x, side);
     if (whom_ == WaitOf::offered) return outcomes.all();
     if (whom_ == WaitOf::served) return outcomes.served;
     const PatienceAt patience = patience_at(queue_, x);
-    if (whom_ == WaitOf::abandoned) {
-      return outcomes.abandoned + patience.gone * wait.outcomes(x, Side::upper).all();
-    }
     return patience.stays * outcomes.all() + (side == Side::lower ? patience.gone : 0);
   }
 
@@ -108,14 +104,13 @@ class ImpatientSojourn final : public TimeLaw {
   }
 
   double probability(double x, Side side) const override {
-    const double waiting = accepted_.probability_anywhere(x, side);
-    return side == Side::upper ? waiting + in_service(x) : waiting - in_service(x);
+    if (side == Side::upper) return accepted_.probability_anywhere(x, side) + services(x).running;
+    offered_().report_noise(x);
+    return delayed_ * offered_().abandons_by(x) + services(x).completed;
   }
 
   double density(double x) const override {
-    const double leaving =
-        accepted_.density_anywhere(x) - served_share_ * served_.density_anywhere(x);
-    return std::max(leaving, 0.0) + rate_ * in_service(x);
+    return delayed_ * offered_().abandonment_density(x) + rate_ * services(x).running;
   }
 
   Transform transform(Complex s) const override {
@@ -125,23 +120,24 @@ class ImpatientSojourn final : public TimeLaw {
   }
 
  private:
-  /// The chance of being in service, this long after arriving.
-  double in_service(double x) const {
+  /// This long after arriving.
+  Services services(double x) const {
     const OfferedWait& wait = offered_();
     const Vector& cuts = wait.cuts();
-    const Vector& at_cuts = in_service_.get([&] {
-      Vector made{0};
+    const auto& at_cuts = at_cuts_.get([&] {
+      std::vector<Services> made(1);
       for (std::size_t i = 1; i < cuts.size(); ++i) {
         check_interrupt();
-        made.push_back(made.back() * std::exp(-rate_ * (cuts[i] - cuts[i - 1])) +
-                       wait.discounted_served({cuts[i - 1], cuts[i]}, rate_));
+        made.push_back(made.back().after(rate_ * (cuts[i] - cuts[i - 1])) +
+                       wait.services({cuts[i - 1], cuts[i]}, rate_));
       }
       return made;
     });
     const std::size_t i = wait.panel_of(x);
-    const double since = i + 1 < cuts.size() ? wait.discounted_served({cuts[i], x}, rate_) : 0;
-    return at_once_ * std::exp(-rate_ * x) +
-           delayed_ * (at_cuts[i] * std::exp(-rate_ * (x - cuts[i])) + since);
+    const Services since = i + 1 < cuts.size() ? wait.services({cuts[i], x}, rate_) : Services();
+    const Services later = at_cuts[i].after(rate_ * (x - cuts[i])) + since;
+    return Services{at_once_}.after(rate_ * x) +
+           Services{delayed_ * later.running, delayed_ * later.completed};
   }
 
   double rate_;
@@ -152,7 +148,7 @@ class ImpatientSojourn final : public TimeLaw {
   double served_share_;
   double at_once_;
   double delayed_;
-  Lazy<Vector> in_service_;  ///< at the cuts, given a delay
+  Lazy<std::vector<Services>> at_cuts_;  ///< given a delay
 };
 
 }  // namespace

@@ -26,6 +26,10 @@ constexpr std::array narrow_weights{0.17392742256872692, 0.32607257743127305, 0.
                                     0.17392742256872692};
 constexpr double narrow_change = 0.05;
 
+/// A count that is further than this from its mean has a Poisson probability under exp(-740), by
+/// Bernstein's inequality for large means and by Stirling's formula for small ones.
+double poisson_reach(double mean) { return 40 * std::sqrt(mean) + 300; }
+
 /// Calls `visit(x, weight, patience)` at the nodes of a range within one panel. `slope` bounds
 /// that of the integrand's logarithm where the patience has no mass.
 template <class Visit>
@@ -126,10 +130,11 @@ double OfferedWait::log_weight() const {
   return panels_.top + std::log(queue_.full_rate() / scale_);
 }
 
-double OfferedWait::noise() const {
+void OfferedWait::report_noise(double x) const {
   // The exponent is a difference of two terms of this size. Its errors at the nodes of a panel
   // partly cancel.
-  return epsilon * queue_.full_rate() * panels_.peak / 4;
+  report_error(epsilon * queue_.full_rate() * panels_.peak / 4, inversion_tolerance,
+               "the waits last for too many services for double precision", x);
 }
 
 double OfferedWait::density(double x, const PatienceAt& patience) const {
@@ -168,6 +173,16 @@ Outcomes OfferedWait::outcomes(double x, Side side) const {
   return above_[i + 1] + integrate({x, cuts()[i + 1]}).first;
 }
 
+double OfferedWait::abandons_by(double x) const {
+  return outcomes(x, Side::lower).abandoned +
+         patience_at(queue_, x).gone * outcomes(x, Side::upper).all();
+}
+
+double OfferedWait::abandonment_density(double x) const {
+  const double waiting = outcomes(x, Side::upper).all();
+  return waiting > 0 ? waiting * queue_.patience->density_anywhere(x) : 0;
+}
+
 double OfferedWait::abandons_after(double x) const {
   if (x >= cuts().back()) return 0;
   const std::size_t next = panel_of(x) + 1;
@@ -175,28 +190,30 @@ double OfferedWait::abandons_after(double x) const {
   return integrate({x, cuts()[next]}).second + between * above_[next].all() + abandons_after_[next];
 }
 
-double OfferedWait::discounted_served(Interval range, double rate) const {
-  // The discount falls by exp(-8) over each part. After nine it outweighs any rise of the density.
-  double total = 0;
-  for (double part = 0, high = range.high; part < 9 && high > range.low; ++part) {
+Services OfferedWait::services(Interval range, double rate) const {
+  // The chance that a service still runs falls by exp(-8) over each part. After nine that outweighs
+  // any rise of the density.
+  Services total;
+  double high = range.high;
+  for (int part = 0; part < 9 && high > range.low; ++part) {
     const double low = std::max(high - 8 / rate, range.low);
     for_nodes(queue_, {low, high}, 2 * queue_.full_rate() + queue_.arrival_rate,
               [&](double x, double weight, const PatienceAt& patience) {
-                total += weight * density(x, patience) * patience.stays *
-                         std::exp(-rate * (range.high - x));
+                const Services started{weight * density(x, patience) * patience.stays};
+                total = total + started.after(rate * (range.high - x));
               });
     high = low;
   }
+  if (high > range.low) total.completed += integrate({range.low, high}).first.served;
   return total;
 }
 
 void OfferedWait::add_counts(Interval range, StateWindow& counts) const {
-  // A Poisson probability that does not vanish has a count within 38 sqrt(y) + 250 of its mean y,
-  // which bounds the slope of its logarithm. Near zero it is a power, of a low degree or too small
-  // to matter.
+  // The reach of a Poisson law bounds the slope of a probability's logarithm in its mean. Near zero
+  // it is a power, of a low degree or too small to matter.
   const double low = queue_.arrival_rate * patience_at(queue_, range.low).held;
   const double high = queue_.arrival_rate * patience_at(queue_, range.high).held;
-  const double change = high > 0 ? (high - low) * (38 * std::sqrt(high) + 250) / high : 0;
+  const double change = high > 0 ? (high - low) * poisson_reach(high) / high : 0;
   const double early = queue_.arrival_rate * patience_at(queue_, 1 / queue_.full_rate()).held / 4;
   if (change > 20 && high > early) {
     const double middle = range.low + range.half_width();
@@ -226,7 +243,7 @@ StateWindow OfferedWait::number_waiting() const {
   const auto bound = [&](double x, double sign) {
     const double y = queue_.arrival_rate * patience_at(queue_, x).held;
     const double start = std::min(y, static_cast<double>(queue_.room));
-    const double count = start + sign * (40 * std::sqrt(start) + 300);
+    const double count = start + sign * poisson_reach(start);
     return static_cast<std::size_t>(std::clamp(count, 0.0, static_cast<double>(queue_.room)));
   };
   const std::size_t least = bound(cuts()[first], -1);

@@ -2,6 +2,7 @@
 
 // The offered wait V of an accepted customer who finds every server busy, for any patience T.
 
+#include <cmath>
 #include <vector>
 
 #include "markov/birth_death.hpp"
@@ -19,6 +20,20 @@ struct Outcomes {
   [[nodiscard]] double all() const { return served + abandoned; }
 };
 
+/// The chances of being in service at a time, and of having been served by then.
+struct Services {
+  double running = 0;
+  double completed = 0;
+
+  /// This many mean services later, with none started meanwhile.
+  [[nodiscard]] Services after(double means) const {
+    return {running * std::exp(-means), completed - running * std::expm1(-means)};
+  }
+  [[nodiscard]] Services operator+(Services other) const {
+    return {running + other.running, completed + other.completed};
+  }
+};
+
 class OfferedWait {
  public:
   /// The density is followed down to this logarithm of a share of its peak: to underflow, or far
@@ -33,17 +48,21 @@ class OfferedWait {
   [[nodiscard]] const Vector& cuts() const { return panels_.cuts; }
   /// The logarithm of the chance of such an arrival, over that of finding nobody waiting.
   [[nodiscard]] double log_weight() const;
-  /// An estimate of the probabilities' absolute error, which grows with the length of the waits.
-  [[nodiscard]] double noise() const;
+  /// Reports the probabilities' absolute error at x, which grows with the length of the waits.
+  void report_noise(double x) const;
 
   [[nodiscard]] double density(double x) const;
   [[nodiscard]] Outcomes total() const { return below_.back(); }
   /// For V <= x, or V > x.
   [[nodiscard]] Outcomes outcomes(double x, Side side) const;
+  /// P(T <= x, T < V), and its derivative.
+  [[nodiscard]] double abandons_by(double x) const;
+  [[nodiscard]] double abandonment_density(double x) const;
   /// P(x < T < V).
   [[nodiscard]] double abandons_after(double x) const;
-  /// E[exp(-rate (high - V)); V < T], for V in a range within one panel.
-  [[nodiscard]] double discounted_served(Interval range, double rate) const;
+  /// The chance of starting a service of this `rate` in a range within one panel, by whether that
+  /// is over at the range's end.
+  [[nodiscard]] Services services(Interval range, double rate) const;
   /// The last cut that is at most x.
   [[nodiscard]] std::size_t panel_of(double x) const;
 

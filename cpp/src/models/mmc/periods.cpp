@@ -188,6 +188,7 @@ PeriodResults results_of(const Timeline& timeline, const PeriodRun& run, bool me
   const double busy = average.expect([&](double n) { return std::min(n, servers); });
   const double waiting = average.expect([&](double n) { return std::max(n - servers, 0.0); });
   const double accepted = average.between(0, queue.capacity()).total();
+  if (accepted > 0) report_rare_condition(accepted, "almost nobody is accepted in a period");
   const auto share = [](double value) { return std::min(value, 1.0); };
   PeriodResults results{
       {.load = queue.load(),

@@ -59,6 +59,12 @@ class RosterSearch {
  private:
   std::size_t& servers(std::size_t i) { return timeline_.periods[i].servers; }
 
+  /// The first period must have room for those present at its start.
+  std::size_t least_servers(std::size_t i) const {
+    const double beyond_room = staffing_.initial.value() - staffing_.waiting_room.value();
+    return i == 0 && beyond_room > 0 ? static_cast<std::size_t>(beyond_room) : 0;
+  }
+
   std::size_t steady_servers(const Queue& queue) const {
     std::size_t fewest = 0;
     min_servers({&queue.arrival_rate, 1}, {&queue.service_rate, 1}, staffing_, {&fewest, 1});
@@ -100,7 +106,7 @@ class RosterSearch {
       best = std::move(run);
       return true;
     };
-    const std::size_t fewest = least_enough(enough, 0, servers(i));
+    const std::size_t fewest = least_enough(enough, least_servers(i), servers(i));
     servers(i) = fewest;
     runs_.push_back(std::move(best).value());
   }
@@ -120,7 +126,7 @@ class RosterSearch {
   }
 
   bool try_removing(std::size_t i) {
-    if (servers(i) == 0) return false;
+    if (servers(i) == least_servers(i)) return false;
     --servers(i);
     if (adopts_change(i, i)) return true;
     ++servers(i);
@@ -130,7 +136,7 @@ class RosterSearch {
   /// One server more in this period, for two fewer in the period after it or before it.
   bool try_exchange(std::size_t i) {
     for (const std::size_t other : {i + 1, i - 1}) {
-      if (other >= count_ || servers(other) < 2) continue;
+      if (other >= count_ || servers(other) < least_servers(other) + 2) continue;
       ++servers(i);
       servers(other) -= 2;
       if (adopts_change(std::min(i, other), std::max(i, other))) return true;

@@ -37,6 +37,12 @@ struct Timeline {
 /// The number present in a period, from this law at its start.
 [[nodiscard]] BirthDeathEvolution number_present(const Queue& queue, StateWindow start);
 
+/// Reports the error of a result that is conditional on an event of this chance.
+inline void report_rare_condition(double chance, const char* cause) {
+  // The masses that are dropped over a stride's jumps add up to about a thousand floors.
+  report_error(1000 * BirthDeathEvolution::floor / chance, inversion_tolerance, cause);
+}
+
 /// Customers who arrive together, followed until their service first starts.
 ///
 /// Those who come later cannot pass them, and whoever loses a server returns ahead of them. So the

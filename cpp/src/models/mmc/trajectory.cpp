@@ -63,8 +63,7 @@ StateWindow Trajectory::seen_at(Moment moment) const {
   const double accepted = seen.total();
   // If the system is surely full, the first to be accepted will find one place free.
   if (accepted == 0) return {std::max<std::size_t>(capacity, 1) - 1, {1}};
-  report_error(100 * BirthDeathEvolution::floor / accepted, inversion_tolerance,
-               "almost nobody is accepted at that time");
+  report_rare_condition(accepted, "almost nobody is accepted at that time");
   seen.scale(1 / accepted);
   return seen;
 }
@@ -77,7 +76,8 @@ Count Trajectory::excess_at(Moment moment, std::size_t level) const {
     if (has_begun && queue.arrival_rate > 0) most = std::max(most, queue.capacity());
   }
   const auto weights = [self = shared_from_this(), moment, level] {
-    return TailedWindow{self->present_at(moment).excess(level)};
+    return TailedWindow{.window = self->present_at(moment).excess(level),
+                        .floor = BirthDeathEvolution::floor};
   };
   return tailed_count(
       weights,

@@ -67,8 +67,7 @@ class TransientWait final : public IntegratedTime {
     if (!is_conditional()) return 1;
     const double share = ended(stages().back());
     if (share == 0) refuse_nobody(whom_);
-    report_error(1000 * BirthDeathEvolution::floor / share, inversion_tolerance,
-                 "too few customers are of that kind to give their wait");
+    report_rare_condition(share, "too few customers are of that kind to give their wait");
     return share;
   }
 

@@ -112,15 +112,34 @@ class ArrivalsDuring final : public TabulatedCount {
     const std::vector<Estimate> found = invert_pgf(scaled, n, 1e300);
     for (std::size_t k = 0; k < n.size(); ++k) {
       const double unit = first * std::exp(-n[k] * log_radius());
-      if (found[k].error * unit < tails[k].error) tails[k].value = found[k].value * unit;
+      if (found[k].error * unit < tails[k].error) {
+        tails[k] = {found[k].value * unit, found[k].error * unit};
+      }
     }
+  }
+
+  /// Their absolute error is reported, unless they all have a light tail's relative accuracy.
+  std::vector<Estimate> tails_of(const Vector& n) const {
+    ErrorReport report;
+    std::vector<Estimate> tails;
+    {
+      const ErrorCapture capture(report);
+      tails = invert_pgf([&](Complex z) { return tails_at(z); }, n);
+      if (tails.back().value < least_plain_tail) refine(tails, n);
+    }
+    const auto is_relative = [](Estimate tail) {
+      return tail.error <= std::max(tail_tolerance * tail.value, vanishing);
+    };
+    if (report.error > report.tolerance || !std::ranges::all_of(tails, is_relative)) {
+      report_error(report);
+    }
+    return tails;
   }
 
   CountTable tabulate(std::size_t size) const override {
     Vector n(size);
     std::iota(n.begin(), n.end(), 0.0);
-    std::vector<Estimate> tails = invert_pgf([&](Complex z) { return tails_at(z); }, n);
-    if (tails.back().value < least_plain_tail) refine(tails, n);
+    const std::vector<Estimate> tails = tails_of(n);
     Vector mass(size);
     double tail = std::max(tails.back().value, 0.0);
     const double beyond = tail;

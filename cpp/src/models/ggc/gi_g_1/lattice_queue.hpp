@@ -29,7 +29,6 @@ class LatticeQueue {
   /// `tolerance` is the promise for probabilities.
   LatticeQueue(DiscreteStep step, double tolerance);
 
-  [[nodiscard]] const DiscreteStep& step() const { return step_; }
   [[nodiscard]] double error() const { return error_; }
   [[nodiscard]] const Count& wait() const { return wait_; }
   /// The number present at a random time, or without the one in service the number waiting.

@@ -11,7 +11,9 @@ namespace qcore::detail::ggc {
 
 /// Given the promise for probabilities: that for moments, which is relative, and the error to which
 /// transforms are sampled.
-[[nodiscard]] inline double moment_tolerance(double promise) { return std::max(promise, 1e-8); }
+[[nodiscard]] inline double moment_tolerance(double promise) {
+  return std::max(promise, quadrature_tolerance);
+}
 [[nodiscard]] inline double sampling_tolerance(double promise) {
   return promise > inversion_tolerance ? promise / 1000 : 1e-12;
 }

@@ -14,8 +14,6 @@ namespace {
 constexpr double most_steps = 1e10;
 /// Counts are followed this far before the rest of a sum over them is taken as a difference.
 constexpr std::size_t far_steps = std::size_t{1} << 18;
-/// The promise where quadrature of a general law enters.
-constexpr double quadrature_tolerance = 1e-8;
 /// The greatest weight is kept near this, so that those 1e-314 of it are still normal numbers.
 constexpr double resting_weight = 0x1p200;
 constexpr double least_weight = resting_weight * 1e-160 * 1e-160;

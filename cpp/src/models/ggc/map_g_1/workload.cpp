@@ -8,8 +8,6 @@
 namespace qcore::detail::ggc {
 namespace {
 
-/// The promise of results that take a general law by quadrature.
-constexpr double quadrature_tolerance = 1e-8;
 /// The entries of G converge relative to their size, down to this one.
 constexpr double least_weighed = 1e-12;
 /// The noise of one step, relative to an entry, is between these.

@@ -127,6 +127,14 @@ bool has_few_states(const Queue& queue) {
   return fits(states, phases_with_atom(*queue.service_phases), queue.servers, places_of(queue));
 }
 
+std::size_t most_servers(const Queue& queue, Whole waiting_room) {
+  const std::size_t states = arrival_states(queue);
+  const std::size_t phases = phases_with_atom(*queue.service_phases);
+  const double room = waiting_room.value();
+  const std::size_t places = room < infinity ? static_cast<std::size_t>(room) : 0;
+  return greatest_below(max_capacity + 1, [&](auto c) { return fits(states, phases, c, places); });
+}
+
 void refuse_states(const Queue& queue) {
   const std::size_t states = arrival_states(queue);
   const std::size_t phases = phases_with_atom(*queue.service_phases);

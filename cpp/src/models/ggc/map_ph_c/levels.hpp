@@ -45,7 +45,9 @@ struct IdleLevels {
 
 /// Whether the queue's matrices fit in memory, and can be solved in about a minute.
 [[nodiscard]] bool has_few_states(const Queue& queue);
-/// Throws for one that has not, with the numbers of servers and phases that would fit.
+/// The most servers for which they would, with that waiting room.
+[[nodiscard]] std::size_t most_servers(const Queue& queue, Whole waiting_room);
+/// Throws for a queue with too many states, with the numbers of servers and phases that would fit.
 [[noreturn]] void refuse_states(const Queue& queue);
 
 }  // namespace qcore::detail::ggc

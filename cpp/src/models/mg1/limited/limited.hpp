@@ -10,6 +10,8 @@
 namespace qcore::detail::limited {
 
 [[nodiscard]] Flows flows(const Queue& queue);
+/// The loss of a finite buffer, with all its digits if it is about `least` or more.
+[[nodiscard]] double blocking_probability(const Queue& queue, double least);
 [[nodiscard]] Count number(const Queue& queue, Counted counted);
 [[nodiscard]] Count served_per_visit(const Queue& queue, const VisitStart& start);
 [[nodiscard]] Time busy_period(const Queue& queue, const VisitStart& start);

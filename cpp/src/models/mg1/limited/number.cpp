@@ -11,6 +11,16 @@ namespace {
 
 constexpr const char* cancelling_moment =
     "this relative error arises as a high moment cancels under a large limit";
+/// The error of a tail that is found as the whole less a table: what is promised with a limit.
+constexpr double rest_error = 1e-14;
+
+/// The tail that a table leaves, if it falls on as it does over the last half.
+double geometric_rest(std::span<const double> terms) {
+  const std::size_t quarter = terms.size() / 4;
+  const double last = sum(terms.last(quarter));
+  const double before = sum(terms.last(2 * quarter).first(quarter));
+  return last < before ? last * last / (before - last) : last;
+}
 
 /// A count plus a constant. The support may start lower, among values of a vanishing probability.
 class RaisedCount final : public CountLaw {
@@ -19,17 +29,12 @@ class RaisedCount final : public CountLaw {
       : law_(std::move(law)), base_(static_cast<double>(base)), support_(support) {}
 
   Extended moment(std::size_t order) const override {
-    Extended total = law_->moment(order);
-    Extended factor = 1;  // C(order, k) base^k
-    for (std::size_t k = 1; k <= order && base_ > 0; ++k) {
-      factor *= base_ * static_cast<double>(order - k + 1) / static_cast<double>(k);
-      total += k == order ? factor : factor * law_->moment(order - k);
-    }
-    return total;
+    return shifted_moment([&](std::size_t k) { return law_->moment(k); }, base_, order).value;
   }
   Extended central_moment(std::size_t order) const override { return law_->central_moment(order); }
   double tail_index() const override { return law_->tail_index(); }
   Support support() const override { return support_; }
+  double truncation_error() const override { return law_->truncation_error(); }
   double mass(double n) const override { return n < base_ ? 0 : law_->mass(n - base_); }
   double probability(double x, Side side) const override {
     return x < base_ ? (side == Side::upper ? 1 : 0) : law_->probability(x - base_, side);
@@ -48,6 +53,8 @@ class BoundedNumber final : public FiniteCount {
  public:
   BoundedNumber(Queue queue, Counted counted) : queue_(std::move(queue)), counted_(counted) {}
 
+  double truncation_error() const override { return fine_error; }
+
  private:
   CountTable tabulate() const override {
     const Vector found = bounded_vacation_ends(queue_, fine_floor);
@@ -65,6 +72,9 @@ class UnboundedNumber final : public TabulatedCount {
       : whole_(std::move(queue)), queue_(reduce(whole_).queue), counted_(counted) {}
 
   double tail_index() const override { return queue_.tail_index() - 1; }
+  double truncation_error() const override {
+    return ends(fine_floor).all() ? fine_error : rest_error;
+  }
 
   Extended moment(std::size_t order) const override {
     if (static_cast<double>(order) >= tail_index()) return infinity;
@@ -138,10 +148,11 @@ class UnboundedNumber final : public TabulatedCount {
     Vector time_in_state =
         occupation(queue_, fine.found(size + 1), top, fine_floor, counted_).time_in_state;
     time_in_state.resize(size);
-    // A remainder that is lost in rounding is at least as large as the last term.
     const double total = fine.total_time();
     const double rest = total - sum(time_in_state);
-    const double beyond = rest > 8 * epsilon * total ? rest : time_in_state.back();
+    const double extrapolated = geometric_rest(time_in_state);
+    const double beyond =
+        std::abs(rest - extrapolated) > rest_error * total && rest > 0 ? rest : extrapolated;
     return {std::move(time_in_state), beyond};
   }
 

@@ -17,16 +17,16 @@ std::size_t walk_range(const Queue& queue, double floor) {
   return queue.capacity;
 }
 
-Flows bounded_flows(const Queue& whole) {
-  const Queue queue = reduce(whole).queue;
+Flows bounded_flows(const Queue& whole, double floor) {
+  const Queue queue = reduce(whole, std::min(floor, fine_floor)).queue;
   // Where losses are too rare to compute, the rates do not depend on them.
   ErrorReport rare_losses;
   const Vector found = [&] {
     const ErrorCapture dropped(rare_losses);
-    return bounded_vacation_ends(queue, coarse_floor);
+    return bounded_vacation_ends(queue, floor);
   }();
   const auto [time_in_state, services] =
-      occupation(queue, found, queue.capacity, coarse_floor, Counted::in_system);
+      occupation(queue, found, queue.capacity, floor, Counted::in_system);
   Sum lost;
   for (std::size_t n = 0; n < time_in_state.size(); ++n) {
     lost += time_in_state[n] * queue.batch->excess(queue.capacity - n);
@@ -85,8 +85,13 @@ Occupation occupation(const Queue& queue, const Vector& found, std::size_t top, 
   return {std::move(time_in_state), sum(services)};
 }
 
+double blocking_probability(const Queue& queue, double least) {
+  const double floor = std::max(least * recursion_tolerance / cuts_per_floor, vanishing);
+  return bounded_flows(queue, std::min(floor, coarse_floor)).blocking_probability;
+}
+
 Flows flows(const Queue& queue) {
-  if (queue.is_finite()) return bounded_flows(queue);
+  if (queue.is_finite()) return bounded_flows(queue, coarse_floor);
   const auto limit = static_cast<double>(queue.limit);
   // With a threshold of at least L, every visit has L services.
   const double visits = queue.threshold >= queue.limit

@@ -11,6 +11,9 @@ namespace qcore::detail::limited {
 inline constexpr double coarse_floor = 1e-18;
 inline constexpr double fine_floor = 1e-50;
 inline constexpr double deep_floor = 1e-300;
+/// What the cuts of up to 2048 services, each of thousands of counts, may add up to.
+inline constexpr double cuts_per_floor = 1e7;
+inline constexpr double fine_error = cuts_per_floor * fine_floor;
 
 /// The switch rate needs less. Each of the L services of a visit may lose this much probability.
 [[nodiscard]] inline double rate_floor(const Queue& queue) {

@@ -87,6 +87,7 @@ class ServedPerVisit final : public FiniteCount {
     return {static_cast<double>(least_served(queue_, start_)),
             queue_.capacity == 1 ? 1 : static_cast<double>(queue_.limit)};
   }
+  double truncation_error() const override { return fine_error; }
 
  private:
   CountTable tabulate() const override {

@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "models/mg1/limited/limited.hpp"
 #include "models/mg1/rules.hpp"
 #include "models/mg1/steady/flow_batches.hpp"
 #include "models/mg1/steady/flows.hpp"
@@ -17,16 +18,16 @@ namespace {
 /// The loss that large buffers tend to: the share of the offered customers that the server could
 /// not serve if it never ran out of them.
 double saturation_loss(const Queue& queue) {
-  double pace = queue.service->mean();
-  if (queue.is_limited()) pace += queue.vacation->mean() / static_cast<double>(queue.limit);
-  return std::max(0.0, 1 - 1 / (queue.customer_rate() * pace));
+  double per_customer = queue.service->mean();
+  if (queue.is_limited()) per_customer += queue.vacation->mean() / static_cast<double>(queue.limit);
+  return std::max(0.0, 1 - 1 / (queue.customer_rate() * per_customer));
 }
 
-/// The loss of one model at any capacity.
+/// The loss of one model at any capacity, to be held against a `target`.
 class LossByCapacity {
  public:
-  explicit LossByCapacity(const MG1Parameters& parameters)
-      : parameters_(parameters), queue_(queue_of(parameters)) {}
+  LossByCapacity(const MG1Parameters& parameters, double target)
+      : parameters_(parameters), queue_(queue_of(parameters)), target_(target) {}
 
   double operator()(std::size_t capacity) {
     // An overloaded recursion outgrows its early terms, and a limit makes each capacity a new
@@ -34,9 +35,8 @@ class LossByCapacity {
     if (cycle_ && capacity <= queue_.capacity && queue_.load() <= 1) return from_cycle(capacity);
     cycle_.reset();
     parameters_.capacity = queue_.capacity = capacity;
-    if (parameters_.arrival_rate == 0 || !is_stable_and_exhaustive(queue_)) {
-      return solve_flows(parameters_).blocking_probability;
-    }
+    if (parameters_.arrival_rate == 0) return solve_flows(parameters_).blocking_probability;
+    if (queue_.is_limited()) return limited::blocking_probability(queue_, target_);
     cycle_.emplace(queue_, Idle::of(queue_), capacity);
     return from_cycle(capacity);
   }
@@ -48,6 +48,7 @@ class LossByCapacity {
 
   MG1Parameters parameters_;
   Queue queue_;
+  double target_;
   std::optional<Cycle> cycle_;  ///< its recursion serves every smaller capacity too
 };
 
@@ -67,7 +68,7 @@ std::size_t min_capacity(const CapacityProblem& problem) {
   if (const double lowest = saturation_loss(queue); target <= lowest) {
     refuse("blocking", "above the lowest loss that any buffer reaches, " + to_text(lowest), target);
   }
-  LossByCapacity loss(unbounded_model.parameters());
+  LossByCapacity loss(unbounded_model.parameters(), target);
   std::size_t low = queue.threshold - 1;
   std::size_t high = std::max(queue.threshold, first_capacity);
   for (double lost = 0; (lost = loss(high)) > target;) {

@@ -10,6 +10,9 @@
 
 namespace qcore::detail {
 
+/// The probability that is left out above `Transient::ceiling`.
+constexpr double beyond_ceiling = 1e-25;
+
 class Transient {
  public:
   Transient(const Queue& model, Initial start)
@@ -19,8 +22,8 @@ class Transient {
         solver_(queue, start),
         unbounded_solver_(without_buffer(queue), start) {}
 
-  /// A number that N(t) and all before it exceed with a probability below 1e-25: Chernoff's bound
-  /// on the customers present at first and those who come by then.
+  /// A number that N(t) and all before it exceed with a probability below `beyond_ceiling`:
+  /// Chernoff's bound on the customers present at first and those who come by then.
   double ceiling(double t) const {
     const BatchLaw& batch = *queue.batch;
     const double batches = queue.rate * t + (initial.is_batch ? 1 : 0);
@@ -36,7 +39,7 @@ class Transient {
   const TransientSolver& solver(double t) const {
     if (!queue.is_finite()) return solver_;
     const bool unreached = ceiling(t) < static_cast<double>(queue.capacity) ||
-                           (1 + queue.customer_rate() * t) * steady_overflow() < 1e-25;
+                           (1 + queue.customer_rate() * t) * steady_overflow() < beyond_ceiling;
     return unreached ? unbounded_solver_ : solver_;
   }
 
@@ -81,6 +84,8 @@ namespace {
 
 /// Higher moments need a line so far right that rounding leaves no digits.
 constexpr std::size_t highest_order = 16;
+/// What the series' own estimate leaves out: the value one period later, damped.
+constexpr double aliasing_error = 1e-12;
 
 class NumberAtTime final : public CountLaw {
  public:
@@ -120,20 +125,17 @@ class NumberAtTime final : public CountLaw {
 
   Complex generating_function(Complex z) const override {
     // The tails have an absolute error, so the sum ends where they are within it.
-    const auto last = static_cast<std::size_t>(quantile(1e-11, Side::upper));
+    const auto last = [&] {
+      ErrorReport dropped;
+      const ErrorCapture capture(dropped);
+      return static_cast<std::size_t>(quantile(1e-11, Side::upper));
+    }();
     Complex sum = 0;
     for (std::size_t n = last + 1; n-- > 0;) sum = sum * z + mass(static_cast<double>(n));
     return z == 1.0 ? 1 : sum;
   }
 
-  double quantile(double p, Side side) const override {
-    const double n = CountLaw::quantile(p, side);
-    if (const double least = std::min(p, 1 - p); least < 1e-11 && !table()) {
-      report_error(1e-11, least, "the level is below the absolute error of a number at a time",
-                   asked_);
-    }
-    return n;
-  }
+  double truncation_error() const override { return table() ? beyond_ceiling : aliasing_error; }
 
  private:
   const TransientSolver& solver() const { return transient_->solver(t_); }

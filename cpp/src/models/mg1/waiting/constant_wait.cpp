@@ -44,6 +44,7 @@ class ConstantServiceWait final : public WaitingTime {
   double service() const { return queue().service->mean(); }
 
   bool is_tabulated(double services) const {
+    if (services > static_cast<double>(max_table - 2)) return false;
     return queue().is_finite() || services <= most_services || !queue().batch->is_single();
   }
 
@@ -81,9 +82,7 @@ class ConstantServiceWait final : public WaitingTime {
 
   double probability_against(double x, Side side, double target) const override {
     const Steps at = steps_in(x, service());
-    if (!is_tabulated(at.whole) || at.whole > static_cast<double>(max_table - 2)) {
-      return WaitingTime::probability_against(x, side, target);
-    }
+    if (!is_tabulated(at.whole)) return WaitingTime::probability_against(x, side, target);
     const auto services = static_cast<std::size_t>(at.whole);
     if (services + 1 >= queue().capacity) return side == Side::lower ? 1 : 0;
     const Found& known = found(services);
