@@ -33,9 +33,10 @@ bool has_capacity_axes(const Queues& queues) {
 void sweep_models(const Queues& queues, double Flows::* flow, double* out) {
   const Grid<MG1Parameters>& models = queues.parameters;
   const auto block = [&](std::size_t from, std::size_t to) {
-    std::vector<Flows> flows(to - from);
+    std::array<Flows, longest_range> room;  // NOLINT(*-member-init): the solvers fill what is read
+    const std::span flows(room.data(), to - from);
     if (queues.only_rates) {
-      detail::solve_rates(models[from], slice(*queues.only_rates, from, to), flows);
+      detail::solve_rates(models[from], {queues.only_rates->stored() + from, to - from}, flows);
     } else {
       detail::solve_flows(slice(models, from, to), flows);
     }

@@ -45,9 +45,9 @@ Pack log1p_ratio(Pack y) {
   const Pack e = reinterpret<Pack>(exponent | reinterpret<Bits>(splat(0x1p52))) - (0x1p52 + 1023);
   const Pack inverse = 1 / (y + (power + 1));
   const Pack s = (y - (power - 1)) * inverse;
-  Pack series{};
-  for (size_t k = 11; k-- > 0;) series = fused(series, s * s, splat(2 * reciprocals.of[2 * k + 1]));
-  return e == Pack{} ? series * inverse : fused(e, splat(0.6931471805599453), series * s) / y;
+  const Pack series =
+      estrin<0, 11>([](size_t k) { return 2 / static_cast<double>(2 * k + 1); }, s * s);
+  return e == Pack{} ? series * inverse : fused(e, splat(0.6931471805599453), series * s) * (1 / y);
 }
 
 /// Panjer's recurrence, P(k) = P(k - 1) (offset + slope / k), from k = 2.
@@ -78,34 +78,35 @@ struct Recurrence {
 
 /// Sums the terms after P(size) into `tail`, and with the weights 1, 2, ... into `excess`.
 ///
-/// A lane is done when a term no longer changes its sums. Later terms cannot change them either, so
-/// its bits do not depend on how long its neighbours take.
+/// A lane whose sums are done has its later terms set to zero, so its bits do not depend on how
+/// long its neighbours take.
 inline void sum_beyond(Recurrence counts, size_t size, Pack* tail, Lanes& excess) {
+  // What follows a term is at most 14 times as much, if they fall by 0.93 a step. That takes up to
+  // 600 steps.
+  constexpr double least_share = 1e-15;
   Pack over[packs] = {};
-  Pack pending[packs] = {};
-  Pack past{};
+  Pack past = splat(-1);
   bool done = false;
-  // Terms that fall by 0.93 a step need 600 steps.
   for (size_t beyond = 1; !done && beyond < 768;) {
     for (const size_t end = beyond + 8; beyond < end; beyond += 2) {
       Pack between[packs];
       counts.advance_twice(size + beyond, between);
       past += 2;
       for (size_t p = 0; p < packs; ++p) {
-        tail[p] += between[p] + counts.term[p];
-        over[p] += fused(between[p], past - 1, counts.term[p] * past);
+        const Pack both = between[p] + counts.term[p];
+        tail[p] += both;
+        over[p] += fused(both, past, counts.term[p]);
       }
     }
-    counts.flush();
     Pack any{};
     for (size_t p = 0; p < packs; ++p) {
-      pending[p] = counts.term[p] * (1e17 * past) > over[p] ? splat(1) : Pack{};
-      any += pending[p];
+      const Pack floor = fused(over[p], splat(least_share), vanishing * past);
+      any += counts.term[p] = counts.term[p] * past < floor ? Pack{} : counts.term[p];
     }
     done = total(any) == 0;
   }
   const Pack undefined = reinterpret<Pack>(~Bits{});
-  for (size_t p = 0; p < packs; ++p) put(excess, p, pending[p] == Pack{} ? over[p] : undefined);
+  for (size_t p = 0; p < packs; ++p) put(excess, p, counts.term[p] == Pack{} ? over[p] : undefined);
 }
 
 void gamma_counts(const GammaCounts& law, size_t size, Lanes* mass, Lanes* exceed) {
@@ -132,9 +133,15 @@ void gamma_counts(const GammaCounts& law, size_t size, Lanes* mass, Lanes* excee
   }
   Pack tail[packs] = {};
   sum_beyond(counts, size, tail, exceed[size]);
-  for (size_t k = size; k-- > 0;) {
-    for (size_t p = 0; p < packs; ++p) put(exceed[k], p, tail[p] += get(mass[k + 1], p));
+  // Terms are added in pairs, which halves the chain of additions.
+  size_t k = size;
+  for (; k >= 2; k -= 2) {
+    for (size_t p = 0; p < packs; ++p) {
+      put(exceed[k - 1], p, tail[p] + get(mass[k], p));
+      put(exceed[k - 2], p, tail[p] += get(mass[k], p) + get(mass[k - 1], p));
+    }
   }
+  for (size_t p = 0; k == 1 && p < packs; ++p) put(exceed[0], p, tail[p] + get(mass[1], p));
 }
 
 /// A lower bound on 1 / z, where the sum of kernel[k] z^k is the pivot, or zero if z is above
@@ -214,36 +221,44 @@ inline void add_products(const Lanes* x, size_t from, size_t to, const Lanes* ke
   }
 }
 
-/// Solves for `rows` values from x[n] on, where n is a multiple of `steps`.
-template <size_t rows, size_t steps>
-inline void renew_block(const Pack* inverse, const Lanes* kernel, size_t reach, size_t n,
-                        Lanes* x) {
-  Pack sums[rows][packs];
-  for (size_t r = 0; r < rows; ++r) {
-    for (size_t p = 0; p < packs; ++p) sums[r][p] = get(x[n + r], p);
-  }
-  add_products<rows, steps>(x, n > reach ? (n - reach) / steps * steps : 0, n, kernel, n, sums);
-  for (size_t r = 0; r < rows; ++r) {
-    for (size_t p = 0; p < packs; ++p) {
-      const Pack known = sums[r][p] * inverse[p];
-      put(x[n + r], p, above(splat(1e-290), known));
-      for (size_t later = r + 1; later < rows; ++later) {
-        sums[later][p] = fused(known, get(kernel[later - r], p), sums[later][p]);
-      }
+/// Solves a block from its row r on, given the sums over all earlier values. As a loop, GCC would
+/// keep the sums in memory.
+template <size_t r, size_t rows>
+inline void substitute(const Pack* inverse, const Lanes* kernel, Pack (&sums)[rows][packs],
+                       Lanes* x) {
+  for (size_t p = 0; p < packs; ++p) {
+    const Pack known = sums[r][p] * inverse[p];
+    put(x[r], p, above(splat(1e-290), known));
+    for (size_t later = r + 1; later < rows; ++later) {
+      sums[later][p] = fused(known, get(kernel[later - r], p), sums[later][p]);
     }
   }
+  if constexpr (r + 1 < rows) substitute<r + 1>(inverse, kernel, sums, x);
 }
 
-void renew(const Lanes& pivot, const Lanes* kernel, size_t kernel_width, size_t from, size_t to,
-           Lanes* x) {
+/// Solves for `rows` values from x[n] on, where n is a multiple of `steps`.
+template <size_t rows, size_t steps>
+inline void renew_block(const Pack* inverse, const LaneRenewal& renewal, size_t n, Lanes* x) {
+  Pack sums[rows][packs];
+  const bool is_forced = n < renewal.forced;
+  for (size_t r = 0; r < rows; ++r) {
+    for (size_t p = 0; p < packs; ++p) sums[r][p] = is_forced ? get(x[n + r], p) : Pack{};
+  }
+  const Lanes* const kernel = renewal.kernel;
+  const size_t reach = renewal.width - 1;
+  add_products<rows, steps>(x, n > reach ? (n - reach) / steps * steps : 0, n, kernel, n, sums);
+  substitute<0>(inverse, kernel, sums, x + n);
+}
+
+void renew(const LaneRenewal& given, size_t from, size_t to, Lanes* x) {
+  const LaneRenewal renewal = given;  // a copy, which x cannot overwrite
   Pack inverse[packs];
-  for (size_t p = 0; p < packs; ++p) inverse[p] = 1 / get(pivot, p);
-  const size_t reach = kernel_width - 1;
+  for (size_t p = 0; p < packs; ++p) inverse[p] = 1 / get(*renewal.pivot, p);
   size_t n = from;
-  for (; n + block <= to; n += block) renew_block<block, block>(inverse, kernel, reach, n, x);
-  if (n + 3 == to) return renew_block<3, block>(inverse, kernel, reach, n, x);
-  if (n + 2 == to) return renew_block<2, block>(inverse, kernel, reach, n, x);
-  if (n + 1 == to) return renew_block<1, block>(inverse, kernel, reach, n, x);
+  for (; n + block <= to; n += block) renew_block<block, block>(inverse, renewal, n, x);
+  if (n + 3 == to) return renew_block<3, block>(inverse, renewal, n, x);
+  if (n + 2 == to) return renew_block<2, block>(inverse, renewal, n, x);
+  if (n + 1 == to) return renew_block<1, block>(inverse, renewal, n, x);
 }
 
 template <size_t rows>
@@ -267,33 +282,25 @@ void convolve(const Lanes* x, size_t terms, const Lanes* kernel, size_t size, La
   if (n < size) convolve_block<1>(x, terms, kernel, n, out);
 }
 
+/// By parts: terms[k] is weighted by the sum of the last k + 1 of x.
 void spill(const Lanes* x, const Lanes* terms, const Lanes& rest, size_t size, Lanes& total,
            Lanes& weighted) {
-  Pack reach[packs];
-  Pack plain[packs];
-  Pack sum[packs];
-  for (size_t p = 0; p < packs; ++p) {
-    reach[p] = get(rest, p);
-    plain[p] = get(total, p);
-    sum[p] = get(weighted, p);
-  }
-  // Terms are added in pairs, which halves the chains of additions.
-  size_t j = 0;
-  for (; j + 2 <= size; j += 2) {
+  Pack later[packs] = {};
+  Pack sums[2][packs] = {};
+  // Terms are taken in pairs, which halves the chains of additions.
+  size_t k = 0;
+  for (; k + 2 <= size; k += 2) {
     for (size_t p = 0; p < packs; ++p) {
-      const Pack nearer = reach[p] + get(terms[size - 1 - j], p);
-      reach[p] += get(terms[size - 1 - j], p) + get(terms[size - 2 - j], p);
-      plain[p] += get(x[j], p) + get(x[j + 1], p);
-      sum[p] += fused(get(x[j], p), nearer, get(x[j + 1], p) * reach[p]);
+      const Pack last = get(x[size - 1 - k], p);
+      sums[0][p] = fused(later[p] + last, get(terms[k], p), sums[0][p]);
+      later[p] += last + get(x[size - 2 - k], p);
+      sums[1][p] = fused(later[p], get(terms[k + 1], p), sums[1][p]);
     }
   }
-  for (size_t p = 0; j < size && p < packs; ++p) {
-    plain[p] += get(x[j], p);
-    sum[p] += get(x[j], p) * (reach[p] + get(terms[0], p));
-  }
   for (size_t p = 0; p < packs; ++p) {
-    put(total, p, plain[p]);
-    put(weighted, p, sum[p]);
+    if (k < size) sums[0][p] = fused(later[p] += get(x[0], p), get(terms[k], p), sums[0][p]);
+    put(total, p, get(total, p) + later[p]);
+    put(weighted, p, get(weighted, p) + fused(later[p], get(rest, p), sums[0][p] + sums[1][p]));
   }
 }
 

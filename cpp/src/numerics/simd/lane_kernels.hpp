@@ -42,6 +42,14 @@ struct GammaCounts {
   Lanes scale;  ///< the rate times the time's scale
 };
 
+/// pivot x[n] = forcing[n] + the sum of kernel[k] x[n - k] over k >= 1.
+struct LaneRenewal {
+  const Lanes* pivot;
+  const Lanes* kernel;
+  std::size_t width;   ///< from which on the kernel holds zeros
+  std::size_t forced;  ///< the forcing is zero from here on, and is read only in blocks below this
+};
+
 /// The sum of weights[j] factor^(i + j) q[i + 1] over i + j < size, where q holds the
 /// `tail_quotients` of a power series at x.
 struct QuotientSum {
@@ -64,11 +72,9 @@ struct LaneKernels {
   /// solution's digits. It returns the width, from which all are zero.
   std::size_t (*cut)(const Lanes& pivot, const Lanes* kernel, std::size_t size, Lanes* kept);
 
-  /// Solves pivot x[n] = forcing[n] + sum of kernel[k] x[n - k] over k >= 1, for from <= n < to,
-  /// where x holds the forcing until it is solved. The kernel must be zero from `width` up to `to`.
-  /// Values below 1e-290 become zero.
-  void (*renew)(const Lanes& pivot, const Lanes* kernel, std::size_t width, std::size_t from,
-                std::size_t to, Lanes* x);
+  /// Solves for x[n] with from <= n < to, where x holds the forcing until it is solved. Values
+  /// below 1e-290 become zero.
+  void (*renew)(const LaneRenewal& renewal, std::size_t from, std::size_t to, Lanes* x);
 
   /// out[n] = sum of x[j] kernel[n - j] over j <= n. x must be zero from `terms` on.
   void (*convolve)(const Lanes* x, std::size_t terms, const Lanes* kernel, std::size_t size,

@@ -56,7 +56,7 @@ inline Pack splat(double value) { return value - Pack{}; }
 
 /// Keeps a loaded pack for its several uses. GCC would load it again for each.
 inline Pack in_register(Pack pack) {
-#if QCORE_PACK_WIDTH == 8
+#if QCORE_PACK_WIDTH >= 4
   __asm__("" : "+v"(pack));
 #endif
   return pack;
@@ -106,19 +106,32 @@ inline Pack two_to_the(Pack whole) {
   return reinterpret<Pack>(reinterpret<Bits>(whole + (rounder + 1023)) << 52);
 }
 
-/// x^first / first! + x^(first + step) / (first + step)! + ..., over x^first, with y = +-x^step.
-template <int first, int step, int last>
-inline Pack taylor(Pack y) {
-  constexpr double coefficient = [] {
-    double factorial = 1;
-    for (int k = 2; k <= first; ++k) factorial *= k;
-    return 1 / factorial;
-  }();
-  if constexpr (first >= last) {
-    return splat(coefficient);
+/// The sum of coefficient(first + k) x^k over k < count, by Estrin's scheme, whose steps do not
+/// wait for one another as Horner's do.
+template <std::size_t first, std::size_t count, class Coefficient>
+inline Pack estrin(Coefficient coefficient, Pack x) {
+  if constexpr (count == 1) {
+    constexpr double only = Coefficient()(first);
+    return splat(only);
   } else {
-    return fused(taylor<first + step, step, last>(y), y, splat(coefficient));
+    constexpr std::size_t half = count > 8 ? 8 : count > 4 ? 4 : count > 2 ? 2 : 1;
+    Pack power = x;
+    for (std::size_t k = 1; k < half; k *= 2) power *= power;
+    return fused(estrin<first + half, count - half>(coefficient, x), power,
+                 estrin<first, half>(coefficient, x));
   }
+}
+
+/// x^first / first! + x^(first + step) / (first + step)! + ..., over x^first, with y = +-x^step.
+template <std::size_t first, std::size_t step, std::size_t last>
+inline Pack taylor(Pack y) {
+  const auto coefficient = [](std::size_t k) {
+    double factorial = 1;
+    for (std::size_t j = 2; j <= first + k * step; ++j) factorial *= static_cast<double>(j);
+    return 1 / factorial;
+  };
+  // The leading term comes last, so that the others' rounding does not count.
+  return fused(estrin<1, (last - first) / step>(coefficient, y), y, estrin<0, 1>(coefficient, y));
 }
 
 inline Pack exp(Pack x) {

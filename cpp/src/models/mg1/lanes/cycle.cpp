@@ -1,7 +1,9 @@
 #include "models/mg1/lanes/cycle.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 
 #include "models/mg1/lanes/setups.hpp"
 
@@ -91,7 +93,8 @@ std::size_t count_vacations(LaneQueues queues, Arrivals& away, LaneVector& vacat
   if (solved > 1) compound(queues, solved, away.mass);
   clear(vacations.data(), queues.capacity());
   vacations[0] = in_every_lane(first_cycles);
-  lane_kernels().renew(away.exceed[0], away.mass.data(), solved, 0, solved, vacations.data());
+  lane_kernels().renew({away.exceed.data(), away.mass.data(), solved, solved}, 0, solved,
+                       vacations.data());
   for (std::size_t i = 0; i < queues.members.size(); ++i) {
     const Queue& queue = *queues.members[i].queue;
     const bool repeats = queue.policy == Policy::multiple;
@@ -121,28 +124,26 @@ void time_away(LaneQueues queues, LaneVector& time_in_state) {
   }
 }
 
-/// The time spent idle with each number. It returns how many terms may be positive.
-std::size_t time_idle(LaneQueues queues, LaneVector& time_in_state) {
+/// The time spent idle with each number. It returns how many terms may be positive. Of the others
+/// it sets those below `wanted`, and the last two.
+std::size_t time_idle(LaneQueues queues, std::size_t wanted, LaneVector& time_in_state) {
   if (have_vacations(queues)) {
     time_away(queues, time_in_state);
     return queues.capacity();
   }
+  clear(time_in_state.data(), wanted);
+  clear(&time_in_state[queues.capacity() - 1], 2);
   time_in_state[0] = in_every_lane(first_cycles);
-  clear(&time_in_state[1], queues.capacity());
   return 1;
 }
 
-/// How many terms can be solved between two looks at their size. The kernel sums to the load less
-/// P(A > 0), so a step multiplies by at most 1 + (load - 1) / P(A = 0).
-std::size_t safe_steps(LaneQueues queues, const Lanes& none) {
-  double growth = 1;
-  for (std::size_t i = 0; i < queues.members.size(); ++i) {
-    const auto& [queue, rate] = queues.members[i];
-    const double overload = rate * queue->batch->mean() * queue->service->mean() - 1;
-    if (overload > (growth - 1) * none.lane[i]) growth = 1 + overload / none.lane[i];
-  }
-  const int steps = growth < 2 ? safe_twos : safe_twos / (std::ilogb(std::min(growth, 1e300)) + 1);
-  return std::max(static_cast<std::size_t>(steps) / lane_block, std::size_t{1}) * lane_block;
+/// How many terms can be solved between two looks at their size. The kernel's terms are chances, so
+/// a step multiplies the sum so far by at most 1 + 1 / P(A = 0).
+std::size_t safe_steps(const Lanes& none) {
+  const double least = std::max(std::ranges::min(none.lane), 1e-300);
+  const int twos = 1024 - static_cast<int>(std::bit_cast<std::uint64_t>(least) >> 52);
+  return std::max(static_cast<std::size_t>(safe_twos / twos) / lane_block, std::size_t{1}) *
+         lane_block;
 }
 
 struct Solution {
@@ -156,16 +157,19 @@ struct Solution {
     if (crossings.are_batched()) compound(queues, size, service.exceed);
     const Lanes* const exceed = crossings.of(service.exceed, size, service.mass);
     // No service leaves a full buffer behind, so only an idle period leads to a start with one.
-    renew(exceed, size - 1, safe_steps(queues, balances.none));
+    renew(exceed, size - 1, safe_steps(balances.none));
     balances.lost = starts[size];
     lane_kernels().spill(starts.data(), exceed, exceed[size], size, balances.served, balances.lost);
   }
 
   /// Puts the crossings while idle in `starts`.
   void force(LaneQueues queues, const Crossings& crossings, LaneVector* idle) {
-    if (idle == nullptr && !crossings.are_batched()) return (void)time_idle(queues, starts);
+    if (idle == nullptr && !crossings.are_batched()) {
+      forced = time_idle(queues, lane_block, starts);
+      return;
+    }
     LaneVector& time = idle != nullptr ? *idle : service.mass;
-    const Lanes* const forcing = crossings.of(time, time_idle(queues, time), starts);
+    const Lanes* const forcing = crossings.of(time, time_idle(queues, size, time), starts);
     if (forcing != starts.data()) std::copy_n(forcing, size + 1, starts.data());
   }
 
@@ -178,7 +182,7 @@ struct Solution {
     }
     for (std::size_t n = 0; n < count; n += steps) {
       const std::size_t solved = std::min(n + steps, count);
-      lane_kernels().renew(balances.none, kernel, width, n, solved, starts.data());
+      lane_kernels().renew({&balances.none, kernel, width, forced}, n, solved, starts.data());
       for (std::size_t i = 0; i < lanes; ++i) {
         const double last = starts[solved - 1].lane[i];
         if (last > ceiling && last < infinity) scale_back(i, solved);
@@ -191,13 +195,14 @@ struct Solution {
     const double factor = std::ldexp(first_cycles, -std::ilogb(starts[n - 1].lane[i]));
     const auto scale = [&](double& value) { value = value > 1e-290 / factor ? value * factor : 0; };
     for (std::size_t k = n; k > 0 && starts[k - 1].lane[i] > 0; --k) scale(starts[k - 1].lane[i]);
-    for (std::size_t k = n; k < size && starts[k].lane[i] > 0; ++k) scale(starts[k].lane[i]);
+    for (std::size_t k = n; k < forced && starts[k].lane[i] > 0; ++k) scale(starts[k].lane[i]);
     scale(starts[size].lane[i]);
     scale(balances.cycles.lane[i]);
   }
 
   std::size_t size;
-  std::size_t width = 0;  ///< the terms of the kernel that count
+  std::size_t forced = size;  ///< the terms of the forcing that may be positive
+  std::size_t width = 0;      ///< the terms of the kernel that count
   Balances balances;
   Arrivals service;   ///< its `exceed` ends as the time spent with each number arrived
   LaneVector starts;  ///< services that start with n + 1 customers, then those lost while idle

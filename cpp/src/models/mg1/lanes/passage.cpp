@@ -62,7 +62,8 @@ std::vector<Lanes> passage_increments(LaneQueues queues, Clock clock, std::size_
       add_expected(service[j], work->services[bias(j)], work->moments[m - j], size, steps);
     }
     // A start with a full buffer loses all its arrivals, so its increment is its forcing.
-    lane_kernels().renew(plain.mass[0], plain.exceed.data(), size, 0, size - 1, &steps[1]);
+    lane_kernels().renew({plain.mass.data(), plain.exceed.data(), size, size}, 0, size - 1,
+                         &steps[1]);
     Lanes running{};
     for (std::size_t r = size; r-- > 0;) {
       increments[m * size - 1 - r] = steps[r];
