@@ -27,8 +27,9 @@ class Lazy {
  private:
   enum class State : char { empty, busy, ready };
 
+  // Out of line, this leaves `get` short enough to be inlined.
   template <class Make>
-  void fill(const Make& make) const {
+  [[gnu::noinline]] void fill(const Make& make) const {
     for (int waits = 0;; ++waits) {
       State seen = State::empty;
       if (state_.compare_exchange_strong(seen, State::busy)) break;

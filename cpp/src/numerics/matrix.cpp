@@ -14,6 +14,24 @@ constexpr std::size_t shared_product = std::size_t{1} << 24;
 /// The kernel's own block.
 constexpr std::size_t rows_per_task = 96;
 
+/// sum += left right, for that many padded rows.
+void add_rows(double* sum, const double* left, std::size_t height, const Matrix& right) {
+  const std::size_t stride = right.stride();
+  const std::size_t left_stride = padded(right.rows());
+  const auto add = [=, &right](std::size_t first, std::size_t count) {
+    kernels_of<MatrixKernels>().add_product(
+        {sum + first * stride, stride}, {left + first * left_stride, left_stride},
+        {right.storage().data(), stride}, count, right.rows(), right.columns());
+  };
+  const std::size_t work = height * right.storage().size();
+  if (work == 0) return;
+  if (work <= shared_product) return add(0, height);
+  parallel_for((height + rows_per_task - 1) / rows_per_task, [&](std::size_t task) {
+    check_interrupt();
+    add(task * rows_per_task, std::min(rows_per_task, height - task * rows_per_task));
+  });
+}
+
 }  // namespace
 
 Matrix::Matrix(std::size_t rows, std::size_t columns, std::span<const double> entries)
@@ -75,25 +93,12 @@ Matrix& Matrix::add(double factor, const Matrix& other) {
 }
 
 Matrix& Matrix::add_product(const Matrix& left, const Matrix& right) {
-  detail::add_product(entries_, left.storage(), right);
+  add_rows(entries_.data(), left.entries_.data(), rows_, right);
   return *this;
 }
 
 void add_product(std::span<double> sum, std::span<const double> left, const Matrix& right) {
-  if (sum.empty() || left.empty()) return;
-  const std::size_t stride = right.stride();
-  const std::size_t left_stride = padded(right.rows());
-  const std::size_t height = sum.size() / stride;
-  const auto add_rows = [&](std::size_t first, std::size_t count) {
-    kernels_of<MatrixKernels>().add_product(
-        {&sum[first * stride], stride}, {&left[first * left_stride], left_stride},
-        {right.storage().data(), stride}, count, right.rows(), stride);
-  };
-  if (sum.size() * right.rows() <= shared_product) return add_rows(0, height);
-  parallel_for((height + rows_per_task - 1) / rows_per_task, [&](std::size_t task) {
-    check_interrupt();
-    add_rows(task * rows_per_task, std::min(rows_per_task, height - task * rows_per_task));
-  });
+  if (!sum.empty()) add_rows(sum.data(), left.data(), sum.size() / right.stride(), right);
 }
 
 Matrix operator*(const Matrix& left, const Matrix& right) {

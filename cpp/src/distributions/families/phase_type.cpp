@@ -36,6 +36,7 @@ class PhaseTypeLaw final : public ThinnedLaw {
         atom_(atom) {}
 
   Extended moment(std::size_t order) const override {
+    if (order == 1) return mean();
     return moments_.get(order, infinity, [&](std::size_t length) {
       const Resolvent<double> green(chain_, 0);
       std::vector<Extended> column(mean_times_.begin(), mean_times_.end());

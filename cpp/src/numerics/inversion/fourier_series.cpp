@@ -1,8 +1,6 @@
 #include "numerics/inversion/fourier_series.hpp"
 
-#include <array>
 #include <cmath>
-#include <functional>
 #include <numbers>
 
 #include "numerics/cache.hpp"
@@ -74,37 +72,21 @@ std::span<const double> series_filter(std::size_t terms) {
   return first(filter_and_band(terms), terms);
 }
 
-double RoundingBound::at(double noise) const {
-  return std::max(noise, 2 * epsilon) * std::sqrt(largest_) * std::sqrt(total_);
+double rounding_bound(TermSizes sizes, double noise) {
+  return std::max(noise, 2 * epsilon) * std::sqrt(sizes.largest) * std::sqrt(sizes.total);
 }
 
 FourierSeries::FourierSeries(BromwichLine line, const Complex* values, std::size_t terms,
                              std::size_t stride, double noise)
     : line_(line), terms_(terms), parts_(4 * terms) {
-  const Vector& weights = filter_and_band(terms);
-  // Values are taken over the period, which makes them of the function's own size.
-  const double scale = 2 / line.period;
-  // Each loop is simple enough for the compiler to vectorise.
-  const auto row = [&](std::size_t which) {
-    return std::span(parts_).subspan(which * terms, terms);
-  };
-  const std::span<double> real = row(2);
-  const std::span<double> imag = row(3);
   for (std::size_t k = 0; k < terms; ++k) {
-    real[k] = values[k * stride].real() * scale;
-    imag[k] = values[k * stride].imag() * scale;
+    parts_[k] = values[k * stride].real();
+    parts_[terms + k] = values[k * stride].imag();
   }
-  std::array<RoundingBound, 4> bounds;
-  for (std::size_t k = 0; k < terms; k += bounds.size()) {
-    for (std::size_t i = 0; i < bounds.size(); ++i) bounds[i].add({real[k + i], imag[k + i]});
-  }
-  for (std::size_t part = 0; part < 4; ++part) {
-    std::ranges::transform(row(2 + part % 2), std::span(weights).subspan(part / 2 * terms),
-                           row(part).begin(), std::multiplies());
-  }
-  RoundingBound bound;
-  for (const RoundingBound& some : bounds) bound.merge(some);
-  rounding_ = bound.at(noise);
+  // Values are taken over the period, which makes them of the function's own size.
+  const TermSizes sizes =
+      kernels().filter_terms(filter_and_band(terms).data(), terms, 2 / line.period, parts_.data());
+  rounding_ = rounding_bound(sizes, noise);
 }
 
 double FourierSeries::rounding_error(double t) const { return Growth(line_, t) * rounding_; }

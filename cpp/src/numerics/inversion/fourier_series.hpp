@@ -38,24 +38,9 @@ struct BromwichLine {
 /// The weights of a series of so many terms. They fall smoothly from 1 to 0, but the first is 1/2.
 [[nodiscard]] std::span<const double> series_filter(std::size_t terms);
 
-/// Independent errors in the terms of a sum add in squares. This bounds the root of their sum.
-class RoundingBound {
- public:
-  void add(Complex term) {
-    largest_ = std::max(largest_, magnitude(term));
-    total_ += magnitude(term);
-  }
-  void merge(const RoundingBound& other) {
-    largest_ = std::max(largest_, other.largest_);
-    total_ += other.total_;
-  }
-  /// For terms with this relative error, or 0 for a few roundings.
-  [[nodiscard]] double at(double noise) const;
-
- private:
-  double largest_ = 0;
-  double total_ = 0;
-};
+/// Independent errors in the terms of a sum add in squares. This bounds the root of their sum, for
+/// terms with the relative error `noise`, or 0 for a few roundings.
+[[nodiscard]] double rounding_bound(TermSizes sizes, double noise);
 
 class FourierSeries {
  public:
@@ -73,8 +58,7 @@ class FourierSeries {
  private:
   BromwichLine line_;
   std::size_t terms_;
-  AlignedVector
-      parts_;  ///< the terms under the filter and under the band-pass, as the kernel takes them
+  AlignedVector parts_;  ///< as `Kernels::filtered_sums` takes them
   double rounding_ = 0;
 };
 

@@ -80,14 +80,14 @@ const Harmonics::Rows& Harmonics::rows(std::size_t from, std::size_t to) const {
           sampler_(line, start + known / components, std::span(values).subspan(known));
       for (std::size_t c = 0; c < components; ++c) {
         const std::size_t row = made.rounding.size() * made.width;
-        RoundingBound bound;
+        TermSizes sizes;
         for (std::size_t k = 0; k < count; ++k) {
           const Complex term = weight[k] * values[k * components + c];
           made.real[row + k] = term.real();
           made.imag[row + k] = term.imag();
-          bound.add(term);
+          sizes = {std::max(sizes.largest, magnitude(term)), sizes.total + magnitude(term)};
         }
-        made.rounding.push_back(bound.at(std::max(noise, least_noise)));
+        made.rounding.push_back(rounding_bound(sizes, std::max(noise, least_noise)));
       }
       check_interrupt();
     }

@@ -179,11 +179,37 @@ void poisson_terms(const double* mean, double* term, size_t padded_size, size_t 
   }
 }
 
+TermSizes filter_terms(const double* weights, size_t size, double scale, double* parts) {
+  Pack largest{};
+  Pack sum{};
+  for (size_t k = 0; k < size; k += width) {
+    const Pack real = scale * load(parts + k);
+    const Pack imag = scale * load(parts + size + k);
+    const Pack magnitude = absolute(real) + absolute(imag);
+    largest = magnitude > largest ? magnitude : largest;
+    sum += magnitude;
+    for (size_t f = 0; f < 2; ++f) {
+      const Pack weight = load(weights + f * size + k);
+      store(parts + 2 * f * size + k, real * weight);
+      store(parts + (2 * f + 1) * size + k, imag * weight);
+    }
+  }
+  return {greatest(largest), total(sum)};
+}
+
 FilteredSums filtered_sums(const double* parts, size_t size, double angle) {
   // With fewer packs than this at once, Horner's rule would wait for its own multiply-adds.
   constexpr size_t chains = packs > 2 ? packs : 2;
   constexpr size_t stride = chains * width;
   const CosSin turn = cos_sin(splat(angle * stride));
+  // These come first, or GCC would keep their constants in the registers that the sums need.
+  double cos[stride];
+  double sin[stride];
+  for (size_t i = 0; i < stride; i += width) {
+    const CosSin phase = cos_sin(angle * load(places + i));
+    store(cos + i, phase.cos);
+    store(sin + i, phase.sin);
+  }
   // For the filter [0] and the band-pass [1].
   Pack sum_real[2][chains] = {};
   Pack sum_imag[2][chains] = {};
@@ -200,7 +226,8 @@ FilteredSums filtered_sums(const double* parts, size_t size, double angle) {
   }
   Pack sums[3] = {};
   for (size_t p = 0; p < chains; ++p) {
-    const auto [re, im] = cos_sin(angle * load(places + p * width));
+    const Pack re = load(cos + p * width);
+    const Pack im = load(sin + p * width);
     sums[0] += sum_real[0][p] * re - sum_imag[0][p] * im;
     sums[1] += sum_real[1][p] * re - sum_imag[1][p] * im;
     sums[2] += sum_real[1][p] * im + sum_imag[1][p] * re;
@@ -210,7 +237,7 @@ FilteredSums filtered_sums(const double* parts, size_t size, double angle) {
 
 constexpr Kernels table{
     dot,   add_scaled,       slide,         multiply,     combine_rows<>, exp_in_place,
-    decay, legendre_moments, poisson_terms, filtered_sums};
+    decay, legendre_moments, poisson_terms, filter_terms, filtered_sums};
 
 }  // namespace
 }  // namespace qcore::detail::QCORE_ISA

@@ -22,6 +22,12 @@ struct FilteredSums {
   double band_imag;
 };
 
+/// The greatest and the sum of |real| + |imag| over the terms of a series.
+struct TermSizes {
+  double largest = 0;
+  double total = 0;
+};
+
 /// A matrix, row after row.
 template <class Entry>
 struct MatrixView {
@@ -58,6 +64,9 @@ struct Kernels {
   /// It leaves in `term` the terms for k = size.
   void (*poisson_terms)(const double* mean, double* term, std::size_t padded_size,
                         std::size_t first, double* out, std::size_t size);
+  /// Makes the `parts` of `filtered_sums`. They start with the real and then the imaginary parts of
+  /// the terms, over `scale`. `weights` holds the filter and then the band-pass.
+  TermSizes (*filter_terms)(const double* weights, std::size_t size, double scale, double* parts);
   /// Sums of term[k] exp(i k angle) for two series, the filtered and the band-passed. `parts` holds
   /// the real and then the imaginary parts of the first, and then those of the second. The size is
   /// a multiple of 16.

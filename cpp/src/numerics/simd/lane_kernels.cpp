@@ -78,17 +78,34 @@ struct Recurrence {
 
 /// Sums the terms after P(size) into `tail`, and with the weights 1, 2, ... into `excess`.
 ///
+/// They are hypergeometric series in scale / (1 + scale). Pfaff's transformation gives series in
+/// -scale, with the same form of recurrence, whose terms first fall like those of a Poisson law.
+///
 /// A lane whose sums are done has its later terms set to zero, so its bits do not depend on how
 /// long its neighbours take.
-inline void sum_beyond(Recurrence counts, size_t size, Pack* tail, Lanes& excess) {
+inline void sum_beyond(const GammaCounts& law, Recurrence counts, size_t size, Pack* tail,
+                       Lanes& excess) {
   // What follows a term is at most 14 times as much, if they fall by 0.93 a step. That takes up to
   // 600 steps.
   constexpr double least_share = 1e-15;
-  Pack over[packs] = {};
-  Pack past = splat(-1);
+  // Pfaff's series diverges for a scale above 1, but only after it has fallen by exp(-size /
+  // scale).
+  const Pack largest_scale = splat(0.5 + static_cast<double>(size) / 48);
+  Pack over[packs];
+  Pack factor[packs];
+  for (size_t p = 0; p < packs; ++p) {
+    counts.term[p] *= fused(counts.slope[p], Recurrence::inverse(size + 1), counts.offset[p]);
+    tail[p] = over[p] = counts.term[p];
+    const Pack scale = get(law.scale, p);
+    const Pack slope = fused(scale, splat(static_cast<double>(size + 1)), get(law.mean, p));
+    factor[p] = scale < largest_scale ? 1 + scale : splat(1);
+    counts.offset[p] = scale < largest_scale ? -scale : counts.offset[p];
+    counts.slope[p] = scale < largest_scale ? slope : counts.slope[p];
+  }
+  Pack past{};
   bool done = false;
-  for (size_t beyond = 1; !done && beyond < 768;) {
-    for (const size_t end = beyond + 8; beyond < end; beyond += 2) {
+  for (size_t beyond = 2; !done && beyond < 768;) {
+    for (const size_t end = beyond + 4; beyond < end; beyond += 2) {
       Pack between[packs];
       counts.advance_twice(size + beyond, between);
       past += 2;
@@ -101,12 +118,16 @@ inline void sum_beyond(Recurrence counts, size_t size, Pack* tail, Lanes& excess
     Pack any{};
     for (size_t p = 0; p < packs; ++p) {
       const Pack floor = fused(over[p], splat(least_share), vanishing * past);
-      any += counts.term[p] = counts.term[p] * past < floor ? Pack{} : counts.term[p];
+      counts.term[p] = absolute(counts.term[p]) * past < floor ? Pack{} : counts.term[p];
+      any += absolute(counts.term[p]);
     }
     done = total(any) == 0;
   }
   const Pack undefined = reinterpret<Pack>(~Bits{});
-  for (size_t p = 0; p < packs; ++p) put(excess, p, counts.term[p] == Pack{} ? over[p] : undefined);
+  for (size_t p = 0; p < packs; ++p) {
+    tail[p] *= factor[p];
+    put(excess, p, counts.term[p] == Pack{} ? over[p] * (factor[p] * factor[p]) : undefined);
+  }
 }
 
 void gamma_counts(const GammaCounts& law, size_t size, Lanes* mass, Lanes* exceed) {
@@ -131,8 +152,8 @@ void gamma_counts(const GammaCounts& law, size_t size, Lanes* mass, Lanes* excee
       if (k < size) put(mass[k + 1], p, counts.term[p]);
     }
   }
-  Pack tail[packs] = {};
-  sum_beyond(counts, size, tail, exceed[size]);
+  Pack tail[packs];
+  sum_beyond(law, counts, size, tail, exceed[size]);
   // Terms are added in pairs, which halves the chain of additions.
   size_t k = size;
   for (; k >= 2; k -= 2) {

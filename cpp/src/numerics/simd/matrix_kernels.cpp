@@ -12,9 +12,10 @@ namespace {
 
 using std::size_t;
 
-/// A tile's twelve sums, two packs of the right matrix and one factor fit in sixteen registers.
-/// AVX-512 has twice as many.
-constexpr size_t tile_rows = width == 8 ? 12 : 6;
+/// A tile's twelve sums, up to three packs of the right matrix and one factor fit in sixteen
+/// registers. AVX-512 has twice as many.
+template <size_t packs>
+constexpr size_t tile_rows = (width == 8 ? 24 : 12) / (packs < 2 ? 2 : packs);
 /// A panel of the right matrix then takes half of a 32 kB cache, and a block of the left 192 kB.
 constexpr size_t block_depth = 1024 / (width < 4 ? 4 : width);
 constexpr size_t block_height = 96;
@@ -22,8 +23,8 @@ constexpr size_t block_height = 96;
 constexpr size_t least(size_t a, size_t b) { return a < b ? a : b; }
 
 template <size_t rows, size_t packs>
-void add_tile(MatrixView<double> sum, MatrixView<const double> left, MatrixView<const double> right,
-              size_t depth) {
+inline void add_tile(MatrixView<double> sum, MatrixView<const double> left,
+                     MatrixView<const double> right, size_t depth) {
   Pack sums[rows][packs];
   for (size_t r = 0; r < rows; ++r) {
     for (size_t p = 0; p < packs; ++p) sums[r][p] = load(sum.entries + r * sum.stride + p * width);
@@ -43,15 +44,17 @@ void add_tile(MatrixView<double> sum, MatrixView<const double> left, MatrixView<
 }
 
 /// Covers a panel with the tallest tiles that fit.
-template <size_t rows, size_t packs>
-void add_tiles(MatrixView<double> sum, MatrixView<const double> left,
-               MatrixView<const double> right, size_t height, size_t depth) {
+template <size_t packs, size_t rows = tile_rows<packs>>
+inline void add_tiles(MatrixView<double> sum, MatrixView<const double> left,
+                      MatrixView<const double> right, size_t height, size_t depth) {
   for (; height >= rows; height -= rows) {
     add_tile<rows, packs>(sum, left, right, depth);
     sum.entries += rows * sum.stride;
     left.entries += rows * left.stride;
   }
-  if constexpr (rows > 1) add_tiles<rows - 1, packs>(sum, left, right, height, depth);
+  if constexpr (rows > 1) {
+    if (height > 0) add_tiles<packs, rows - 1>(sum, left, right, height, depth);
+  }
 }
 
 template <size_t packs>
@@ -59,22 +62,24 @@ void add_panel(MatrixView<double> sum, MatrixView<const double> left,
                MatrixView<const double> right, size_t height, size_t depth) {
   constexpr size_t columns = packs * width;
   alignas(64) double copy[block_depth * columns];
-  if (height > 2 * tile_rows && right.stride > 64) {  // rows so far apart evict one another
+  if (height > 2 * tile_rows<packs> && right.stride > 64) {  // rows so far apart evict one another
     for (size_t k = 0; k < depth; ++k) {
       std::memcpy(copy + k * columns, right.entries + k * right.stride, columns * sizeof(double));
     }
     right = {copy, columns};
   }
-  add_tiles<tile_rows, packs>(sum, left, right, height, depth);
+  add_tiles<packs>(sum, left, right, height, depth);
 }
 
 void add_product(MatrixView<double> sum, MatrixView<const double> left,
                  MatrixView<const double> right, size_t height, size_t depth, size_t columns) {
-  if (columns == 2 * width) return add_tiles<tile_rows, 2>(sum, left, right, height, depth);
+  if (columns <= width) return add_tiles<1>(sum, left, right, height, depth);
+  if (columns <= 2 * width) return add_tiles<2>(sum, left, right, height, depth);
+  if (columns <= 3 * width) return add_tiles<3>(sum, left, right, height, depth);
   for (size_t i = 0; i < height; i += block_height) {
     for (size_t k = 0; k < depth; k += block_depth) {
       for (size_t j = 0; j < columns; j += 2 * width) {
-        const auto add = j + 2 * width <= columns ? add_panel<2> : add_panel<1>;
+        const auto add = j + width < columns ? add_panel<2> : add_panel<1>;
         add({sum.entries + i * sum.stride + j, sum.stride},
             {left.entries + i * left.stride + k, left.stride},
             {right.entries + k * right.stride + j, right.stride}, least(block_height, height - i),
@@ -121,31 +126,44 @@ void triangulate(double* real, double* imag, size_t size, size_t stride) {
   }
 }
 
+/// For a table whose rows take that many packs, or fewer.
+template <size_t packs = MatrixKernels::most_states / width>
 void reduce_states(double* table, double* exits, size_t size, size_t stride, double least_pivot) {
+  if constexpr (packs > 1) {
+    if (size <= (packs - 1) * width)
+      return reduce_states<packs - 1>(table, exits, size, stride, least_pivot);
+  }
   for (size_t k = 0; k < size; ++k) {
     double* const own = table + k * stride;
+    const Pack column = splat(static_cast<double>(k));
     Pack later{};
-    for (size_t j = 0; j < stride; j += width) {
-      later += load(places + j) > splat(static_cast<double>(k)) ? load(own + j) : Pack{};
+    Pack scaled[packs];
+    // Column k is cleared in the registers, since a store of one entry would stall the load.
+    Bits others[packs];
+    for (size_t p = 0; p < packs; ++p) {
+      const Pack place = load(places + p * width);
+      later += place > column ? load(own + p * width) : Pack{};
+      scaled[p] = place == column ? splat(1) : load(own + p * width);
+      others[p] = place == column ? Bits{} : ~Bits{};
     }
     const double pivot = total(later) + exits[k];
     const double inverse = 1 / (pivot > least_pivot ? pivot : least_pivot);
     const double exit = exits[k] * inverse;
-    double shares[MatrixKernels::most_states];
-    for (size_t i = 0; i < size; ++i) {
-      shares[i] = table[i * stride + k];
-      if (i > k) exits[i] += shares[i] * exit;
-    }
-    for (size_t j = 0; j < stride; j += width) {
-      // Column k is cleared in the registers, since a store of one entry would stall the load.
-      const auto is_pivot = load(places + j) == splat(static_cast<double>(k));
-      const Pack scaled = (is_pivot ? splat(1) : load(own + j)) * inverse;
-      for (size_t i = 0; i < size; ++i) {
-        double* const row = table + i * stride + j;
-        store(row, fused(splat(shares[i]), scaled, is_pivot ? Pack{} : load(row)));
+    for (Pack& part : scaled) part *= inverse;
+    const auto eliminate = [&](double* row) {
+      const Pack share = splat(row[k]);
+      for (size_t p = 0; p < packs; ++p) {
+        const Pack kept = reinterpret<Pack>(reinterpret<Bits>(load(row + p * width)) & others[p]);
+        store(row + p * width, fused(share, scaled[p], kept));
       }
-      store(own + j, scaled);
+    };
+    // The later rows come first, since the next pivot waits for one of them.
+    for (size_t i = k + 1; i < size; ++i) {
+      exits[i] += table[i * stride + k] * exit;
+      eliminate(table + i * stride);
     }
+    for (size_t i = 0; i < k; ++i) eliminate(table + i * stride);
+    for (size_t p = 0; p < packs; ++p) store(own + p * width, scaled[p]);
   }
 }
 
@@ -158,7 +176,7 @@ void row_sums(MatrixView<const double> matrix, size_t height, double* sums) {
   }
 }
 
-constexpr MatrixKernels matrix_table{add_product, triangulate, reduce_states, row_sums};
+constexpr MatrixKernels matrix_table{add_product, triangulate, reduce_states<>, row_sums};
 
 }  // namespace
 }  // namespace qcore::detail::QCORE_ISA

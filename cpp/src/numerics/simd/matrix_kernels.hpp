@@ -7,10 +7,10 @@
 namespace qcore::detail {
 
 struct MatrixKernels {
-  /// sum += left right, where left has `height` rows and `depth` columns.
+  /// sum += left right, where left has `height` rows and `depth` columns. The strides are padded.
   void (*add_product)(MatrixView<double> sum, MatrixView<const double> left,
                       MatrixView<const double> right, std::size_t height, std::size_t depth,
-                      std::size_t padded_columns);
+                      std::size_t columns);
 
   /// Brings a complex matrix to upper triangular form, by Gaussian elimination with partial
   /// pivoting. Its two parts have `size` rows of one padded stride, all of which takes part.

@@ -54,6 +54,8 @@ inline void store(double* to, Pack pack) { std::memcpy(to, &pack, sizeof pack); 
 
 inline Pack splat(double value) { return value - Pack{}; }
 
+inline Pack absolute(Pack pack) { return reinterpret<Pack>(reinterpret<Bits>(pack) << 1 >> 1); }
+
 /// Keeps a loaded pack for its several uses. GCC would load it again for each.
 inline Pack in_register(Pack pack) {
 #if QCORE_PACK_WIDTH >= 4
@@ -93,6 +95,13 @@ inline double total(Pack pack) {
   for (std::size_t half = width / 2; half > 0; half /= 2) {
     for (std::size_t i = 0; i < half; ++i) part[i] += part[i + half];
   }
+  return part[0];
+}
+
+inline double greatest(Pack pack) {
+  double part[width];  // NOLINT(modernize-avoid-c-arrays)
+  store(part, pack);
+  for (std::size_t i = 1; i < width; ++i) part[0] = part[i] > part[0] ? part[i] : part[0];
   return part[0];
 }
 
