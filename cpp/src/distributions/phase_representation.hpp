@@ -25,7 +25,9 @@ struct PhaseRepresentation {
   }
 };
 
-/// The law itself, for a caller that knows the `atom` to more digits than a difference has.
-[[nodiscard]] Distribution phase_type_law(PhaseRepresentation phases, double atom);
+/// The law itself, for a caller that knows the `atom` to more digits than a difference has. It
+/// may know the `mean_times` to absorption too.
+[[nodiscard]] Distribution phase_type_law(PhaseRepresentation phases, double atom,
+                                          Vector mean_times = {});
 
 }  // namespace qcore::detail

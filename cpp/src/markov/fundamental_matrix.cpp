@@ -1,11 +1,13 @@
 #include "markov/fundamental_matrix.hpp"
 
 #include <array>
+#include <numeric>
 
 #include "markov/state_reduction.hpp"
 #include "numerics/limits.hpp"
 #include "numerics/simd/dispatch.hpp"
 #include "numerics/simd/matrix_kernels.hpp"
+#include "numerics/sum.hpp"
 
 namespace qcore::detail {
 namespace {
@@ -19,6 +21,18 @@ Matrix eliminate(Matrix table, std::span<const double> exits) {
   kernels_of<MatrixKernels>().reduce_states(table.storage().data(), leaving.data(), table.rows(),
                                             table.stride(), least_pivot);
   return table;
+}
+
+/// The time in each state over that in the last, which is the time until the chain is absorbed from
+/// there at rate 1. Empty if the last state is transient, or far rarer than another.
+Vector weights_beside_last(const Matrix& moves) {
+  std::array<double, MatrixKernels::most_states> exits{};
+  exits[moves.rows() - 1] = 1;
+  const Matrix times = eliminate(moves, exits);
+  const std::span<const double> all = times.storage();
+  if (!(std::reduce(all.begin(), all.end()) < 1e100)) return {};
+  const std::span<const double> last = times.row(moves.rows() - 1);
+  return {last.begin(), last.end()};
 }
 
 }  // namespace
@@ -60,6 +74,11 @@ Matrix inverse_by_balance(const Matrix& gains, std::span<const double> measure,
 
 Vector stationary_law(const Matrix& moves) {
   const std::size_t size = moves.rows();
+  if (Vector weights = size <= MatrixKernels::most_states ? weights_beside_last(moves) : Vector();
+      !weights.empty()) {
+    const double total = sum(weights);
+    return times(1 / total, std::move(weights));
+  }
   const double pace = std::max(std::ranges::max(outflows(moves)), least_pivot);
   Vector law = stationary_law(size, size, size, vanishing,
                               [&](std::size_t i, std::size_t first, std::span<double> row) {

@@ -57,7 +57,7 @@ def real(name: str, value: Any) -> Real:
 
 
 def _frozen(owned: Array) -> Array:
-    owned.setflags(write=False)
+    owned.setflags(False)  # The flag is `write`. A keyword would double the time.
     # A view of a read-only array cannot be made writeable again.
     return owned.view()
 

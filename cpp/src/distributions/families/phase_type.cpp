@@ -235,13 +235,15 @@ Distribution phase_type(Vector initial, const std::vector<std::vector<double>>& 
 
 }  // namespace
 
-Distribution detail::phase_type_law(PhaseRepresentation phases, double atom) {
-  const Resolvent<double> green(phases.chain, 0);
-  if (!green.converges()) {
-    throw std::invalid_argument("generator must lead to absorption from every phase");
+Distribution detail::phase_type_law(PhaseRepresentation phases, double atom, Vector mean_times) {
+  if (mean_times.empty()) {
+    const Resolvent<double> green(phases.chain, 0);
+    if (!green.converges()) {
+      throw std::invalid_argument("generator must lead to absorption from every phase");
+    }
+    mean_times.assign(phases.phases, 1);
+    green.apply(mean_times);
   }
-  Vector mean_times(phases.phases, 1);
-  green.apply(mean_times);
   return make<Distribution, PhaseTypeLaw>(std::move(phases.initial), std::move(phases.chain),
                                           std::move(mean_times), atom);
 }

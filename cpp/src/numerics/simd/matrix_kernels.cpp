@@ -150,19 +150,16 @@ void reduce_states(double* table, double* exits, size_t size, size_t stride, dou
     const double inverse = 1 / (pivot > least_pivot ? pivot : least_pivot);
     const double exit = exits[k] * inverse;
     for (Pack& part : scaled) part *= inverse;
-    const auto eliminate = [&](double* row) {
+    // All rows take part, even the pivot's, since a loop of constant length is easy to predict.
+    for (size_t i = 0; i < size; ++i) {
+      double* const row = table + i * stride;
+      exits[i] += row[k] * exit;
       const Pack share = splat(row[k]);
       for (size_t p = 0; p < packs; ++p) {
         const Pack kept = reinterpret<Pack>(reinterpret<Bits>(load(row + p * width)) & others[p]);
         store(row + p * width, fused(share, scaled[p], kept));
       }
-    };
-    // The later rows come first, since the next pivot waits for one of them.
-    for (size_t i = k + 1; i < size; ++i) {
-      exits[i] += table[i * stride + k] * exit;
-      eliminate(table + i * stride);
     }
-    for (size_t i = 0; i < k; ++i) eliminate(table + i * stride);
     for (size_t p = 0; p < packs; ++p) store(own + p * width, scaled[p]);
   }
 }

@@ -22,25 +22,30 @@ struct ReversedChain {
   Vector initial;
   Matrix moves;
   Vector exits;
+  Vector mean_times;  ///< to absorption
 };
 
 /// The law start gains^n end, or start exp(gains x) end, as the life of a chain: the same path,
 /// taken backwards. The `measure` and its `defect` are those of `inverse_by_balance`.
 ReversedChain reversed(const Vector& start, const Matrix& gains, const Vector& end,
                        const Vector& measure, const Vector& defect) {
-  const Vector occupation = start * inverse_by_balance(gains, measure, defect);
+  const Matrix inverse = inverse_by_balance(gains, measure, defect);
+  const Vector occupation = start * inverse;
+  const Vector ages = occupation * inverse;
   const double least = least_occupation * sum(occupation);
   std::vector<std::size_t> kept;
   kept.reserve(start.size());
   for (std::size_t i = 0; i < start.size(); ++i) {
     if (occupation[i] > least) kept.push_back(i);
   }
-  ReversedChain chain{Vector(kept.size()), Matrix(kept.size(), kept.size()), Vector(kept.size())};
-  for (std::size_t a = 0; a < kept.size(); ++a) {
+  const std::size_t size = kept.size();
+  ReversedChain chain{Vector(size), Matrix(size, size), Vector(size), Vector(size)};
+  for (std::size_t a = 0; a < size; ++a) {
     const double own = occupation[kept[a]];
     chain.initial[a] = own * end[kept[a]];
     chain.exits[a] = start[kept[a]] / own;
-    for (std::size_t b = 0; b < kept.size(); ++b) {
+    chain.mean_times[a] = ages[kept[a]] / own;
+    for (std::size_t b = 0; b < size; ++b) {
       chain.moves(a, b) = gains(kept[b], kept[a]) * (occupation[kept[b]] / own);
     }
   }
@@ -102,7 +107,7 @@ MatrixGeometric customers(const Border& border) {
 /// The time until a server is free falls while the arrivals' state moves. At an arrival it rises
 /// while that of the servers moves, until one of them finishes. The wait is the height of that
 /// path.
-PhaseRepresentation wait_phases(const Border& border, double unit) {
+ReversedChain wait_chain(const Border& border) {
   const Levels& levels = border.levels;
   const Matrix& back = border.above.back;
   const SparseMatrix turn =
@@ -110,15 +115,20 @@ PhaseRepresentation wait_phases(const Border& border, double unit) {
   const SparseMatrix rising =
       kronecker(SparseMatrix::identity(levels.arrivals.starting.rows()), levels.servers.moves);
   const Vector arrivals = back * times(1 / levels.arrivals.load, turn.row_sums());
-  ReversedChain chain = border.chain(back * turn + rising, arrivals, border.from_infinity * turn);
-  Vector moves;
-  moves.reserve(chain.exits.size() * chain.exits.size());
-  for (std::size_t i = 0; i < chain.exits.size(); ++i) {
-    chain.moves(i, i) = 0;
-    moves.insert(moves.end(), chain.moves.row(i).begin(), chain.moves.row(i).end());
+  return border.chain(back * turn + rising, arrivals, border.from_infinity * turn);
+}
+
+/// The life of a chain whose time runs in this `unit`.
+Distribution life_of(ReversedChain chain, double unit, double atom) {
+  const std::size_t size = chain.exits.size();
+  Vector moves(size * size);
+  for (std::size_t i = 0; i < size; ++i) {
+    for (std::size_t j = 0; j < size; ++j) moves[i * size + j] = chain.moves(i, j) * (1 / unit);
+    moves[i * size + i] = 0;
   }
-  return {std::move(chain.initial),
-          {times(1 / unit, std::move(moves)), times(1 / unit, std::move(chain.exits))}};
+  return phase_type_law(
+      {std::move(chain.initial), {std::move(moves), times(1 / unit, std::move(chain.exits))}}, atom,
+      times(unit, std::move(chain.mean_times)));
 }
 
 /// A wait with this `atom` at zero, and then a service.
@@ -162,11 +172,12 @@ class UnboundedPhases final : public QueueSolver {
   Time waiting_time() const override {
     return wait_.get([&]() -> Time {
       const RecyclingScope recycling;
-      PhaseRepresentation phases = wait_phases(border(), queue().service->mean());
-      report_error(std::abs(sum(phases.initial) + unwaited() - 1), recursion_tolerance,
+      ReversedChain chain = wait_chain(border());
+      const double delayed = sum(chain.initial);
+      report_error(std::abs(delayed + unwaited() - 1), recursion_tolerance,
                    "the chances of the servers' states underflow");
-      if (sum(phases.initial) == 0) return Deterministic(0);
-      return phase_type_law(std::move(phases), unwaited());
+      if (delayed == 0) return Deterministic(0);
+      return life_of(std::move(chain), queue().service->mean(), unwaited());
     });
   }
 
