@@ -213,6 +213,88 @@ def test_steep_tails_of_a_buffer_are_mixtures_of_erlangs(rate, phases, capacity)
     assert_allclose(sojourn.sf(x), levels, rtol=1e-6)
 
 
+def log_quadrature(exponent, low, high):
+    """The integral of exp(exponent(u)), by Gauss's rule on 2000 panels."""
+    nodes, weights = np.polynomial.legendre.leggauss(12)
+    edges, width = np.linspace(low, high, 2000, endpoint=False, retstep=True)
+    u = edges[:, None] + width * (nodes + 1) / 2
+    return np.exp(special.logsumexp(exponent(u), b=weights * width / 2))
+
+
+NEARLY_CONSTANT = {
+    "gamma": (qc.Gamma(8000, 1 / 400), stats.gamma(8000, scale=1 / 400)),
+    "weibull": (qc.Weibull(55, 20), stats.weibull_min(55, scale=20)),
+    "shifted": (qc.Weibull(1.3, 0.01) + 2, stats.weibull_min(1.3, 2, 0.01)),
+}
+
+
+@pytest.mark.parametrize("family", NEARLY_CONSTANT)
+@pytest.mark.parametrize("during", ["service", "vacation"])
+def test_the_rest_of_a_nearly_constant_time_keeps_its_far_tail(family, during):
+    # Only the first arrival in that time is accepted, and it waits for the rest.
+    (law, reference), rate = NEARLY_CONSTANT[family], 0.2
+    if during == "service":
+        wait = qc.MG1(rate, law, capacity=2).waiting_time()
+    else:
+        wait = qc.MG1(rate, EXP, capacity=1, vacation=qc.SingleVacation(law)).waiting_time()
+    for x in reference.isf([1e-8, 1e-40, 1e-120, 1e-280]):
+        expected = log_quadrature(
+            lambda u, x=x: np.log(rate) - rate * u + reference.logsf(x + u),
+            0,
+            reference.isf(1e-305) - x,
+        )
+        assert_allclose(wait.sf(x), expected, rtol=1e-6)
+
+
+def test_the_far_tail_of_two_nearly_constant_services():
+    # In this overload a service leaves room for one, who waits for its rest and for one more.
+    rate, shape = 60, 8000
+    wait = qc.MG1(rate, qc.Gamma(shape, 1 / shape), capacity=3).waiting_time()
+    both = stats.gamma(2 * shape, scale=1 / shape)
+    for x in both.isf([1e-8, 1e-120, 1e-280]):
+        expected = log_quadrature(
+            lambda u, x=x: np.log(rate) - rate * u + both.logsf(x + u), 0, both.isf(1e-305) - x
+        )
+        assert_allclose(wait.sf(x), expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize("family", ["gamma", "weibull"])
+def test_short_services_behind_a_long_and_nearly_constant_vacation(family):
+    # The wait is the rest of a vacation plus that of M/M/1 (Fuhrmann and Cooper).
+    (law, reference), rate, speed = NEARLY_CONSTANT[family], 1e4, 2e4
+    vacation = qc.MultipleVacations(law)
+    wait = qc.MG1(rate, qc.Exponential(rate=speed), vacation=vacation).waiting_time()
+    for x in reference.isf([1e-8, 1e-40, 1e-120]):
+        beyond = log_quadrature(reference.logsf, x, reference.isf(1e-305))
+        short = log_quadrature(lambda u, x=x: reference.logsf(x - u) - (speed - rate) * u, 0, 0.1)
+        expected = (beyond + rate / speed * short) / reference.mean()
+        assert_allclose(wait.sf(x), expected, rtol=1e-6)
+
+
+def test_geometric_batches_in_a_large_and_idle_buffer_keep_their_far_tail():
+    # The work of a batch is exponential, and the sojourn in M^X/M/1 is too.
+    rate, batch = 1e-5, 2.5
+    sojourn = qc.MG1(rate, EXP, batch=qc.Geometric(mean=batch), capacity=15000).sojourn_time()
+    x = np.array([100, 200, 1000, 1500])
+    assert_allclose(sojourn.sf(x), np.exp((rate - 1 / batch) * x), rtol=1e-6)
+
+
+def test_a_setup_before_geometric_batches_in_an_idle_buffer_keeps_its_far_tail():
+    # A batch comes alone, so the sojourn is a setup and then an exponential time.
+    policy, batch = qc.Setup(qc.Exponential(rate=2)), qc.Geometric(mean=2.5)
+    sojourn = qc.MG1(1e-12, EXP, batch=batch, vacation=policy, capacity=4000).sojourn_time()
+    x = np.array([200, 1000, 1500])
+    assert_allclose(sojourn.sf(x), 2 / (2 - 0.4) * np.exp(-0.4 * x), rtol=1e-6)
+
+
+def test_a_narrow_bulk_gets_the_terms_that_it_needs():
+    capacity = 100_000
+    sojourn = qc.MG1(30, EXP, batch=4, capacity=capacity).sojourn_time()
+    x = sojourn.isf([0.5, 0.01])
+    # Nearly all who are accepted take the last place.
+    assert_allclose(x, stats.gamma.isf([0.5, 0.01], capacity), rtol=0, atol=0.2)
+
+
 @pytest.mark.parametrize(("load", "capacity"), [(2, 5000), (0.999, 20000)])
 def test_a_tail_whose_transform_overflows_keeps_its_digits(load, capacity):
     n = np.arange(capacity)

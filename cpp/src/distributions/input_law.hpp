@@ -46,8 +46,8 @@ class InputLaw : public TimeLaw {
   /// The transform at a run of an octave's nodes, from node `first`. It is kept, since the models
   /// of a sweep share their law and invert on the same lines.
   [[nodiscard]] const SampledTransform& sampled_transform(int octave, std::size_t first) const;
-  /// A logarithm of the transform, for Re s >= 0. Laws with a delay keep it where the value
-  /// underflows.
+  /// A logarithm of the transform. Laws with a delay keep it where the value underflows, and nearly
+  /// constant ones where it overflows. Its real part is infinite where it diverges or is not known.
   [[nodiscard]] virtual Complex log_transform(Complex s) const;
   /// E[exp(-sT) - 1 + sT], with a small relative error even near s = 0. The mean must be finite.
   [[nodiscard]] virtual Complex transform_remainder(Complex s) const = 0;
@@ -89,6 +89,10 @@ class InputLaw : public TimeLaw {
 [[nodiscard]] inline const InputLaw& law_of(const Distribution& distribution) {
   return Access::law<InputLaw>(distribution);
 }
+
+/// A transform past exp(this) is taken by its logarithm. It dwarfs terms of ordinary size, and the
+/// product of two such is in range.
+inline constexpr double overflowing_exponent = 300;
 
 /// What `transform` returns where it diverges.
 inline const Transform divergent{infinity, -infinity};

@@ -37,24 +37,48 @@ bool is_settled(const Estimate& tail, double target) {
   return tail.error <= std::max(leeway(tail.value, target), relative(tail.value));
 }
 
-/// A law less its `tail_start()`. Only its transform left of the axis is used, where a constant in
-/// the complement stands for nothing but times before the law starts.
+/// A steep tail is inverted from a later origin, so placed that |s| t is from this to 3 times as
+/// much at the saddle point. The alias exp(27 - 4 |s| t) is then below 1e-305, and exp(|s| t) is in
+/// range.
+constexpr double shifted_depth = 200;
+
+/// The time T - `origin`, for times near `window`. Only its transform left of the axis is used. The
+/// complement there is minus the value, since a constant changes no inverse at a positive time.
 class ShiftedTime final : public InvertedTime {
  public:
-  explicit ShiftedTime(const InvertedTime& whole) : whole_(whole) {}
+  ShiftedTime(const InvertedTime& whole, double origin, double window)
+      : whole_(whole), origin_(origin), window_(window) {}
 
   Extended moment(std::size_t /*order*/) const override { return not_a_number; }
   double typical_value() const override { return whole_.typical_value(); }
-  double highest_power(double /*size*/) const override { return whole_.highest_power(infinity); }
-  Regularity regularity() const override { return whole_.regularity(); }
+
+  Regularity regularity() const override {
+    Regularity own = whole_.regularity();
+    if (own.lattice && !keeps_lattice(own.lattice->span, window_)) own.lattice.reset();
+    return own;
+  }
+
+  /// Whether an origin on the lattice is near enough. If not, the window holds few of its points.
+  static bool keeps_lattice(double span, double window) { return span > 0 && span <= window / 4; }
+
+  /// The two exponents that cancel are rounded too.
+  double highest_power(double /*size*/) const override {
+    return whole_.highest_power(infinity) + 4 * shifted_depth * origin_ / window_;
+  }
+
+  Complex log_transform(Complex s) const override { return whole_.log_transform(s) + s * origin_; }
 
   Transform transform(Complex s) const override {
-    const Complex value = whole_.shifted_transform(s);
+    const Complex exponent = log_transform(s);
+    if (!(exponent.real() < infinity)) return {infinity, -infinity};
+    const Complex value = decay(-exponent).value;
     return {value, -value};
   }
 
  private:
   const InvertedTime& whole_;
+  double origin_;
+  double window_;
 };
 
 }  // namespace
@@ -82,6 +106,7 @@ const InvertedTime::Setup& InvertedTime::setup() const {
     return Setup{atom(),
                  typical_value(),
                  own.tolerance,
+                 own.span().value_or(0),
                  own.is_step_function,
                  own.cause_of_failure(),
                  std::make_shared<const Inverter>(transforms, components, own)};
@@ -144,9 +169,14 @@ InvertedTime::Inverted InvertedTime::estimate(double x, Component component, dou
                        (component == upper || x > 4 * own.scale);
   if (!in_tail) return {best};
   const Inverted moved = move_left(x, component, target, offset, best);
-  if (moved.shift == 0 || is_settled(moved, target) || tail_start() == 0 || x <= tail_start())
-    return moved;
-  return {estimate_shifted(x, component, target, {moved.value, moved.error}), moved.shift};
+  return {estimate_shifted(x, component, target, moved), moved.shift};
+}
+
+/// Whether overflow has stopped the search for the saddle point, and logarithms can go on.
+bool InvertedTime::needs_later_origin(double x, double shift) const {
+  if (-shift * x < 3 * shifted_depth) return false;
+  const double exponent = log_transform(shift).real();
+  return exponent > 3 * shifted_depth && exponent < infinity;
 }
 
 InvertedTime::Inverted InvertedTime::move_left(double x, Component component, double target,
@@ -159,7 +189,7 @@ InvertedTime::Inverted InvertedTime::move_left(double x, Component component, do
   for (const double grid : saddle_grids) {
     if (is_settled(best, target)) break;
     shift = saddle_point(std::exp2((std::ceil(grid * std::log2(x)) - 0.5) / grid));
-    if (shift == 0) break;
+    if (shift == 0 || needs_later_origin(x, shift)) break;
     const Estimate shifted = setup().inverter->at(x, component, wanted, shift);
     // A transform that fails far left of the axis can look converged, but does not agree.
     const bool agrees = std::abs(offset + shifted.value - best.value) <= 10 * best.error;
@@ -168,15 +198,29 @@ InvertedTime::Inverted InvertedTime::move_left(double x, Component component, do
   return {best, shift};
 }
 
+/// Each later origin lets the search for the saddle point go further.
 Estimate InvertedTime::estimate_shifted(double x, Component component, double target,
-                                        Estimate best) const {
-  const InvertedTime& later = *shifted_.get([&] { return std::make_unique<ShiftedTime>(*this); });
-  const double t = x - tail_start();
-  const Inverted found = later.move_left(t, component, target, 0, best);
-  // The law now reaches back before zero, so it has an alias a period of 4 t or more earlier.
-  const double size = component == slope ? 1 / t : 1;
-  const double error = found.error + size * std::exp(default_damping + 4 * t * found.shift);
-  return error < best.error ? Estimate{found.value, error} : best;
+                                        Inverted best) const {
+  const double span = setup().span;
+  for (double t = x; best.shift < 0 && !is_settled(best, target);) {
+    // Chernoff's bound. A density is about -s times its tail.
+    const double bound = std::exp(log_transform(best.shift).real() + best.shift * x);
+    if (bound * (component == slope ? -best.shift : 1) < relative(0)) return {0, relative(0)};
+    const double window = std::exp2(std::ceil(std::log2(shifted_depth / -best.shift)));
+    // Nearby times share an origin.
+    double origin = (std::floor(4 * x / window) - 4) * window / 4;
+    if (ShiftedTime::keeps_lattice(span, window)) origin = std::floor(origin / span) * span;
+    if (!(x - origin < 0.75 * t)) break;
+    t = x - origin;
+    const InvertedTime& later = *shifted_.get(
+        {origin, window}, [&] { return std::make_unique<ShiftedTime>(*this, origin, window); });
+    const Inverted found = later.move_left(t, component, target, 0, best);
+    // The law now reaches back before zero, so it has an alias a period of 4 t or more earlier.
+    const double size = component == slope ? 1 / t : 1;
+    const double error = found.error + size * std::exp(default_damping + 4 * t * found.shift);
+    best = {error < best.error ? Estimate{found.value, error} : best, found.shift};
+  }
+  return {best.value, best.error};
 }
 
 Estimate InvertedTime::estimate_in_parts(double x, Component component) const {

@@ -33,10 +33,9 @@ class InvertedTime : public TimeLaw {
   /// multiplies rounding.
   [[nodiscard]] virtual double highest_power(double /*size*/) const { return 1; }
 
-  /// For a steep tail that starts late: that time d, and the transform of T - d left of the axis,
-  /// which stays in range where the law's own overflows.
-  [[nodiscard]] virtual double tail_start() const { return 0; }
-  [[nodiscard]] virtual Complex shifted_transform(Complex /*s*/) const { return infinity; }
+  /// A logarithm of the transform left of the axis, for a tail so steep and so late that the value
+  /// overflows. Its real part is infinite where it diverges or is not known.
+  [[nodiscard]] virtual Complex log_transform(Complex /*s*/) const { return infinity; }
 
   /// Defective laws that sum to this one, if it is a mixture. A rare part with a slow tail keeps
   /// the line from moving as far left as the others need, so a far tail may have to be taken in
@@ -70,6 +69,7 @@ class InvertedTime : public TimeLaw {
     double atom;
     double scale;
     double tolerance;
+    double span;  ///< of the lattice, or 0
     bool is_step_function;
     const char* cause;
     std::shared_ptr<const Inverter> inverter;
@@ -83,10 +83,11 @@ class InvertedTime : public TimeLaw {
   [[nodiscard]] double known(double x, Component component) const;
   [[nodiscard]] double aim(Component component, double value) const;
   [[nodiscard]] Inverted estimate(double x, Component component, double target) const;
+  [[nodiscard]] bool needs_later_origin(double x, double shift) const;
   [[nodiscard]] Inverted move_left(double x, Component component, double target, double offset,
                                    Estimate best) const;
   [[nodiscard]] Estimate estimate_shifted(double x, Component component, double target,
-                                          Estimate best) const;
+                                          Inverted best) const;
   [[nodiscard]] Estimate estimate_in_parts(double x, Component component) const;
   [[nodiscard]] double invert(double x, Component component, double target) const;
   [[nodiscard]] double saddle_point(double x) const;
@@ -96,7 +97,7 @@ class InvertedTime : public TimeLaw {
   Lazy<Parts> parts_;
   mutable std::atomic<bool> has_given_quantile_ = false;
   Lazy<std::shared_ptr<const SampledQuantiles>> sampled_;
-  Lazy<std::unique_ptr<const InvertedTime>> shifted_;
+  Cache<std::pair<double, double>, std::unique_ptr<const InvertedTime>> shifted_;
 };
 
 }  // namespace qcore::detail

@@ -41,6 +41,21 @@ std::vector<Complex> ResidualTime::residuals(Complex s) const {
   return tails;
 }
 
+std::vector<Complex> ResidualTime::scaled_residuals(Complex s, double size) const {
+  if (size < overflowing_exponent || rate_ == 0) {
+    std::vector<Complex> plain = residuals(s);
+    for (Complex& residual : plain) residual *= std::exp(-size);
+    return plain;
+  }
+  // The sum over k from i + 1 on is then the whole transform, over x^(i + 1).
+  const Complex ratio = reciprocal(1.0 - s / rate_);
+  std::vector<Complex> scaled{decay(size - time_.log_transform(s)).value * ratio};
+  while (scaled.size() < size_ && magnitude(scaled.back()) > vanishing) {
+    scaled.push_back(scaled.back() * ratio);
+  }
+  return scaled;
+}
+
 /// E[R^m] / m! for each i: the sum of P(A = k) C(k - i - 1, m) / rate^m.
 std::vector<Extended> ResidualTime::residual_moments(std::size_t order,
                                                      const Series& moments) const {

@@ -87,7 +87,9 @@ class GammaLaw final : public InputLaw {
     return {value, z * sum};
   }
 
-  Complex log_transform(Complex s) const override { return -shape_ * log1p(s * scale_); }
+  Complex log_transform(Complex s) const override {
+    return s.real() * scale_ <= -1 ? infinity : -shape_ * log1p(s * scale_);
+  }
 
   Complex transform_remainder(Complex s) const override {
     const Complex z = s * scale_;

@@ -120,10 +120,12 @@ class MixtureLaw final : public ThinnedLaw {
 
   Complex log_transform(Complex s) const override {
     const Complex plain = InputLaw::log_transform(s);
-    if (plain.real() > -12) return plain;  // below that, the components may keep more digits
+    // Beyond these, the components may keep more digits.
+    if (plain.real() > -12 && plain.real() < overflowing_exponent) return plain;
     double largest = -infinity;
     for (const Component& component : components_)
       largest = std::max(largest, component->log_transform(s).real());
+    if (largest == infinity) return infinity;
     return largest + std::log(expect<Complex>(components_, [&](const InputLaw& law) {
              return std::exp(law.log_transform(s) - largest);
            }));

@@ -14,6 +14,8 @@ namespace {
 
 constexpr double least_shape = 0.02;
 constexpr double greatest_shape = 1e6;
+/// A saddle point this far out serves no tail that a double can hold.
+constexpr double greatest_hazard = 1e6;
 
 class WeibullLaw final : public DensityLaw {
  public:
@@ -55,7 +57,37 @@ class WeibullLaw final : public DensityLaw {
     return std::log(shape_) - std::log(x) + log_hazard(x) - hazard(x);
   }
 
+  Complex log_transform(Complex s) const override {
+    if (s.real() >= 0 || shape_ <= 1) return DensityLaw::log_transform(s);
+    const Complex z = s * scale_;
+    const double hazard = saddle_hazard(-z.real());
+    if (!(hazard < greatest_hazard)) return infinity;
+    const Complex tilt = z * std::pow(hazard, 1 / shape_);
+    const Complex peak = std::log(shape_ * hazard) - hazard - tilt;
+    // The panels end at a hazard of 700. The path needs the density near 0 to be negligible.
+    const double least_peak = hazard < 300 ? overflowing_exponent : 50;
+    if (peak.real() < least_peak) return DensityLaw::log_transform(s);
+    // The tilted hazard is near a gamma law, whose characteristic function is then below 1e-18.
+    if (std::abs(tilt.imag()) / shape_ > 30 + 12 * std::sqrt(hazard)) return -infinity;
+    const auto exponent = [&](Complex u) {  // in log(x), from the saddle point
+      const double own = shape_ * u.real();
+      return own - hazard * std::expm1(own) - tilt * std::expm1(u.real());
+    };
+    return peak + log_path_integral(exponent, {-60 / shape_, 0, 6 / shape_});
+  }
+
  private:
+  /// The cumulative hazard H at which x exp(growth x / scale) times the density peaks. It solves
+  /// H = 1 + growth H^(1 / shape) / shape, whose logarithm is concave, by Newton's method.
+  double saddle_hazard(double growth) const {
+    double y = 0;
+    for (double step = 1; step > 1e-9 && y < std::log(greatest_hazard); y += step) {
+      const double rest = growth / shape_ * std::exp(y / shape_);
+      step = (std::log1p(rest) - y) / (1 - rest / (1 + rest) / shape_);
+    }
+    return std::exp(y);
+  }
+
   /// The cumulative hazard, which is a unit exponential, and its inverse.
   double hazard(double x) const { return std::pow(x / scale_, shape_); }
   double log_hazard(double x) const { return shape_ * (std::log(x) - std::log(scale_)); }

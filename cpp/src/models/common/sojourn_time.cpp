@@ -159,9 +159,8 @@ class InvertedSojourn final : public Sojourn<InvertedTime> {
     return waits ? std::make_shared<SojournSampler>(std::move(waits), service()) : nullptr;
   }
 
-  double tail_start() const override { return wait().tail_start(); }
-  Complex shifted_transform(Complex s) const override {
-    return wait().shifted_transform(s) * service().transform(s).value;
+  Complex log_transform(Complex s) const override {
+    return wait().log_transform(s) + service().log_transform(s);
   }
 
   Parts parts() const override {

@@ -15,6 +15,11 @@ constexpr std::size_t least_effort = 8 * first_terms;
 constexpr std::size_t most_effort = 2048 * first_terms;
 /// Values kept for one octave: 256 MB.
 constexpr std::size_t memory_budget = std::size_t{1} << 24;
+/// A doubling divides the error at a jump in the third derivative by 8. A smooth function's series
+/// may take `extra_effort` times its terms if it gains more, or is within two such gains of its
+/// aim.
+constexpr double fast_gain = 16;
+constexpr std::size_t extra_effort = 4;
 constexpr std::size_t nodes_per_task = 8;
 
 /// In a period of fewer spans, the line lies so far right that each jump dwarfs the one before it.
@@ -123,6 +128,11 @@ std::size_t Inverter::most_terms(const Key& key) const {
                   nodes <= affordable_nodes(sure_cost, components_) ? gapless : 0);
 }
 
+bool Inverter::may_overspend(const Key& key) const {
+  return !regularity_.rough && key.terms < extra_effort * most_terms(key) &&
+         2 * key.terms * components_ <= memory_budget;
+}
+
 const Inverter::Nodes& Inverter::nodes(const Key& key) const {
   return nodes_.get(key, [&] {
     Nodes made{line_of(key), std::vector<Complex>(key.terms * components_), 0,
@@ -225,6 +235,7 @@ Inverter::Refined Inverter::refine(Key key, double t, std::size_t component,
     return estimate.error <= tolerance(estimate.value);
   };
   std::optional<Refined> summed;  // the best with the lattice's harmonics
+  double last_error = 0;
   for (;; key.terms *= 2) {
     const bool gapless = spans > 0 && 2 * key.terms >= spans;
     if (gapless && is_comb) return with_harmonics(key, t, component, tolerance, {});
@@ -239,12 +250,15 @@ Inverter::Refined Inverter::refine(Key key, double t, std::size_t component,
     }
     const double noise = 20 * series.rounding_error(t);
     const bool has_converged = suffices(seen) || !(seen.error > noise);
-    const bool is_last = key.terms >= most_terms(key);
+    const bool is_spent = key.terms >= most_terms(key);
     const Unseen unseen =
-        has_converged || is_last ? unseen_oscillation(key, component, t) : Unseen();
+        has_converged || is_spent ? unseen_oscillation(key, component, t) : Unseen();
     const Estimate plain{seen.value, seen.error + unseen.elsewhere + unseen.at_harmonics};
     const bool at_noise = !(plain.error > noise);
     if (suffices(plain) || at_noise) return {plain, at_noise, key.terms};
+    const double goal = std::max(std::exchange(last_error, seen.error) / fast_gain,
+                                 fast_gain * fast_gain * tolerance(seen.value));
+    const bool is_last = is_spent && !(plain.error < goal && may_overspend(key));
     // What lies between the harmonics is missed beside each of them, but is faintest here.
     const Estimate base{seen.value, 2 * (seen.error + unseen.elsewhere)};
     const bool lacks_only_harmonics =

@@ -77,6 +77,7 @@ class Inverter {
   /// The lattice's spans in the period of the key's line, or 0 if the lattice is of no use there.
   [[nodiscard]] std::size_t spans_of(const Key& key) const;
   [[nodiscard]] std::size_t most_terms(const Key& key) const;
+  [[nodiscard]] bool may_overspend(const Key& key) const;
   [[nodiscard]] Unseen unseen_oscillation(const Key& key, std::size_t component, double t) const;
   [[nodiscard]] const Harmonics& harmonics(Key key) const;
   [[nodiscard]] Refined with_harmonics(const Key& key, double t, std::size_t component,

@@ -30,18 +30,23 @@ std::vector<Series> by_customers(std::vector<Series> residuals, const BatchLaw& 
   return terms.empty() ? residuals : std::vector<Series>(terms.begin(), terms.end());
 }
 
+/// The customers of one period who fit into the room, by those ahead who came in that period.
+template <class Number>
+std::vector<Number> by_places(std::vector<Number> residuals, const BatchLaw& batch,
+                              std::size_t room) {
+  if (room == 0 || residuals.empty()) return {};
+  residuals.resize(std::min(residuals.size(), room));
+  return with_places(by_customers(std::move(residuals), batch, room), batch, room);
+}
+
 /// The sum of weight[j] f^j times the customers of one period who fit into room - j places, each
-/// weighted by exp(-sR) f^(those ahead who came in that period).
+/// weighted by exp(-sR) f^(those ahead who came in that period). `fitting` is `by_places`.
 ///
 /// With a `discount` d, the `service` must be f d, and the sum is multiplied by d^(room - 1).
 template <class Number>
-Number accepted(const Vector& weight, std::vector<Number> residuals, const Number& service,
-                const BatchLaw& batch, std::size_t room,
-                const std::optional<Number>& discount = {}) {
-  if (room == 0 || residuals.empty()) return {};
-  residuals.resize(std::min(residuals.size(), room));
-  std::vector<Number> fitting =
-      with_places(by_customers(std::move(residuals), batch, room), batch, room);
+Number accepted(const Vector& weight, std::vector<Number> fitting, const Number& service,
+                std::size_t room, const std::optional<Number>& discount = {}) {
+  if (fitting.empty()) return {};
   if (discount) fitting.resize(room);
   Number served = 1.0;
   for (std::size_t c = 1; c < fitting.size(); ++c) {
@@ -61,6 +66,26 @@ Number accepted(const Vector& weight, std::vector<Number> residuals, const Numbe
 
 }  // namespace
 
+/// Left of the axis, the powers of f that go with vanishing terms may overflow. Those terms are
+/// found once, by their probabilities, since a cut that moved with s would not be analytic.
+template <class Number, class Point>
+std::vector<Number> WaitingTime::fitting(const ResidualTime& period, std::size_t room,
+                                         Point point) const {
+  const BatchLaw& batch = *queue_.batch;
+  std::vector<Number> terms = by_places(period.residuals(point), batch, room);
+  if constexpr (std::is_same_v<Point, Complex>) {
+    if (point.real() >= 0 || batch.is_single()) return terms;
+    const std::size_t reach = reaches_.get(&period, [&] {
+      // Right of the axis, the residuals themselves would be cut.
+      std::vector<Complex> chances = by_places(period.residuals(Complex(-vanishing)), batch, room);
+      trim(chances, vanishing);
+      return chances.size();
+    });
+    terms.resize(std::min(terms.size(), reach));
+  }
+  return terms;
+}
+
 /// The customers of a cycle who arrive during a service or a vacation.
 template <class Number, class Point>
 Number WaitingTime::bounded_sum(Point point, const Number& service) const {
@@ -68,7 +93,8 @@ Number WaitingTime::bounded_sum(Point point, const Number& service) const {
   const std::size_t capacity = queue_.capacity;
   Number sum{};
   if (capacity > 1 && !own.starts.empty()) {
-    sum = accepted(own.starts, own.service->residuals(point), service, *queue_.batch, capacity - 1);
+    sum = accepted(own.starts, fitting<Number>(*own.service, capacity - 1, point), service,
+                   capacity - 1);
   }
   if (own.absences.empty()) return sum;
   if constexpr (std::is_same_v<Point, Complex>) {
@@ -77,7 +103,7 @@ Number WaitingTime::bounded_sum(Point point, const Number& service) const {
     if (share <= discounted_floor(point) && !own.starts.empty()) return sum;
   }
   const Number away =
-      accepted(own.absences, own.vacation->residuals(point), service, *queue_.batch, capacity);
+      accepted(own.absences, fitting<Number>(*own.vacation, capacity, point), service, capacity);
   return sum + (away + (*own.delay)(point)) * own.unit;
 }
 
@@ -98,36 +124,50 @@ Transform WaitingTime::bounded_transform(Complex s) const {
   return {value + ready * places.value, total - value + ready * places.complement};
 }
 
-/// The services that a full buffer holds between the one in progress and the last to come.
-double WaitingTime::tail_start() const {
-  if (!queue_.is_finite() || queue_.capacity < 3) return 0;
-  return static_cast<double>(queue_.capacity - 2) * queue_.service->mean();
-}
-
-Complex WaitingTime::shifted_transform(Complex s) const {
+/// Each service and absence is taken over its transform at the real part of s. The whole is taken
+/// over that of the longest wait: an absence, and a service for all the places but one.
+Complex WaitingTime::bounded_log_transform(Complex s) const {
   const Weights& own = weights();
   const std::size_t capacity = queue_.capacity;
-  const Complex discount = std::exp(s * queue_.service->mean());
-  const Complex service = queue_.service->transform(s).value * discount;
+  const bool away = own.off || !own.absences.empty();
+  const double service_size = capacity > 1 ? queue_.service->log_transform(s.real()).real() : 0;
+  const double absence_size = away ? queue_.vacation->log_transform(s.real()).real() : 0;
+  if (!(service_size + absence_size < infinity)) return infinity;
+  const Complex service =
+      capacity > 1 ? decay(service_size - queue_.service->log_transform(s)).value : 1;
   const auto customers = [&](const Vector& weight, std::vector<Complex> residuals,
                              std::size_t room) {
-    const auto sum =
-        accepted<Complex>(weight, std::move(residuals), service, *queue_.batch, room, discount);
-    return room < capacity ? sum : sum / discount;
+    return accepted<Complex>(weight, by_places(std::move(residuals), *queue_.batch, room), service,
+                             room, std::exp(-service_size));
   };
-  Complex sum = 0;
-  if (own.idle.ready > 0) sum += customers({own.unit * own.idle.ready}, {1}, capacity);
-  if (!own.starts.empty()) sum += customers(own.starts, own.service->residuals(s), capacity - 1);
-  if (!own.off && own.absences.empty()) return sum;
-  const Complex absence = queue_.vacation->transform(s).value;
-  if (!is_finite(absence)) return infinity;
-  Complex delay = (*own.delay)(s);
-  if (own.off) {
-    sum += own.unit * absence * customers(own.idle.off, {1}, capacity);
-    delay = absence * (*own.off)(s, queue_.service->transform(s)).delay;
+  const double longest = static_cast<double>(capacity - 1) * service_size + absence_size;
+  Complex at_work = 0;
+  if (own.idle.ready > 0) at_work += customers({own.unit * own.idle.ready}, {1}, capacity);
+  if (capacity > 1 && !own.starts.empty())
+    at_work += customers(own.starts, own.service->scaled_residuals(s, service_size), capacity - 1);
+  Complex sum = at_work * std::exp(-absence_size);
+  if (away) {
+    Complex absent =
+        customers(own.absences, own.vacation->scaled_residuals(s, absence_size), capacity);
+    Complex delay = (*own.delay)(s);
+    if (own.off) {
+      const Complex setup = decay(absence_size - queue_.vacation->log_transform(s)).value;
+      absent += setup * customers(own.idle.off, {1}, capacity);
+      delay = (*own.off)(s, queue_.service->transform(s)).delay;
+      if (delay != 0.0) absent += setup * std::exp(std::log(delay) + absence_size - longest);
+    } else if (delay != 0.0) {
+      absent += std::exp(std::log(delay) - longest);
+    }
+    sum += own.unit * absent;
   }
-  if (delay != 0.0) delay *= std::exp(s * tail_start());
-  return sum + own.unit * (customers(own.absences, own.vacation->residuals(s), capacity) + delay);
+  // The sum must stand clear of the error of the scaled residuals.
+  const auto error_of = [&](double size) {
+    return size < overflowing_exponent ? 0 : static_cast<double>(capacity) * std::exp(-size);
+  };
+  const double error =
+      vanishing + error_of(service_size) * std::exp(-absence_size) + error_of(absence_size);
+  if (!is_finite(sum) || (s.imag() == 0 && !(epsilon * sum.real() > error))) return infinity;
+  return longest + std::log(sum);
 }
 
 Series WaitingTime::bounded_series(std::size_t order) const {

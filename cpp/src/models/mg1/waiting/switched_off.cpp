@@ -10,6 +10,7 @@ SwitchedOff::SwitchedOff(const Queue& queue, Vector off)
       places_(
           with_places(off_, *queue.batch, queue.is_finite() ? queue.capacity : small_point_terms)) {
   trim(masses_, 0);
+  trim(places_, vanishing);  // Left of the axis, high powers would magnify their rounding.
 }
 
 template <class Number>

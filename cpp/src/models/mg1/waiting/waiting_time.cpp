@@ -23,12 +23,14 @@ const WaitingTime::Weights& WaitingTime::weights() const {
       made.starts = cycle.starts();
       const double served = sum(made.starts);
       for (double& start : made.starts) start /= served;
-      trim(made.starts, 0);
+      // Left of the axis, high powers would magnify the rounding of subnormal weights.
+      trim(made.starts, vanishing);
       for (std::size_t n = 0; n < made.starts.size(); ++n) {
         made.ahead += static_cast<double>(n + 1) * made.starts[n];
       }
       made.unit = cycle.idle_weight() / served;
       made.places = queue_.batch->tails(queue_.capacity);
+      trim(made.places, vanishing);
       made.service = std::make_unique<ResidualTime>(queue_.rate, service, queue_.capacity);
       if (queue_.vacation)
         made.vacation =
@@ -174,14 +176,32 @@ Transform WaitingTime::transform(Complex s) const {
 }
 
 Transform WaitingTime::beyond_atom(Complex s) const {
-  const Transform result = queue_.is_finite() ? bounded_transform(s) : unbounded_transform(s);
+  const auto absence = [&] {
+    const bool counts = weights().off || !weights().idle.vacations.empty();
+    return counts ? queue_.vacation->transform(s) : Transform{1, 0};
+  };
+  const Transform result =
+      queue_.is_finite() ? bounded_transform(s) : unbounded_transform(s, absence());
   return s.real() < 0 && !is_finite(result.value) ? divergent : result;
+}
+
+/// With no buffer only a vacation or a setup can overflow, and the transform is linear in its own.
+/// So that is scaled down to a size at which it still dwarfs the other terms.
+Complex WaitingTime::log_transform(Complex s) const {
+  if (queue_.is_finite()) return bounded_log_transform(s);
+  const bool is_linear = weights().off || (queue_.threshold == 1 && weights().away > 0);
+  if (!is_linear) return infinity;
+  const double excess = queue_.vacation->log_transform(s.real()).real() - overflowing_exponent;
+  if (excess == infinity) return infinity;
+  if (excess <= 0) return std::log(beyond_atom(s).value);
+  const Transform absence = decay(excess - queue_.vacation->log_transform(s));
+  return excess + std::log(unbounded_transform(s, absence).value);
 }
 
 /// With theta = theta(f), the customers of a cycle sum to
 ///     X(f) (ready s + rate r(f) (1 - h(s))) / (s - theta),
 /// where X generates the places in a batch and r the vacations. A threshold adds its delay.
-Transform WaitingTime::unbounded_transform(Complex s) const {
+Transform WaitingTime::unbounded_transform(Complex s, Transform absence) const {
   const Weights& own = weights();
   const InputLaw& service = *queue_.service;
   const Transform f = service.transform(s);
@@ -199,7 +219,7 @@ Transform WaitingTime::unbounded_transform(Complex s) const {
   const Transform queued{own.slack * theta * inverse, excess * inverse};
   if (!queue_.vacation && queue_.batch->is_single()) return queued;
 
-  if (own.off) return setup_transform(s, f, queued);
+  if (own.off) return setup_transform(s, f, absence, queued);
 
   const Transform places = later_places(f);
   const double unit = own.unit / queue_.slack();
@@ -210,8 +230,7 @@ Transform WaitingTime::unbounded_transform(Complex s) const {
   Complex delay = 0;
   if (!own.idle.vacations.empty()) {
     const Complex away = unit * queue_.rate * polynomial_at(own.idle.vacations, f.value) *
-                         queue_.vacation->transform(s).complement / s *
-                         (queue_.batch->mean() - places.complement);
+                         absence.complement / s * (queue_.batch->mean() - places.complement);
     idle = {idle.value + away, idle.complement + (own.away - away)};
     share += own.away;
     delay = own.unit * (*own.delay)(s);
@@ -232,9 +251,9 @@ Complex WaitingTime::switched_off(const SwitchedOff::Sum& sum, Complex setup) co
 /// With a setup, the customers of a cycle sum to
 ///     X(f) (u(f) h(s) s + rate (1 - h(s))) / (s - theta),
 /// where u generates the time switched off. The wait for the threshold adds its delay.
-Transform WaitingTime::setup_transform(Complex s, Transform service, Transform queued) const {
+Transform WaitingTime::setup_transform(Complex s, Transform service, Transform setup,
+                                       Transform queued) const {
   const Weights& own = weights();
-  const Transform setup = queue_.vacation->transform(s);
   const SwitchedOff::Sum found_off = (*own.off)(s, service);
   const double unit = own.unit / queue_.slack();
   const double batch = queue_.batch->mean();

@@ -33,8 +33,7 @@ class WaitingTime : public InvertedTime {
   bool continues_left() const override { return true; }
   Transform beyond_atom(Complex s) const override;
   Parts parts() const override;
-  double tail_start() const override;
-  Complex shifted_transform(Complex s) const override;
+  Complex log_transform(Complex s) const override;
   double highest_power(double size) const override;
 
  protected:
@@ -63,15 +62,20 @@ class WaitingTime : public InvertedTime {
   };
 
   [[nodiscard]] const Weights& weights() const;
-  [[nodiscard]] Transform unbounded_transform(Complex s) const;
-  [[nodiscard]] Transform setup_transform(Complex s, Transform service, Transform queued) const;
+  [[nodiscard]] Transform unbounded_transform(Complex s, Transform absence) const;
+  [[nodiscard]] Transform setup_transform(Complex s, Transform service, Transform setup,
+                                          Transform queued) const;
   [[nodiscard]] Complex switched_off(const SwitchedOff::Sum& sum, Complex setup) const;
   [[nodiscard]] bool has_rough_setup() const;
   [[nodiscard]] Transform bounded_transform(Complex s) const;
+  [[nodiscard]] Complex bounded_log_transform(Complex s) const;
   [[nodiscard]] Series unbounded_series(std::size_t order) const;
   [[nodiscard]] Series bounded_series(std::size_t order) const;
   template <class Number, class Point>
   [[nodiscard]] Number bounded_sum(Point point, const Number& service) const;
+  template <class Number, class Point>
+  [[nodiscard]] std::vector<Number> fitting(const ResidualTime& period, std::size_t room,
+                                            Point point) const;
   [[nodiscard]] Transform later_places(Transform service) const;
 
   Transform remainder(Complex s) const override;
@@ -83,6 +87,7 @@ class WaitingTime : public InvertedTime {
   Arriving arriving_;
   Lazy<Weights> weights_;
   Lazy<double> delayed_;  ///< with a finite buffer: the share who do not find the server ready
+  Cache<const ResidualTime*, std::size_t> reaches_;
   SeriesMoments moments_;
 };
 
