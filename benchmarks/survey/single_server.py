@@ -234,7 +234,7 @@ def transient_mean(spec, queue, rng):
     """The mean at a time, against the sum of that time's tails."""
     t = spec.unit * log_uniform(rng, 0.1, 30) / max(1, spec.load)
     count = queue.number_in_system(t=t, initial=min(int(rng.integers(0, 6)), spec.capacity or 9))
-    levels = np.arange(count.isf(1e-10) + 20)
+    levels = np.arange(1.25 * count.isf(1e-8) + 20)
     return count.mean(), count.sf(levels).sum()
 
 

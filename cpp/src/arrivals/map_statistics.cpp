@@ -30,11 +30,12 @@ struct HiddenChain {
   explicit HiddenChain(const MarkovArrivals& process) {
     const std::size_t size = process.size();
     const Matrix moves(size, size, plus(process.gap().moves, process.arriving()));
-    pace = std::max(std::ranges::max(outflows(moves)), process.rate());
-    jump = uniformized(moves, {}, pace);
+    jump_rate = std::max(std::ranges::max(outflows(moves)), process.rate());
+    jump = uniformized(moves, {}, jump_rate);
   }
 
-  /// The sum over k of (Q t)^k column / (k + order)!, times order!, where t is `jumps` / `pace`.
+  /// The sum over k of (Q t)^k column / (k + order)!, times order!, where t is `jumps` /
+  /// `jump_rate`.
   [[nodiscard]] Vector series(Vector column, double jumps, int order) const {
     Vector term = column;
     for (int k = 1; k <= terms; ++k) {
@@ -61,7 +62,7 @@ struct HiddenChain {
   static constexpr int terms = 9;
 
   Matrix jump;
-  double pace;
+  double jump_rate;
 };
 
 }  // namespace
@@ -87,20 +88,20 @@ double gap_correlation(const MarkovArrivals& process, std::size_t lag) {
 // the centred rates of arrival, and F2 that of F1. Both come from a short window by doubling.
 double count_dispersion(const MarkovArrivals& process, double window) {
   const HiddenChain chain(process);
-  double jumps = std::min(chain.pace * window, 1e300);
+  double jumps = std::min(chain.jump_rate * window, 1e300);
   int doublings = 0;
   for (; jumps > HiddenChain::most_jumps; ++doublings) jumps /= 2;
 
   Vector excess = process.gap().exits;
   centre(excess, process.stationary());
-  for (double& rate : excess) rate *= jumps / chain.pace;
+  for (double& rate : excess) rate *= jumps / chain.jump_rate;
   Vector once = chain.series(excess, jumps, 1);   // F1(t)
   Vector twice = chain.series(excess, jumps, 2);  // 2 F2(t) / t
-  Matrix leap = chain.transitions(jumps);
-  for (; doublings > 0; --doublings, square_transitions(leap)) {
-    const Vector later = leap * twice;
+  Matrix transitions = chain.transitions(jumps);
+  for (; doublings > 0; --doublings, square_transitions(transitions)) {
+    const Vector later = transitions * twice;
     for (std::size_t i = 0; i < twice.size(); ++i) twice[i] = once[i] + (twice[i] + later[i]) / 2;
-    add_to(once, leap * once);
+    add_to(once, transitions * once);
     centre(once, process.stationary());
   }
   return 1 + dot(process.after_arrival(), twice);

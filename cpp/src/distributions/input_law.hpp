@@ -71,6 +71,10 @@ class InputLaw : public TimeLaw {
 
   /// The value, if there is only one.
   [[nodiscard]] std::optional<double> constant() const;
+  /// E[T^2] / (2 E[T]): the mean of what is left of it at a random time, or 0 if it takes none.
+  [[nodiscard]] double mean_residual() const {
+    return mean_ == 0 ? 0 : (moment(2) / mean_).value() / 2;
+  }
   /// E[exp(uT)] in powers of u.
   [[nodiscard]] Series moment_series(std::size_t order) const;
 

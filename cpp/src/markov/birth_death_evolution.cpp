@@ -160,7 +160,7 @@ bool run_ticks(JumpChain& chain, const StateWindow& ticks, double time_per_tick)
 
 }  // namespace
 
-double BirthDeathEvolution::pace() const {
+double BirthDeathEvolution::jump_rate() const {
   if (state_.mass.empty()) return 0;
   const double up = chain_(state_.first).up;
   // Even in a light load the window soon holds a dozen states more.
@@ -186,6 +186,7 @@ std::size_t BirthDeathEvolution::likely_ceiling(double time) const {
 
 void BirthDeathEvolution::uniformize(double time, StateWindow* occupancy) {
   const auto [least, killing] = exits_.value_or(Exits{0, 0});
+  // A ceiling that is reached moves twice as far from the window, and a few vectors further.
   for (std::size_t ceiling = likely_ceiling(time);; ceiling += ceiling - state_.end() + 33) {
     check_interrupt();
     const double clock = chain_(least).up + chain_(ceiling).down + killing;
@@ -215,7 +216,7 @@ void BirthDeathEvolution::notice_steady_state() {
 void BirthDeathEvolution::refuse_endless_work(double until) const {
   const auto width = static_cast<double>(state_.mass.size());
   const double done = strides_ * ticks_per_stride * width;
-  if (done < brief_work || (until - elapsed_) * pace() * width < 1000 * brief_work) return;
+  if (done < brief_work || (until - elapsed_) * jump_rate() * width < 1000 * brief_work) return;
   // A steady state may yet end the work, if there is one within reach.
   const std::size_t reach = 16 * state_.mass.size();
   if (done > 100 * brief_work || unimodal_stationary(chain_, no_bound, floor, reach).mass.empty()) {
@@ -226,7 +227,7 @@ void BirthDeathEvolution::refuse_endless_work(double until) const {
 bool BirthDeathEvolution::stride(double until, StateWindow* occupancy) {
   const double left = until - elapsed_;
   if (!(left > 0)) return true;
-  const double rate = is_steady_ ? 0 : pace();
+  const double rate = is_steady_ ? 0 : jump_rate();
   if (rate * left > ticks_per_stride) {
     uniformize(ticks_per_stride / rate, occupancy);
     elapsed_ += ticks_per_stride / rate;

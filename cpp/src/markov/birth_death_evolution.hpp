@@ -30,7 +30,7 @@ class BirthDeathEvolution {
   [[nodiscard]] const StateWindow& state() const { return state_; }
   [[nodiscard]] double elapsed() const { return elapsed_; }
   /// About the greatest rate of events among the states that hold mass.
-  [[nodiscard]] double pace() const;
+  [[nodiscard]] double jump_rate() const;
 
   /// Goes on to the time `until`, and adds the time spent in each state to `occupancy`.
   void advance(double until, StateWindow* occupancy = nullptr);

@@ -18,11 +18,11 @@ class ChainPowers {
 
  private:
   struct Square {
-    Matrix leap;
+    Matrix transitions;
     bool is_last;  ///< whether nothing is left in the transient states
   };
 
-  [[nodiscard]] Square tidied(Matrix leap) const;
+  [[nodiscard]] Square tidied(Matrix transitions) const;
 
   std::size_t transient_;
   std::size_t states_;

@@ -26,12 +26,13 @@ ExtendedChain::ExtendedChain(const AbsorbingChain& chain)
   for (std::size_t i = 0; i < phases; ++i) {
     outflow[i] += sum(std::span(chain.moves).subspan(i * phases, phases));
   }
-  pace_ = std::ranges::max(outflow);
+  jump_rate_ = std::ranges::max(outflow);
   for (std::size_t i = 0; i < phases; ++i) {
     for (std::size_t j = 0; j < phases; ++j) {
-      jump_[i * size_ + j] = (j == i ? pace_ - outflow[i] : chain.moves[i * phases + j]) / pace_;
+      jump_[i * size_ + j] =
+          (j == i ? jump_rate_ - outflow[i] : chain.moves[i * phases + j]) / jump_rate_;
     }
-    jump_[i * size_ + phases] = chain.exits[i] / pace_;
+    jump_[i * size_ + phases] = chain.exits[i] / jump_rate_;
   }
   jump_.back() = 1;
 }
@@ -77,9 +78,10 @@ ExtendedChain::Rows ExtendedChain::normalized(Rows rows) const {
 }
 
 /// The transitions over 2^doublings mean times between jumps.
-const ExtendedChain::Rows& ExtendedChain::leap(int doublings) const {
-  return leaps_.get(doublings, [&] {
-    if (doublings > 0) return normalized(product(leap(doublings - 1), leap(doublings - 1)));
+const ExtendedChain::Rows& ExtendedChain::transitions(int doublings) const {
+  return powers_.get(doublings, [&] {
+    if (doublings > 0)
+      return normalized(product(transitions(doublings - 1), transitions(doublings - 1)));
     Rows rows(size_ * size_);
     for (std::size_t i = 0; i < size_; ++i) rows[i * (size_ + 1)] = 1;
     return normalized(after_jumps(std::move(rows), 1));
@@ -88,10 +90,10 @@ const ExtendedChain::Rows& ExtendedChain::leap(int doublings) const {
 
 /// `time`, or an earlier one from which on the logarithms are in proportion to it.
 double ExtendedChain::followed_until(const Rows& start, double time) const {
-  for (int k = least_linear_doublings; std::ldexp(1 / pace_, k) < time; ++k) {
-    const Rows row = product(start, leap(k));
+  for (int k = least_linear_doublings; std::ldexp(1 / jump_rate_, k) < time; ++k) {
+    const Rows row = product(start, transitions(k));
     const Extended survival = std::accumulate(row.begin(), row.end() - 1, Extended());
-    if (survival.log() < linear_log || k == most_doublings) return std::ldexp(1 / pace_, k);
+    if (survival.log() < linear_log || k == most_doublings) return std::ldexp(1 / jump_rate_, k);
   }
   return time;
 }
@@ -101,10 +103,10 @@ double ExtendedChain::log_expectation(const Vector& initial, double time,
   Rows row(initial.begin(), initial.end());
   row.resize(size_);
   const double reached = followed_until(row, time);
-  double whole = std::floor(pace_ * reached);
-  row = after_jumps(std::move(row), Extended(pace_) * reached - whole);
+  double whole = std::floor(jump_rate_ * reached);
+  row = after_jumps(std::move(row), Extended(jump_rate_) * reached - whole);
   for (int k = 0; whole > 0; ++k, whole = std::floor(whole / 2)) {
-    if (std::fmod(whole, 2) == 1) row = product(row, leap(k));
+    if (std::fmod(whole, 2) == 1) row = product(row, transitions(k));
   }
   Extended total;
   for (std::size_t i = 0; i < weights.size(); ++i) total += row[i] * weights[i];

@@ -26,13 +26,13 @@ class ExtendedChain {
   [[nodiscard]] Rows product(const Rows& rows, const Rows& matrix) const;
   [[nodiscard]] Rows after_jumps(Rows rows, Extended mean) const;
   [[nodiscard]] Rows normalized(Rows rows) const;
-  [[nodiscard]] const Rows& leap(int doublings) const;
+  [[nodiscard]] const Rows& transitions(int doublings) const;
   [[nodiscard]] double followed_until(const Rows& start, double time) const;
 
-  std::size_t size_;  ///< the phases and absorption
-  double pace_ = 0;   ///< jumps per unit time
+  std::size_t size_;      ///< the phases and absorption
+  double jump_rate_ = 0;  ///< jumps per unit time
   Rows jump_;
-  Cache<int, Rows> leaps_;
+  Cache<int, Rows> powers_;
 };
 
 }  // namespace qcore::detail

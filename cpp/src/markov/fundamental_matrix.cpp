@@ -79,11 +79,11 @@ Vector stationary_law(const Matrix& moves) {
     const double total = sum(weights);
     return times(1 / total, std::move(weights));
   }
-  const double pace = std::max(std::ranges::max(outflows(moves)), least_pivot);
+  const double jump_rate = std::max(std::ranges::max(outflows(moves)), least_pivot);
   Vector law = stationary_law(size, size, size, vanishing,
                               [&](std::size_t i, std::size_t first, std::span<double> row) {
                                 for (std::size_t j = first; j < size; ++j)
-                                  row[j - first] = j == i ? 0 : moves(i, j) / pace;
+                                  row[j - first] = j == i ? 0 : moves(i, j) / jump_rate;
                               });
   law.resize(size);
   return law;
@@ -97,10 +97,11 @@ Vector outflows(const Matrix& moves) {
   return rates;
 }
 
-Matrix uniformized(const Matrix& moves, std::span<const double> exits, double pace) {
+Matrix uniformized(const Matrix& moves, std::span<const double> exits, double jump_rate) {
   const Vector leaving = plus(outflows(moves), exits);
-  Matrix jump = (1 / pace) * moves;
-  for (std::size_t i = 0; i < jump.rows(); ++i) jump(i, i) = std::max(1 - leaving[i] / pace, 0.0);
+  Matrix jump = (1 / jump_rate) * moves;
+  for (std::size_t i = 0; i < jump.rows(); ++i)
+    jump(i, i) = std::max(1 - leaving[i] / jump_rate, 0.0);
   return jump;
 }
 

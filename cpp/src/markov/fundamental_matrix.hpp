@@ -25,8 +25,9 @@ namespace qcore::detail {
 
 /// The rate at which each state is left.
 [[nodiscard]] Vector outflows(const Matrix& moves);
-/// The jump chain at a `pace` that is no lower than any state's outflow plus its `exits`.
-[[nodiscard]] Matrix uniformized(const Matrix& moves, std::span<const double> exits, double pace);
+/// The jump chain at a `jump_rate` that is no lower than any state's outflow plus its `exits`.
+[[nodiscard]] Matrix uniformized(const Matrix& moves, std::span<const double> exits,
+                                 double jump_rate);
 /// Whether a stochastic matrix has forgotten its start: all rows agree, entry by entry.
 [[nodiscard]] bool has_mixed(const Matrix& transitions);
 

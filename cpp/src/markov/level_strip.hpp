@@ -67,10 +67,10 @@ struct EndlessLevels {
   Vector from_infinity;  ///< of the process that started endlessly far up
 };
 
-/// Doubles a run until the process that goes up through it has forgotten how, by the time that it
-/// is back, or does so with a chance below `tolerance`. The first does not take longer near
-/// instability. `down` has the long-run rates of the crossings down between two levels far up. Any
-/// positive numbers will do for `back`.
+/// Doubles a run until its paths from the top to the bottom end in one law, wherever they start, or
+/// until paths from the bottom reach the top with a chance below `tolerance`. The first test ends
+/// the doubling even near instability. `down` weighs the starts at the top: any positive numbers
+/// give the right `back`, but `from_infinity` needs the long-run rates of the crossings down.
 [[nodiscard]] EndlessLevels endless(Strip strip, std::span<const double> down, double tolerance);
 
 }  // namespace qcore::detail

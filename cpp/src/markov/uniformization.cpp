@@ -7,8 +7,9 @@
 namespace qcore::detail {
 namespace {
 
-/// Past 24 jumps the terms matter only to entries below 1e-8, and only for the first few leaps.
-/// They are not worth a product each for a chain larger than any input's.
+/// More than 24 jumps, where one is expected, have a chance of 1e-26. Their terms change only
+/// entries below 1e-8, which a few squarings outweigh. A chain larger than any input's skips them,
+/// since each costs a matrix product.
 constexpr int most_jumps_of_large_chain = 24;
 
 /// `rows` after a Poisson number of jumps whose mean is at most 1.
@@ -32,31 +33,31 @@ Uniformization::Uniformization(const AbsorbingChain& chain, double killing)
   const std::size_t phases = chain.size();
   const Matrix moves(phases, phases, chain.moves);
   const Vector exits = plus(Vector(phases, killing), chain.exits);
-  pace_ = std::ranges::max(plus(outflows(moves), exits));
-  jump_.set_block(0, 0, uniformized(moves, exits, pace_));
+  jump_rate_ = std::ranges::max(plus(outflows(moves), exits));
+  jump_.set_block(0, 0, uniformized(moves, exits, jump_rate_));
   for (std::size_t i = 0; i < phases; ++i) {
-    jump_(i, phases) = chain.exits[i] / pace_;
-    jump_(i, phases + 1) = killing / pace_;
+    jump_(i, phases) = chain.exits[i] / jump_rate_;
+    jump_(i, phases + 1) = killing / jump_rate_;
     jump_(i, phases + 2) = 1;
   }
 }
 
 ChainState Uniformization::at(const Vector& initial, double time) const {
   const std::size_t phases = initial.size();
-  const double jumps = std::min(pace_ * time, 1e300);
+  const double jumps = std::min(jump_rate_ * time, 1e300);
   Matrix start(1, jump_.rows());
   std::ranges::copy(initial, start.row(0).begin());
   start = after_jumps(std::move(start), jump_, jumps - std::floor(jumps));
   Vector row(start.row(0).begin(), start.row(0).end());
   if (jumps >= 1) {
-    const auto& leaps = leaps_.get([&] {
+    const auto& powers = powers_.get([&] {
       return std::make_unique<const ChainPowers>(
           after_jumps(Matrix::identity(jump_.rows()), jump_, 1), phases, phases + 2);
     });
-    row = leaps->advance(std::move(row), std::floor(jumps));
+    row = powers->advance(std::move(row), std::floor(jumps));
   }
   const double absorbed = row[phases];
-  const double elapsed = row.back() / pace_;
+  const double elapsed = row.back() / jump_rate_;
   row.resize(phases);
   return {std::move(row), absorbed, elapsed};
 }

@@ -23,9 +23,9 @@ class Uniformization {
   [[nodiscard]] ChainState at(const Vector& initial, double time) const;
 
  private:
-  double pace_ = 0;  ///< jumps per unit time
-  Matrix jump_;      ///< on the phases, absorption, killing and the clock
-  Lazy<std::unique_ptr<const ChainPowers>> leaps_;  ///< over the mean time between jumps
+  double jump_rate_ = 0;  ///< jumps per unit time
+  Matrix jump_;           ///< on the phases, absorption, killing and the clock
+  Lazy<std::unique_ptr<const ChainPowers>> powers_;  ///< over the mean time between jumps
 };
 
 }  // namespace qcore::detail

@@ -91,13 +91,13 @@ Transform InvertedTime::beyond_atom(Complex s) const {
 const InvertedTime::Setup& InvertedTime::setup() const {
   return setup_.get([&] {
     Regularity own = regularity();
-    own.density = slope;
+    own.density = pdf;
     const auto transforms = [this](Complex s, std::span<Complex> out) {
       const Transform rest = remainder(s);
       const Complex inverse = reciprocal(s);
-      out[lower] = rest.value * inverse;
-      out[upper] = rest.complement * inverse;
-      out[slope] = rest.value;
+      out[cdf] = rest.value * inverse;
+      out[sf] = rest.complement * inverse;
+      out[pdf] = rest.value;
       if (s.real() >= 0) return 0.0;
       // Left of the axis the highest power outweighs the rest, and its exponent rounds too.
       const double size = magnitude(rest.value);
@@ -140,15 +140,15 @@ double InvertedTime::saddle_point(double x) const {
 }
 
 double InvertedTime::known(double x, Component component) const {
-  if (component == slope) return known_density(x);
-  if (component == upper) return known_probability(x, Side::upper);
+  if (component == pdf) return known_density(x);
+  if (component == sf) return known_probability(x, Side::upper);
   return setup().atom + known_probability(x, Side::lower);
 }
 
 double InvertedTime::aim(Component component, double value) const {
   const Setup& own = setup();
   // A density has a unit, so its error is judged against its natural size.
-  if (component != slope) return own.tolerance;
+  if (component != pdf) return own.tolerance;
   return own.tolerance * std::max(std::abs(value), 1 / own.scale);
 }
 
@@ -156,17 +156,16 @@ InvertedTime::Inverted InvertedTime::estimate(double x, Component component, dou
   const Setup& own = setup();
   const double offset = known(x, component);
   x = std::clamp(x, least_time, greatest_time);
-  // A tail's transform may be a difference, whose rounding does not shrink with it.
-  const double floor = component == upper ? 4000 * epsilon * (1 - own.atom) : 0;
+  const double floor = component == sf ? tail_rounding * (1 - own.atom) : 0;
   const auto enough = [&](double rest) {
     const double needed = std::min(aim(component, offset + rest), clear_of(target) / 10);
     return std::max(leeway(offset + rest, target), needed - floor);
   };
   Estimate best = own.inverter->at(x, component, std::cref(enough));  // a copy would allocate
   best = {offset + best.value, best.error + floor};
-  const bool in_tail = component != lower && own.tolerance <= inversion_tolerance &&
+  const bool in_tail = component != cdf && own.tolerance <= inversion_tolerance &&
                        !is_settled(best, target) && continues_left() &&
-                       (component == upper || x > 4 * own.scale);
+                       (component == sf || x > 4 * own.scale);
   if (!in_tail) return {best};
   const Inverted moved = move_left(x, component, target, offset, best);
   return {estimate_shifted(x, component, target, moved), moved.shift};
@@ -205,7 +204,7 @@ Estimate InvertedTime::estimate_shifted(double x, Component component, double ta
   for (double t = x; best.shift < 0 && !is_settled(best, target);) {
     // Chernoff's bound. A density is about -s times its tail.
     const double bound = std::exp(log_transform(best.shift).real() + best.shift * x);
-    if (bound * (component == slope ? -best.shift : 1) < relative(0)) return {0, relative(0)};
+    if (bound * (component == pdf ? -best.shift : 1) < relative(0)) return {0, relative(0)};
     const double window = std::exp2(std::ceil(std::log2(shifted_depth / -best.shift)));
     // Nearby times share an origin.
     double origin = (std::floor(4 * x / window) - 4) * window / 4;
@@ -216,7 +215,7 @@ Estimate InvertedTime::estimate_shifted(double x, Component component, double ta
         {origin, window}, [&] { return std::make_unique<ShiftedTime>(*this, origin, window); });
     const Inverted found = later.move_left(t, component, target, 0, best);
     // The law now reaches back before zero, so it has an alias a period of 4 t or more earlier.
-    const double size = component == slope ? 1 / t : 1;
+    const double size = component == pdf ? 1 / t : 1;
     const double error = found.error + size * std::exp(default_damping + 4 * t * found.shift);
     best = {error < best.error ? Estimate{found.value, error} : best, found.shift};
   }
@@ -250,7 +249,7 @@ double InvertedTime::invert(double x, Component component, double target) const 
           "one",
           x);
     }
-    if (whole.shift < 0 && component == upper) {
+    if (whole.shift < 0 && component == sf) {
       report_error(best.error, relative(best.value),
                    "this tail is too steep, or too near a kink, to keep its relative accuracy; "
                    "rely only on its absolute error",
@@ -269,7 +268,7 @@ double InvertedTime::probability_against(double x, Side side, double target) con
     const double far = transform(1e30 / setup().scale).complement.real();
     return std::abs(far - (1 - atom)) <= 4 * epsilon ? far : 1 - atom;
   }
-  return invert(x, side == Side::upper ? upper : lower, target);
+  return invert(x, side == Side::upper ? sf : cdf, target);
 }
 
 double InvertedTime::probability(double x, Side side) const {
@@ -284,7 +283,7 @@ double InvertedTime::quantile(double p, Side side) const {
 
 double InvertedTime::density(double x) const {
   if (setup().is_step_function) return 0;
-  const auto at = [&](double t) { return invert(t, slope, not_a_number); };
+  const auto at = [&](double t) { return invert(t, pdf, not_a_number); };
   const double atom = setup().atom;
   // Zero stands for the limit from the right.
   if (remainder_is_direct()) {

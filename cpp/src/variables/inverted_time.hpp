@@ -13,6 +13,10 @@ class Inverter;
 class SampledQuantiles;
 class TimeSampler;
 
+/// A tail's transform may be a difference of terms near 1, whose rounding does not shrink with it.
+/// This is a few roundings, times the exp(27 / 4) by which a series magnifies them.
+inline constexpr double tail_rounding = 4000 * epsilon;
+
 /// A time that is known by its transform, and whose distribution comes from inverting it.
 class InvertedTime : public TimeLaw {
  public:
@@ -63,7 +67,7 @@ class InvertedTime : public TimeLaw {
   double quantile_resolution() const override { return 1e-12; }
 
  private:
-  enum Component : std::size_t { lower, upper, slope, components };
+  enum Component : std::size_t { cdf, sf, pdf, components };
 
   struct Setup {
     double atom;

@@ -8,8 +8,6 @@
 namespace qcore::detail {
 namespace {
 
-/// A tail's rounding that the series' own estimate does not cover.
-constexpr double tail_rounding = 4000 * epsilon;
 /// The search usually takes four or five.
 constexpr int most_secant_steps = 12;
 /// A miss of this share of the level leaves one of about 1e-12 after the last step.

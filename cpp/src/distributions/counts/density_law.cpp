@@ -177,8 +177,8 @@ std::vector<Complex> DensityLaw::discounted_counts(double rate, Complex s, std::
   double high = right_end(s.real() < 0 ? 1e-320 : std::max(floor, 1e-320));
   if (damping > 0) high = std::min(high, median_ - std::log(std::max(floor, 1e-40)) / damping);
   if (rate + s.real() > 0) {
-    const double pace = std::min(rate, rate + s.real());
-    high = std::min(high, crowded(n, pace, median_));
+    const double least_rate = std::min(rate, rate + s.real());
+    high = std::min(high, crowded(n, least_rate, median_));
   }
   const std::vector<Interval> panels = cover({low, high}, {rate, n}, for_interpolation);
   const Vector values = densities(panels);

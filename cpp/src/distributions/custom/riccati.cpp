@@ -51,13 +51,13 @@ Distribution constant_beta(const Family& family, double beta) {
   // The slack lets the bound itself pass, however the caller rounded it.
   const double top = family.greatest_beta();
   if (!(beta > -family.rate && beta <= top * (1 + 1e-9))) refuse("beta", family.range(), beta);
-  const double pace = family.rate + std::min(beta, top);
+  const double growth = family.rate + std::min(beta, top);
   const double gap = (top - beta) / family.rate * family.busy();
   const double atom = beta < top * (1 - 4 * epsilon) ? gap : 0;
-  // The law is logistic: `odds` is exp(pace t) / (exp(load) - 1).
-  const auto odds = [&](double t) { return std::exp(pace * t - family.load) / family.busy(); };
-  const auto sf = [&](double t) { return pace / family.rate / (1 + odds(t)); };
-  const TimeFunction density = [&](double t) { return pace * sf(t) / (1 + 1 / odds(t)); };
+  // The law is logistic: `odds` is exp(growth t) / (exp(load) - 1).
+  const auto odds = [&](double t) { return std::exp(growth * t - family.load) / family.busy(); };
+  const auto sf = [&](double t) { return growth / family.rate / (1 + odds(t)); };
+  const TimeFunction density = [&](double t) { return growth * sf(t) / (1 + 1 / odds(t)); };
   return distribution_of(sample_either(density, atom, sf, "beta"));
 }
 
@@ -80,11 +80,11 @@ void check_running_mean(const Family& family, const CumulativeRate& exponent) {
 }
 
 Distribution varying_beta(const Family& family, const TimeFunction& beta) {
-  const Sampler pace = [&](std::span<const double> time, std::span<double> values) {
+  const Sampler growth = [&](std::span<const double> time, std::span<double> values) {
     beta(time, values);
     for (double& value : values) value += family.rate;
   };
-  const CumulativeRate exponent(pace, -infinity);
+  const CumulativeRate exponent(growth, -infinity);
   check_running_mean(family, exponent);
   const auto phi = [&](double t) { return std::exp(-exponent(t)); };
   Vector cuts{0};

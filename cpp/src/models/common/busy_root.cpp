@@ -2,13 +2,12 @@
 
 #include <numeric>
 
+#include "models/common/stability.hpp"
 #include "qcore/errors.hpp"
 
 namespace qcore::detail {
 namespace {
 
-/// Within this of a load of 1, the equation's linear terms are cancelled by hand.
-constexpr double near_critical = 0.02;
 /// At a load of 1 and a tiny s the root is nearly double, and a step gains only 0.7 bits.
 constexpr int most_steps = 2000;
 /// A minimum is flat, so this relative step finds its value to twelve digits.
@@ -21,7 +20,7 @@ class KendallEquation {
       : work_(work),
         s_(clock == Clock::time ? s : 0.0),
         tick_(clock == Clock::time ? Transform{1, 0} : decay(s)),
-        critical_(std::abs(work.slack()) < near_critical) {}
+        critical_(std::abs(work.slack()) < heavy_traffic_slack) {}
 
   struct Value {
     Transform image;

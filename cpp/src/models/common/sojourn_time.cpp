@@ -89,6 +89,7 @@ class SojournSampler final : public TimeSampler {
   Guess guess(double tail) const override {
     const auto [wait, decay] = wait_->guess(tail);
     const double mean = service_.mean();
+    // In light traffic the service is all. This is near the quantile of an Erlang law of order 2.
     return {std::max(mean + wait, mean * (0.7 - std::log(tail)) / 2), std::max(decay, mean / 2)};
   }
 

@@ -39,7 +39,7 @@ ArrivalPhases::ArrivalPhases(const Queue& queue) : load(queue.load()) {
   starting = queue.map ? used_columns(arriving) : Matrix(1, states, process.after_arrival());
   ending = queue.map ? arriving * starting.transposed() : Matrix(states, 1, rates);
   stationary = process.stationary();
-  pace = std::ranges::max(plus(outflows(silent), rates));
+  jump_rate = std::ranges::max(plus(outflows(silent), rates));
 }
 
 PhaseRepresentation rescaled(const PhaseRepresentation& law, double unit, double rate) {

@@ -18,7 +18,7 @@ struct ArrivalPhases {
   Vector rates;       ///< of arrivals, in each state
   Vector stationary;  ///< the law of the state
   double load;        ///< the long-run rate
-  double pace;        ///< the greatest rate of any event
+  double jump_rate;   ///< the greatest rate of any event
 
   [[nodiscard]] std::size_t size() const { return rates.size(); }
 };

@@ -21,7 +21,7 @@ namespace qcore::detail::ggc {
 namespace {
 
 /// Each customer has left when the next one comes.
-class NobodyMeets final : public QueueSolver {
+class NoQueueing final : public QueueSolver {
  public:
   using QueueSolver::QueueSolver;
 
@@ -33,8 +33,8 @@ class NobodyMeets final : public QueueSolver {
   Time sojourn_time() const override { return Access::wrap<Time>(queue().service); }
 };
 
-std::shared_ptr<const Solver> nobody_meets(const Queue& queue) {
-  return std::make_shared<const NobodyMeets>(queue);
+std::shared_ptr<const Solver> no_queueing(const Queue& queue) {
+  return std::make_shared<const NoQueueing>(queue);
 }
 
 bool has_no_work(const Queue& queue) {
@@ -50,7 +50,7 @@ bool no_service_outlasts_a_gap(const Queue& queue) {
 }
 
 std::shared_ptr<const Solver> gi_g_1(const Queue& queue) {
-  if (no_service_outlasts_a_gap(queue)) return nobody_meets(queue);
+  if (no_service_outlasts_a_gap(queue)) return no_queueing(queue);
   return is_discrete(*queue.gaps) && is_discrete(*queue.service) ? gi_g_1_on_grids(queue)
                                                                  : gi_g_1_by_pollaczek(queue);
 }
@@ -102,7 +102,7 @@ struct Row {
 
 /// The first row that suits a queue solves it.
 constexpr std::array rows{
-    Row{has_no_work, nobody_meets},
+    Row{has_no_work, no_queueing},
     // M/G/1/K
     Row{[](const Queue& q) { return q.is_poisson() && q.servers == 1; }, as_mg1},
     // M/M/c/K and M/G/c/c

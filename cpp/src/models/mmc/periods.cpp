@@ -58,7 +58,8 @@ class ArrivalIntegral {
     BirthDeathEvolution present = number_present(queue(), state);
     const bool is_at_edge = panel.low == range.low || panel.high == range.high;
     const bool must_serve = depth == 40;
-    if (must_serve || !is_at_edge || pace(present) * 2 * panel.half_width() < most_events_at_edge) {
+    if (must_serve || !is_at_edge ||
+        jump_rate(present) * 2 * panel.half_width() < most_events_at_edge) {
       GaussRule::Row values{};
       for (std::size_t i = 0; i < values.size(); ++i) {
         present.advance(panel.node(i) - panel.low);
@@ -75,8 +76,8 @@ class ArrivalIntegral {
     return left + refined({middle, panel.high}, state, range, depth + 1);
   }
 
-  double pace(const BirthDeathEvolution& present) const {
-    return present.pace() + queue().full_rate() + queue().patience_rate;
+  double jump_rate(const BirthDeathEvolution& present) const {
+    return present.jump_rate() + queue().full_rate() + queue().patience_rate;
   }
 
   bool is_resolved(const GaussRule::Row& values, Interval panel) const {
@@ -128,15 +129,15 @@ double served_in_time(const Timeline& timeline, const PeriodRun& run, std::size_
 }
 
 /// The time that those in the line will yet wait, in all, if the number present has this law.
-double wait_to_come(const Timeline& timeline, Moment moment, const StateWindow& present,
+double wait_to_come(const Timeline& timeline, Instant instant, const StateWindow& present,
                     std::size_t& reach) {
   // Somebody has j ahead whenever more than j are present.
-  const Queue& queue = timeline.periods[moment.period];
+  const Queue& queue = timeline.periods[instant.period];
   StateWindow line{queue.servers};
   for (std::size_t n = queue.servers + 1; n < present.end(); ++n)
     line.mass.push_back(present.at(n));
   accumulate_tails(line.mass, 0.0);
-  Cohort cohort(timeline, moment, std::move(line), queue.patience_rate);
+  Cohort cohort(timeline, instant, std::move(line), queue.patience_rate);
   cohort.advance(infinity);
   reach = std::max(reach, cohort.period());
   return cohort.waited();

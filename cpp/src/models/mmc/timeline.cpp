@@ -49,7 +49,7 @@ Timeline::Timeline(const MMcParameters& parameters)
   }
 }
 
-Moment Timeline::moment_at(double t) const {
+Instant Timeline::instant_at(double t) const {
   if (!(t >= edges.front() && t - edges.front() < infinity)) {
     refuse("t", "finite and at least " + to_text(edges.front()) + ", where the queue starts", t);
   }
@@ -64,7 +64,7 @@ BirthDeathEvolution number_present(const Queue& queue, StateWindow start) {
   return {chain, std::move(start)};
 }
 
-Cohort::Cohort(const Timeline& timeline, Moment arrival, StateWindow ahead, double impatience)
+Cohort::Cohort(const Timeline& timeline, Instant arrival, StateWindow ahead, double impatience)
     : timeline_(&timeline),
       arrival_(arrival),
       impatience_(impatience),

@@ -9,7 +9,7 @@
 namespace qcore::detail::mmc {
 
 /// A time, as a period and how far into it. Edges may be too large to add a wait to.
-struct Moment {
+struct Instant {
   std::size_t period;
   double offset;
 };
@@ -28,7 +28,7 @@ struct Timeline {
     return edges[period + 1] - edges[period];
   }
   /// Refuses a time before the first edge.
-  [[nodiscard]] Moment moment_at(double t) const;
+  [[nodiscard]] Instant instant_at(double t) const;
 };
 
 /// Those of all the schedules, ascending.
@@ -51,7 +51,7 @@ class Cohort {
  public:
   /// `ahead` weighs them by the number that they find. They give up at the rate `impatience`.
   /// The timeline must outlive the cohort.
-  Cohort(const Timeline& timeline, Moment arrival, StateWindow ahead, double impatience);
+  Cohort(const Timeline& timeline, Instant arrival, StateWindow ahead, double impatience);
 
   /// Goes on until they have waited this long, which may be for ever.
   void advance(double age);
@@ -63,7 +63,7 @@ class Cohort {
   /// Whether nobody is left, or nobody who is left will ever leave the line.
   [[nodiscard]] bool is_over() const;
   /// About the greatest rate of events for those still waiting.
-  [[nodiscard]] double pace() const { return line().pace(); }
+  [[nodiscard]] double jump_rate() const { return line().jump_rate(); }
 
   [[nodiscard]] double waiting() const { return ahead_.total(); }
   [[nodiscard]] double served() const { return served_; }
@@ -80,7 +80,7 @@ class Cohort {
   void wait_until(double age);
 
   const Timeline* timeline_;
-  Moment arrival_;
+  Instant arrival_;
   double impatience_;
   std::size_t period_;
   double age_ = 0;

@@ -14,10 +14,10 @@ constexpr std::size_t most_checkpoints = 128;
 
 }  // namespace
 
-Trajectory::Checkpoint Trajectory::latest_before(Moment moment) const {
+Trajectory::Checkpoint Trajectory::latest_before(Instant instant) const {
   const std::scoped_lock lock(mutex_);
-  // A stride that ends at the very moment is not taken, as it would not be on the way there.
-  auto found = checkpoints_.lower_bound({moment.period, moment.offset});
+  // A stride that ends at the very instant is not taken, as it would not be on the way there.
+  auto found = checkpoints_.lower_bound({instant.period, instant.offset});
   if (found == checkpoints_.begin())
     return {0, number_present(timeline_->periods[0], {initial_, {1}})};
   --found;
@@ -44,11 +44,11 @@ void Trajectory::keep(const Checkpoint& checkpoint) const {
   checkpoints_.erase(closest);
 }
 
-StateWindow Trajectory::present_at(Moment moment) const {
-  Checkpoint now = latest_before(moment);
+StateWindow Trajectory::present_at(Instant instant) const {
+  Checkpoint now = latest_before(instant);
   while (true) {
-    const bool is_final = now.period == moment.period;
-    if (now.evolution.stride(is_final ? moment.offset : timeline_->length(now.period))) {
+    const bool is_final = now.period == instant.period;
+    if (now.evolution.stride(is_final ? instant.offset : timeline_->length(now.period))) {
       if (is_final) return now.evolution.state();
       now = {now.period + 1,
              number_present(timeline_->periods[now.period + 1], now.evolution.state())};
@@ -57,9 +57,9 @@ StateWindow Trajectory::present_at(Moment moment) const {
   }
 }
 
-StateWindow Trajectory::seen_at(Moment moment) const {
-  const std::size_t capacity = timeline_->periods[moment.period].capacity();
-  StateWindow seen = present_at(moment).between(0, capacity);
+StateWindow Trajectory::seen_at(Instant instant) const {
+  const std::size_t capacity = timeline_->periods[instant.period].capacity();
+  StateWindow seen = present_at(instant).between(0, capacity);
   const double accepted = seen.total();
   // If the system is surely full, the first to be accepted will find one place free.
   if (accepted == 0) return {std::max<std::size_t>(capacity, 1) - 1, {1}};
@@ -68,15 +68,15 @@ StateWindow Trajectory::seen_at(Moment moment) const {
   return seen;
 }
 
-Count Trajectory::excess_at(Moment moment, std::size_t level) const {
+Count Trajectory::excess_at(Instant instant, std::size_t level) const {
   std::size_t most = initial_;
-  for (std::size_t i = 0; i <= moment.period && most != no_bound; ++i) {
+  for (std::size_t i = 0; i <= instant.period && most != no_bound; ++i) {
     const Queue& queue = timeline_->periods[i];
-    const bool has_begun = i < moment.period || moment.offset > 0;
+    const bool has_begun = i < instant.period || instant.offset > 0;
     if (has_begun && queue.arrival_rate > 0) most = std::max(most, queue.capacity());
   }
-  const auto weights = [self = shared_from_this(), moment, level] {
-    return TailedWindow{.window = self->present_at(moment).excess(level),
+  const auto weights = [self = shared_from_this(), instant, level] {
+    return TailedWindow{.window = self->present_at(instant).excess(level),
                         .floor = BirthDeathEvolution::floor};
   };
   return tailed_count(
@@ -84,31 +84,33 @@ Count Trajectory::excess_at(Moment moment, std::size_t level) const {
       {0, most == no_bound ? infinity : static_cast<double>(most - std::min(most, level))});
 }
 
-Count Trajectory::number_in_system(double t) const { return excess_at(timeline_->moment_at(t), 0); }
+Count Trajectory::number_in_system(double t) const {
+  return excess_at(timeline_->instant_at(t), 0);
+}
 
 Count Trajectory::number_waiting(double t) const {
-  const Moment moment = timeline_->moment_at(t);
-  return excess_at(moment, timeline_->periods[moment.period].servers);
+  const Instant instant = timeline_->instant_at(t);
+  return excess_at(instant, timeline_->periods[instant.period].servers);
 }
 
 double Trajectory::delay_probability(double t) const {
-  const Moment moment = timeline_->moment_at(t);
-  const std::size_t servers = timeline_->periods[moment.period].servers;
-  return std::min(seen_at(moment).between(servers, no_bound).total(), 1.0);
+  const Instant instant = timeline_->instant_at(t);
+  const std::size_t servers = timeline_->periods[instant.period].servers;
+  return std::min(seen_at(instant).between(servers, no_bound).total(), 1.0);
 }
 
 double Trajectory::service_level(double within, double t) const {
   check_within(within);
-  const Moment moment = timeline_->moment_at(t);
-  const std::size_t capacity = timeline_->periods[moment.period].capacity();
-  Cohort cohort(*timeline_, moment, present_at(moment).between(0, capacity),
+  const Instant instant = timeline_->instant_at(t);
+  const std::size_t capacity = timeline_->periods[instant.period].capacity();
+  Cohort cohort(*timeline_, instant, present_at(instant).between(0, capacity),
                 timeline_->patience.rate);
   cohort.advance(within);
   return std::min(cohort.served(), 1.0);
 }
 
 Time Trajectory::waiting_time(double t, WaitOf whom) const {
-  return wait_at(shared_from_this(), timeline_->moment_at(t), whom);
+  return wait_at(shared_from_this(), timeline_->instant_at(t), whom);
 }
 
 }  // namespace qcore::detail::mmc

@@ -24,7 +24,7 @@ class Trajectory : public std::enable_shared_from_this<Trajectory> {
   [[nodiscard]] Time waiting_time(double t, WaitOf whom) const;
 
   /// The law of the number that a customer finds, given that there is room.
-  [[nodiscard]] StateWindow seen_at(Moment moment) const;
+  [[nodiscard]] StateWindow seen_at(Instant instant) const;
 
  private:
   /// The start of a stride. Its bits do not depend on which earlier ones were kept.
@@ -33,9 +33,9 @@ class Trajectory : public std::enable_shared_from_this<Trajectory> {
     BirthDeathEvolution evolution;
   };
 
-  [[nodiscard]] StateWindow present_at(Moment moment) const;
-  [[nodiscard]] Count excess_at(Moment moment, std::size_t level) const;
-  [[nodiscard]] Checkpoint latest_before(Moment moment) const;
+  [[nodiscard]] StateWindow present_at(Instant instant) const;
+  [[nodiscard]] Count excess_at(Instant instant, std::size_t level) const;
+  [[nodiscard]] Checkpoint latest_before(Instant instant) const;
   void keep(const Checkpoint& checkpoint) const;
 
   std::shared_ptr<const Timeline> timeline_;
@@ -46,8 +46,8 @@ class Trajectory : public std::enable_shared_from_this<Trajectory> {
 
 [[nodiscard]] std::shared_ptr<const Trajectory> trajectory_of(const MMc& model, Whole initial);
 
-/// The wait of a customer who arrives at that moment.
-[[nodiscard]] Time wait_at(std::shared_ptr<const Trajectory> trajectory, Moment arrival,
+/// The wait of a customer who arrives at that instant.
+[[nodiscard]] Time wait_at(std::shared_ptr<const Trajectory> trajectory, Instant arrival,
                            WaitOf whom);
 
 }  // namespace qcore::detail::mmc

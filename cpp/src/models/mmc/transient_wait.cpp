@@ -13,7 +13,7 @@ namespace {
 
 class TransientWait final : public IntegratedTime {
  public:
-  TransientWait(std::shared_ptr<const Trajectory> trajectory, Moment arrival, WaitOf whom)
+  TransientWait(std::shared_ptr<const Trajectory> trajectory, Instant arrival, WaitOf whom)
       : trajectory_(std::move(trajectory)),
         arrival_(arrival),
         whom_(whom),
@@ -80,7 +80,7 @@ class TransientWait final : public IntegratedTime {
       for (double events = 0; !made.back().is_over();) {
         Cohort next = made.back();
         const double step = std::max(10.0, 3 * std::sqrt(events));
-        const double age = std::min(next.age() + step / next.pace(), next.next_edge());
+        const double age = std::min(next.age() + step / next.jump_rate(), next.next_edge());
         events = age == next.next_edge() ? 0 : events + step;
         next.advance(std::max(age, std::nextafter(next.age(), infinity)));
         made.push_back(std::move(next));
@@ -102,7 +102,7 @@ class TransientWait final : public IntegratedTime {
   }
 
   std::shared_ptr<const Trajectory> trajectory_;
-  Moment arrival_;
+  Instant arrival_;
   WaitOf whom_;
   double impatience_;
   Lazy<std::vector<Cohort>> stages_;
@@ -110,7 +110,7 @@ class TransientWait final : public IntegratedTime {
 
 }  // namespace
 
-Time wait_at(std::shared_ptr<const Trajectory> trajectory, Moment arrival, WaitOf whom) {
+Time wait_at(std::shared_ptr<const Trajectory> trajectory, Instant arrival, WaitOf whom) {
   return make<Time, TransientWait>(std::move(trajectory), arrival, whom);
 }
 

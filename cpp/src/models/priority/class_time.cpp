@@ -3,14 +3,13 @@
 #include <array>
 
 #include "models/common/busy_root.hpp"
+#include "models/common/stability.hpp"
 #include "models/common/tail_guess.hpp"
 #include "variables/sampled_quantile.hpp"
 
 namespace qcore::detail {
 namespace {
 
-/// Below this slack, the divisor of V cancels enough digits to be worth avoiding.
-constexpr double heavy_traffic_slack = 0.02;
 /// Values of the higher classes' transform that one root takes, on average.
 constexpr double values_per_root = 6;
 

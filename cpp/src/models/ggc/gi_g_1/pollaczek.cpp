@@ -43,8 +43,8 @@ class PollaczekLevels {
     const Approximation& finest = wait(known);
     if (known < index && !finest.is_exact) return {};
     const auto& chances = chances_.get(index, [&] {
-      return CrowdingChances::at_level(std::static_pointer_cast<const PollaczekWait>(finest.law),
-                                       index);
+      return TailsOfNumber::at_level(std::static_pointer_cast<const PollaczekWait>(finest.law),
+                                     index);
     });
     if (!chances) return {};
     return {pollaczek_count(chances, with_server), finest.is_exact && chances->is_complete()};
@@ -54,7 +54,7 @@ class PollaczekLevels {
   std::shared_ptr<const Increment> step_;
   Spectrum kernel_;
   Cache<std::size_t, Approximation> waits_;
-  Cache<std::size_t, std::shared_ptr<const CrowdingChances>> chances_;
+  Cache<std::size_t, std::shared_ptr<const TailsOfNumber>> chances_;
 };
 
 class PollaczekSolver final : public QueueSolver {

@@ -33,7 +33,7 @@ std::optional<Spectrum::Level> sample_crowding(const PollaczekWait& wait, std::s
 
 class PollaczekCount final : public CountLaw {
  public:
-  PollaczekCount(std::shared_ptr<const CrowdingChances> chances, bool with_server)
+  PollaczekCount(std::shared_ptr<const TailsOfNumber> chances, bool with_server)
       : chances_(std::move(chances)), with_server_(with_server) {}
 
   Extended moment(std::size_t order) const override {
@@ -79,27 +79,27 @@ class PollaczekCount final : public CountLaw {
     return total;
   }
 
-  std::shared_ptr<const CrowdingChances> chances_;
+  std::shared_ptr<const TailsOfNumber> chances_;
   bool with_server_;
 };
 
 }  // namespace
 
-std::shared_ptr<const CrowdingChances> CrowdingChances::at_level(
+std::shared_ptr<const TailsOfNumber> TailsOfNumber::at_level(
     std::shared_ptr<const PollaczekWait> wait, std::size_t index) {
   std::optional<Spectrum::Level> level = sample_crowding(*wait, index);
   if (!level) return {};
-  return std::make_shared<const CrowdingChances>(std::move(wait), std::move(*level));
+  return std::make_shared<const TailsOfNumber>(std::move(wait), std::move(*level));
 }
 
-CrowdingChances::CrowdingChances(std::shared_ptr<const PollaczekWait> wait, Spectrum::Level level)
+TailsOfNumber::TailsOfNumber(std::shared_ptr<const PollaczekWait> wait, Spectrum::Level level)
     : wait_(std::move(wait)),
       least_gap_(wait_->step().gaps().support().low),
       level_(std::move(level)) {}
 
 /// Over one panel, with the integral of the modulus as the error. Filon's rule takes the phase of
 /// the least gaps, and the panel is halved until it follows the power of the rest.
-Estimate CrowdingChances::integral(const SpectralPanel& panel, double n, double floor) const {
+Estimate TailsOfNumber::integral(const SpectralPanel& panel, double n, double floor) const {
   const Interval& range = panel.interval;
   const double depth = wait_->step().depth();
   double height = 0;
@@ -133,7 +133,7 @@ Estimate CrowdingChances::integral(const SpectralPanel& panel, double n, double 
   return total;
 }
 
-Estimate CrowdingChances::at(double n) const {
+Estimate TailsOfNumber::at(double n) const {
   const Increment& step = wait_->step();
   const double envelope =
       step.size() * std::pow(step.gaps().transform(step.depth()).value.real(), n);
@@ -149,7 +149,7 @@ Estimate CrowdingChances::at(double n) const {
   return {std::max(total.value * std::numbers::inv_pi, 0.0), noise};
 }
 
-std::shared_ptr<const CountLaw> pollaczek_count(std::shared_ptr<const CrowdingChances> chances,
+std::shared_ptr<const CountLaw> pollaczek_count(std::shared_ptr<const TailsOfNumber> chances,
                                                 bool with_server) {
   return std::make_shared<const PollaczekCount>(std::move(chances), with_server);
 }

@@ -7,12 +7,12 @@ namespace qcore::detail::ggc {
 /// The chances P(N >= n + 2) for the number N present at a random time. They are those of a wait
 /// that outlasts the age of a gap and n more gaps (Haji and Newell, "A relation between stationary
 /// queue and waiting time distributions"), and come from the transforms by Parseval's identity.
-class CrowdingChances {
+class TailsOfNumber {
  public:
   /// From that level of their own integrand. Null if there is none.
-  [[nodiscard]] static std::shared_ptr<const CrowdingChances> at_level(
+  [[nodiscard]] static std::shared_ptr<const TailsOfNumber> at_level(
       std::shared_ptr<const PollaczekWait> wait, std::size_t index);
-  CrowdingChances(std::shared_ptr<const PollaczekWait> wait, Spectrum::Level level);
+  TailsOfNumber(std::shared_ptr<const PollaczekWait> wait, Spectrum::Level level);
 
   [[nodiscard]] const PollaczekWait& wait() const { return *wait_; }
   [[nodiscard]] bool is_complete() const { return level_.is_complete; }
@@ -28,6 +28,6 @@ class CrowdingChances {
 
 /// The number present, or without the one in service the number waiting.
 [[nodiscard]] std::shared_ptr<const CountLaw> pollaczek_count(
-    std::shared_ptr<const CrowdingChances> chances, bool with_server);
+    std::shared_ptr<const TailsOfNumber> chances, bool with_server);
 
 }  // namespace qcore::detail::ggc

@@ -15,7 +15,8 @@ constexpr double integral_cost = 10000;
 /// services and of gaps that are equal. It is no jump, but the integral would take half of it.
 double remove_mean(Spectrum::Level& kernel, const Increment& step) {
   if (kernel.is_complete || step.service().atoms().empty() || step.gaps().atoms().empty()) return 0;
-  // The weight is a bell in the octave below the window.
+  // The weight is a Gaussian over the octave from a quarter to a half of the cutoff. The factor 44
+  // brings it down to exp(-30) at both ends.
   double total = 0;
   double weights = 0;
   for (const SpectralPanel& panel : kernel.panels) {

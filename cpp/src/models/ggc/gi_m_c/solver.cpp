@@ -28,7 +28,8 @@ class ExponentialService final : public QueueSolver {
 
   Time waiting_time() const override {
     if (queue().capacity == queue().servers) return Deterministic(0);
-    if (queue().is_finite()) return erlang_mixture(count_beyond(departures_awaited(), 0), pace());
+    if (queue().is_finite())
+      return erlang_mixture(count_beyond(departures_awaited(), 0), departure_rate());
     return Mixture({Deterministic(0), Exponential({.rate = wait_decay()})}, {prompt(), delayed()});
   }
 
@@ -44,7 +45,7 @@ class ExponentialService final : public QueueSolver {
     for (const double awaited : departures_awaited()) {
       phases.push_back(phases.back() * (1 - own) + awaited * own);
     }
-    return erlang_mixture(count_beyond(std::move(phases), 0, -std::log1p(-own)), pace());
+    return erlang_mixture(count_beyond(std::move(phases), 0, -std::log1p(-own)), departure_rate());
   }
 
  private:
@@ -53,8 +54,10 @@ class ExponentialService final : public QueueSolver {
   }
 
   /// The rate of departures while all servers are busy.
-  double pace() const { return static_cast<double>(queue().servers) / queue().service->mean(); }
-  double wait_decay() const { return -pace() * std::expm1(-chain().decay); }
+  double departure_rate() const {
+    return static_cast<double>(queue().servers) / queue().service->mean();
+  }
+  double wait_decay() const { return -departure_rate() * std::expm1(-chain().decay); }
 
   double accepted() const {
     return queue().is_finite() ? sum(first(chain().found, queue().capacity)) : 1;

@@ -9,7 +9,7 @@ namespace qcore::detail::ggc {
 namespace {
 
 /// Some jumps then change nothing, so that the jump chain has no period.
-constexpr double spare_pace = 1.0625;
+constexpr double jump_margin = 1.0625;
 /// Values kept by `found_by_jumps`: 512 MB.
 constexpr std::size_t most_found = std::size_t{1} << 26;
 
@@ -19,17 +19,18 @@ struct JumpWeights {
   Vector rest;
 };
 
-/// P(A = n) for the jumps A in a service, or else the mean time with n jumps, P(A > n) / pace.
-JumpWeights jump_weights(const InputLaw& service, double pace, std::size_t size, bool of_time) {
-  ArrivalCounts counts = service.counts(pace / service.mean(), size, 0);
+/// P(A = n) for the jumps A in a service, or else the mean time with n jumps, P(A > n) / jump_rate.
+JumpWeights jump_weights(const InputLaw& service, double jump_rate, std::size_t size,
+                         bool of_time) {
+  ArrivalCounts counts = service.counts(jump_rate / service.mean(), size, 0);
   counts.mass.resize(size);
   JumpWeights weights{counts.mass, counts.mass};
   accumulate_tails(weights.rest, counts.tail);
   if (!of_time) return weights;
   weights.own.assign(weights.rest.begin() + 1, weights.rest.end());
   weights.own.push_back(counts.tail);
-  weights.rest = weights.own = times(1 / pace, std::move(weights.own));
-  accumulate_tails(weights.rest, counts.excess / pace);
+  weights.rest = weights.own = times(1 / jump_rate, std::move(weights.own));
+  accumulate_tails(weights.rest, counts.excess / jump_rate);
   return weights;
 }
 
@@ -39,14 +40,15 @@ ServiceCounts::ServiceCounts(const ArrivalPhases& arrivals, const Matrix& when_f
                              std::shared_ptr<const InputLaw> service, double floor)
     : service_(std::move(service)),
       floor_(floor),
-      pace_(spare_pace * arrivals.pace),
+      jumps_per_service_(jump_margin * arrivals.jump_rate),
       load_(arrivals.load),
-      silent_(uniformized(arrivals.silent, arrivals.rates, pace_)),
-      arriving_((1 / pace_) * arrivals.arriving),
-      full_(uniformized(arrivals.silent + when_full, {}, pace_)) {
-  for (Matrix leap = full_; !has_mixed(leap) && mixing_jumps_ < max_table; mixing_jumps_ *= 2) {
-    leap = leap * leap;
-    leap.normalize_rows();
+      silent_(uniformized(arrivals.silent, arrivals.rates, jumps_per_service_)),
+      arriving_((1 / jumps_per_service_) * arrivals.arriving),
+      full_(uniformized(arrivals.silent + when_full, {}, jumps_per_service_)) {
+  for (Matrix transitions = full_; !has_mixed(transitions) && mixing_jumps_ < max_table;
+       mixing_jumps_ *= 2) {
+    transitions = transitions * transitions;
+    transitions.normalize_rows();
   }
 }
 
@@ -66,7 +68,7 @@ Matrix ServiceCounts::follow(const Matrix& start, std::size_t height, Weighting 
   double idle_jumps = 0;  // since all counts reached the last
   for (std::size_t n = 0;; ++n) {
     if (n == weights.own.size()) {
-      weights = jump_weights(*service_, pace_, std::max<std::size_t>(4 * n, 64),
+      weights = jump_weights(*service_, jumps_per_service_, std::max<std::size_t>(4 * n, 64),
                              weighting == Weighting::time);
     }
     while (low < high && is_empty(high - height)) high -= height;
@@ -131,7 +133,7 @@ std::vector<ServiceCounts::Found> ServiceCounts::found_by_jumps(const Matrix& st
 
 double ServiceCounts::cost(std::size_t values) const {
   const double longest = service_->quantile(std::max(floor_, 1e-300), Side::upper);
-  const double filling = pace_ * poisson_reach(static_cast<double>(values)) / load_;
+  const double filling = jumps_per_service_ * poisson_reach(static_cast<double>(values)) / load_;
   const double jumps = std::min(poisson_reach(jump_rate() * longest), filling + 4 * mixing_jumps_);
   const auto size = static_cast<double>(values);
   const auto states = static_cast<double>(full_.rows());

@@ -31,7 +31,7 @@ class ServiceCounts {
   /// That for each jump in turn, given that the service lasts so long.
   [[nodiscard]] std::vector<Found> found_by_jumps(const Matrix& start) const;
   /// Jumps per unit of the service's own time.
-  [[nodiscard]] double jump_rate() const { return pace_ / service_->mean(); }
+  [[nodiscard]] double jump_rate() const { return jumps_per_service_ / service_->mean(); }
 
   /// About how many multiply-adds `at_end` takes for a count of that many values.
   [[nodiscard]] double cost(std::size_t values) const;
@@ -50,7 +50,7 @@ class ServiceCounts {
 
   std::shared_ptr<const InputLaw> service_;
   double floor_;
-  double pace_;
+  double jumps_per_service_;
   double load_;
   Matrix silent_;
   Matrix arriving_;

@@ -4,7 +4,7 @@
 #include "models/ggc/counts.hpp"
 #include "models/ggc/map_g_1/buffered_wait.hpp"
 #include "models/ggc/map_g_1/unbounded_count.hpp"
-#include "models/ggc/map_g_1/virtual_wait.hpp"
+#include "models/ggc/map_g_1/unbounded_wait.hpp"
 #include "models/ggc/map_ph_c/levels.hpp"
 #include "models/ggc/map_ph_c/solver.hpp"
 #include "numerics/checks.hpp"

@@ -107,10 +107,10 @@ void square_stochastic(Matrix& matrix) {
 // An eigenvalue of a generator of order m has |Im| <= m / pi |Re| (Dmitriev and Dynkin). The
 // remainder of interpolation then stays below 1e-15 with 0.4 m panels in an octave, and with two
 // jumps in the first panel.
-TimeRule::TimeRule(const InputLaw& law, std::size_t states, double pace)
-    : pace_(pace),
+TimeRule::TimeRule(const InputLaw& law, std::size_t states, double jump_rate)
+    : jump_rate_(jump_rate),
       per_octave_(std::bit_ceil(2 * states / 5 + 2)),
-      least_width_(std::min(2 / pace, 2 / static_cast<double>(per_octave_))) {
+      least_width_(std::min(2 / jump_rate, 2 / static_cast<double>(per_octave_))) {
   const std::vector<Atom> atoms = law.atoms();
   const bool has_density = !is_discrete(law);
   auto next = atoms.begin();
@@ -159,7 +159,7 @@ TimeRule TimeRule::equilibrium(double mean) const {
 
 std::vector<Matrix> TimeRule::first_panel(const Matrix& generator) const {
   const std::size_t size = generator.rows();
-  const Matrix jump = uniformized(generator, {}, pace_);
+  const Matrix jump = uniformized(generator, {}, jump_rate_);
   std::vector<Matrix> values(nodes + 1, Matrix(size, size));
   Vector terms(nodes + 1, 1);
   Matrix jumps = Matrix::identity(size);
@@ -168,7 +168,7 @@ std::vector<Matrix> TimeRule::first_panel(const Matrix& generator) const {
     for (std::size_t i = 0; i <= nodes; ++i) {
       values[i].add(terms[i], jumps);
       const double share = i < nodes ? (1 + gauss_rule().node[i]) / 2 : 1;
-      terms[i] *= pace_ * least_width_ * share / static_cast<double>(n);
+      terms[i] *= jump_rate_ * least_width_ * share / static_cast<double>(n);
     }
     jumps = jumps * jump;
     check_interrupt();

@@ -16,8 +16,9 @@ namespace qcore::detail::ggc {
 /// A law as weights at those nodes, with its mean as the unit of time.
 class TimeRule {
  public:
-  /// For generators with this many states, none of which is left at a greater rate than `pace`.
-  TimeRule(const InputLaw& law, std::size_t states, double pace);
+  /// For generators with this many states, none of which is left at a greater rate than
+  /// `jump_rate`.
+  TimeRule(const InputLaw& law, std::size_t states, double jump_rate);
 
   /// The rule of the equilibrium law, whose density is P(S > x) / `mean`. It needs the true mean
   /// for the part of a heavy tail that lies past the last panel.
@@ -32,7 +33,7 @@ class TimeRule {
   /// exp(Qx) at the nodes of the first panel, and then at its end.
   [[nodiscard]] std::vector<Matrix> first_panel(const Matrix& generator) const;
 
-  double pace_;
+  double jump_rate_;
   std::size_t per_octave_;  ///< a power of two; the first panels, twice as many, start at zero
   double least_width_;
   std::vector<GaussRule::Row> weights_;

@@ -74,7 +74,7 @@ Matrix first_passage(const ArrivalPhases& arrivals, const TimeRule& rule) {
 Workload::Workload(const Queue& queue)
     : arrivals_(queue),
       service_(queue.service),
-      rule_(*service_, arrivals_.size(), arrivals_.pace),
+      rule_(*service_, arrivals_.size(), arrivals_.jump_rate),
       passage_(first_passage(arrivals_, rule_)),
       generator_(arrivals_.silent + arrivals_.arriving * passage_),
       idle_(times(queue.slack(), stationary_law(generator_))) {

@@ -7,17 +7,13 @@
 namespace qcore::detail {
 namespace {
 
-double mean_residual_of(const InputLaw& time) {
-  return time.mean() == 0 ? 0 : (time.moment(2) / time.mean()).value() / 2;
-}
-
 void add_wait(const Queue& queue, MeanFormula& formula) {
-  formula.slope = mean_residual_of(*queue.service);
+  formula.slope = queue.service->mean_residual();
   if (!queue.batch->is_single()) {
     const double ahead_in_batch = (queue.batch->binomial_moments(2)[2] / formula.batch).value();
     formula.start = ahead_in_batch * formula.mean_service;
   }
-  if (queue.vacation) formula.delay = mean_residual_of(*queue.vacation);
+  if (queue.vacation) formula.delay = queue.vacation->mean_residual();
 }
 
 }  // namespace

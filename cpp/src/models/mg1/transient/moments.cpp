@@ -92,22 +92,22 @@ class GeneratingFunction {
     const double unit = 1 / std::max({queue_.rate, std::abs(s_), 1 / time.mean()});
     const std::size_t length = length_for_quotient(s_ * unit, order);
     // E[exp(-sT) (cT)^k] / k! is a count of arrivals at the rate c = Re s.
-    const double pace = s_.real();
-    const double least = negligible * power(std::min(1.0, pace * time.mean()), length);
+    const double damping = s_.real();
+    const double least = negligible * power(std::min(1.0, damping * time.mean()), length);
     std::vector<Complex> terms =
-        time.discounted_counts(pace, s_ - pace, length + 1, std::max(least, vanishing));
+        time.discounted_counts(damping, s_ - damping, length + 1, std::max(least, vanishing));
     terms.resize(length + 1);
     Extended scale = 1;
     for (Complex& term : terms) {
       term = {(scale * term.real()).value(), (scale * term.imag()).value()};
-      scale /= pace * unit;
+      scale /= damping * unit;
     }
     terms[0] = -time.transform(s_).complement;
     // Terms past the order that is needed only steady another quotient, so their error is no loss.
     const double noise = noise_;
     const Expansion in_v = quotient(Expansion(std::move(terms)), s_ * unit, order);
     // At astronomical times, though, the counts that are needed underflow.
-    noise_ = power(std::min(1.0, pace * time.mean()), needed_) < 1e-290 ? 1 : noise;
+    noise_ = power(std::min(1.0, damping * time.mean()), needed_) < 1e-290 ? 1 : noise;
     return in_v.compose(batch * (queue_.rate * unit)) * unit;
   }
 

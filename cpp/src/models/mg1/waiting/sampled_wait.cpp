@@ -36,14 +36,14 @@ class UnboundedSampler final : public TimeSampler {
   /// The tail of Kingman's heavy-traffic limit, with the right atom and mean.
   Guess guess(double tail) const override {
     const double delayed = queue_.load() + queue_.slack() * away_;
-    double mean = queue_.load() / queue_.slack() * mean_residual(*queue_.service);
-    if (away_ > 0) mean += away_ * mean_residual(*queue_.vacation);
+    double mean = queue_.load() / queue_.slack() * typical_residual(*queue_.service);
+    if (away_ > 0) mean += away_ * typical_residual(*queue_.vacation);
     return {mean / delayed * std::log(delayed / tail), mean / delayed};
   }
 
  private:
-  static double mean_residual(const InputLaw& time) {
-    return time.tail_index() > 2 ? (time.moment(2) / time.mean()).value() / 2 : time.mean();
+  static double typical_residual(const InputLaw& time) {
+    return time.tail_index() > 2 ? time.mean_residual() : time.mean();
   }
 
   void add_vacation(const NodeRun& nodes, const SampledTransform& vacation,

@@ -1,5 +1,6 @@
 #include "models/mg1/waiting/waiting_time.hpp"
 
+#include "models/common/stability.hpp"
 #include "models/mg1/lanes/group.hpp"
 #include "models/mg1/steady/means.hpp"
 #include "models/mg1/waiting/sampled_wait.hpp"
@@ -7,12 +8,6 @@
 #include "numerics/sum.hpp"
 
 namespace qcore::detail {
-namespace {
-
-/// Above this load, 1 - load cancels enough digits to be worth avoiding.
-constexpr double heavy_traffic = 0.98;
-
-}  // namespace
 
 const WaitingTime::Weights& WaitingTime::weights() const {
   return weights_.get([&] {
@@ -208,7 +203,7 @@ Transform WaitingTime::unbounded_transform(Complex s, Transform absence) const {
   const Complex theta = queue_.batch->is_single() ? queue_.rate * f.complement : queue_.theta(f);
   Complex excess = queue_.load() * s - theta;  // s - theta - (1 - load) s
   Complex divisor = s - theta;
-  if (queue_.load() > heavy_traffic) {
+  if (own.slack < heavy_traffic_slack) {
     excess = queue_.customer_rate() * service.transform_remainder(s) +
              queue_.rate * queue_.batch->remainder_at(f);
     divisor = own.slack * s + excess;

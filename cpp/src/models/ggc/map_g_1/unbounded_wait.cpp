@@ -2,7 +2,7 @@
 // "New results on the single server queue with a batch Markovian arrival process". Since y Q = 0,
 // its part beyond the atom y is y D1 (G - H(s)) times the same inverse.
 
-#include "models/ggc/map_g_1/virtual_wait.hpp"
+#include "models/ggc/map_g_1/unbounded_wait.hpp"
 
 #include <numbers>
 
