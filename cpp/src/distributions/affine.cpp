@@ -207,6 +207,13 @@ class AffineLaw final : public InputLaw {
         lattice->absolute_noise = map_.stretch(lattice->absolute_noise);
         lattice->deviation += 2 * epsilon;
       }
+      if (const auto own = std::exchange(made.tilted_periods, {}); own && map_.shift == 0) {
+        made.tilted_periods = [this, own](double shift) {
+          Vector periods = own(scaled(shift).real());
+          for (double& period : periods) period = map_.stretch(period);
+          return periods;
+        };
+      }
       if (map_.shift == 0) return made;
       // A delay makes a law more peaked, and moves the spacings at which its sums bunch.
       const bool has_modes = made.rough || !made.periods.empty();
@@ -214,8 +221,8 @@ class AffineLaw final : public InputLaw {
       const bool is_on_lattice = made.lattice && is_discrete(base_);
       if (is_on_lattice) made.periods.clear();
       const double finest = is_on_lattice ? 2 * made.lattice->span : 0;
-      made.merge({.periods = has_modes ? scan_periods(finest) : InputLaw::regularity().periods,
-                  .cost = 0});
+      made.merge(has_modes ? scanned_periods(finest)
+                           : Regularity{.periods = InputLaw::regularity().periods, .cost = 0});
       return made;
     });
   }

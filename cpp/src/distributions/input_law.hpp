@@ -83,7 +83,7 @@ class InputLaw : public TimeLaw {
 
   /// The spacings down to `finest` at which sums of these times bunch. For laws that may have
   /// several modes.
-  [[nodiscard]] Vector scan_periods(double finest = 0) const;
+  [[nodiscard]] Regularity scanned_periods(double finest = 0) const;
 
  private:
   double mean_;

@@ -23,8 +23,8 @@ Matrix eliminate(Matrix table, std::span<const double> exits) {
   return table;
 }
 
-/// The time in each state over that in the last, which is the time until the chain is absorbed from
-/// there at rate 1. Empty if the last state is transient, or far rarer than another.
+/// The time in each state for a unit of time in the last. It is the time until the chain is
+/// absorbed from there at rate 1. Empty if the last state is transient, or far rarer than another.
 Vector weights_beside_last(const Matrix& moves) {
   std::array<double, MatrixKernels::most_states> exits{};
   exits[moves.rows() - 1] = 1;

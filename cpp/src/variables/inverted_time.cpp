@@ -37,8 +37,13 @@ bool is_settled(const Estimate& tail, double target) {
   return tail.error <= std::max(leeway(tail.value, target), relative(tail.value));
 }
 
+/// The weight in a series at t of the function's value one period, of 4 t or more, earlier.
+double earlier_alias(double t, double shift) {
+  return std::min(std::exp(default_damping + 4 * t * shift), 1.0);
+}
+
 /// A steep tail is inverted from a later origin, so placed that |s| t is from this to 3 times as
-/// much at the saddle point. The alias exp(27 - 4 |s| t) is then below 1e-305, and exp(|s| t) is in
+/// much at the saddle point. The `earlier_alias` is then below 1e-305, and exp(|s| t) is in
 /// range.
 constexpr double shifted_depth = 200;
 
@@ -61,7 +66,7 @@ class ShiftedTime final : public InvertedTime {
   /// Whether an origin on the lattice is near enough. If not, the window holds few of its points.
   static bool keeps_lattice(double span, double window) { return span > 0 && span <= window / 4; }
 
-  /// The two exponents that cancel are rounded too.
+  /// The logarithm of the transform nearly cancels s times the origin, and both are rounded.
   double highest_power(double /*size*/) const override {
     return whole_.highest_power(infinity) + 4 * shifted_depth * origin_ / window_;
   }
@@ -189,7 +194,12 @@ InvertedTime::Inverted InvertedTime::move_left(double x, Component component, do
     if (is_settled(best, target)) break;
     shift = saddle_point(std::exp2((std::ceil(grid * std::log2(x)) - 0.5) / grid));
     if (shift == 0 || needs_later_origin(x, shift)) break;
-    const Estimate shifted = setup().inverter->at(x, component, wanted, shift);
+    Estimate shifted = setup().inverter->at(x, component, wanted, shift);
+    // A tail's rounding is a pole at s = 0, which counts until the line is well past it.
+    if (const double pole = tail_rounding * earlier_alias(x, shift);
+        component == sf && pole > shifted.error) {
+      shifted.error += pole * std::min(magnitude(remainder(shift).value), 1.0);  // a part has less
+    }
     // A transform that fails far left of the axis can look converged, but does not agree.
     const bool agrees = std::abs(offset + shifted.value - best.value) <= 10 * best.error;
     if (agrees && shifted.error < best.error) best = {offset + shifted.value, shifted.error};
@@ -214,9 +224,9 @@ Estimate InvertedTime::estimate_shifted(double x, Component component, double ta
     const InvertedTime& later = *shifted_.get(
         {origin, window}, [&] { return std::make_unique<ShiftedTime>(*this, origin, window); });
     const Inverted found = later.move_left(t, component, target, 0, best);
-    // The law now reaches back before zero, so it has an alias a period of 4 t or more earlier.
+    // The law now reaches back before zero.
     const double size = component == pdf ? 1 / t : 1;
-    const double error = found.error + size * std::exp(default_damping + 4 * t * found.shift);
+    const double error = found.error + size * earlier_alias(t, found.shift);
     best = {error < best.error ? Estimate{found.value, error} : best, found.shift};
   }
   return {best.value, best.error};

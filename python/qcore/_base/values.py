@@ -57,7 +57,8 @@ def real(name: str, value: Any) -> Real:
 
 
 def _frozen(owned: Array) -> Array:
-    owned.setflags(False)  # The flag is `write`. A keyword would double the time.
+    # The flag is `write`, and its keyword would double the time.
+    owned.setflags(False)  # type: ignore[call-arg]
     # A view of a read-only array cannot be made writeable again.
     return owned.view()
 

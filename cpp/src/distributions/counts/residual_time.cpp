@@ -41,15 +41,15 @@ std::vector<Complex> ResidualTime::residuals(Complex s) const {
   return tails;
 }
 
-std::vector<Complex> ResidualTime::scaled_residuals(Complex s, double size) const {
-  if (size < overflowing_exponent || rate_ == 0) {
+std::vector<Complex> ResidualTime::scaled_residuals(Complex s, double exponent) const {
+  if (exponent < overflowing_exponent || rate_ == 0) {
     std::vector<Complex> plain = residuals(s);
-    for (Complex& residual : plain) residual *= std::exp(-size);
+    for (Complex& residual : plain) residual *= std::exp(-exponent);
     return plain;
   }
-  // The sum over k from i + 1 on is then the whole transform, over x^(i + 1).
+  // The sum over k from i + 1 on is then the whole transform, divided by x^(i + 1).
   const Complex ratio = reciprocal(1.0 - s / rate_);
-  std::vector<Complex> scaled{decay(size - time_.log_transform(s)).value * ratio};
+  std::vector<Complex> scaled{decay(exponent - time_.log_transform(s)).value * ratio};
   while (scaled.size() < size_ && magnitude(scaled.back()) > vanishing) {
     scaled.push_back(scaled.back() * ratio);
   }

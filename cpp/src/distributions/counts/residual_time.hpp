@@ -14,9 +14,10 @@ class ResidualTime {
   /// At [i], the expected discount exp(-sR) of the batch that arrives with i batches before it and
   /// the time R left, or 0 if there is none. Shorter than the size if the rest are negligible.
   [[nodiscard]] std::vector<Complex> residuals(Complex s) const;
-  /// Left of the axis: the same over exp(`size`), the time's transform at the real part of s. Past
-  /// `overflowing_exponent`, each has an absolute error of up to exp(-size).
-  [[nodiscard]] std::vector<Complex> scaled_residuals(Complex s, double size) const;
+  /// Left of the axis: the same divided by exp(`exponent`), which is the time's transform at the
+  /// real part of s. Past `overflowing_exponent`, each has an absolute error of up to
+  /// exp(-exponent).
+  [[nodiscard]] std::vector<Complex> scaled_residuals(Complex s, double exponent) const;
   /// The residuals in powers of u = -s, up to an order at which the time's moment is finite.
   [[nodiscard]] std::vector<Series> residuals(std::size_t order) const;
 

@@ -101,7 +101,8 @@ class PiecewiseLaw final : public DensityLaw {
   Regularity regularity() const override {
     return regularity_.get([&] {
       Regularity made = DensityLaw::regularity();
-      made.merge({.periods = scan_periods(), .cost = 200 * static_cast<double>(edges_.size())});
+      made.merge(scanned_periods());
+      made.cost += 200 * static_cast<double>(edges_.size());
       return made;
     });
   }

@@ -153,8 +153,9 @@ class EmpiricalLaw final : public ThinnedLaw {
     return regularity_.get([&] {
       const auto count = static_cast<double>(samples_.time.size());
       const std::optional<Lattice> lattice = lattice_through(samples_.time);
-      return Regularity{tolerance_, scan_periods(lattice ? 2 * lattice->span : 0),
-                        100 + 12 * std::min(count, 8000.0), true, lattice};
+      Regularity made{tolerance_, {}, 100 + 12 * std::min(count, 8000.0), true, lattice};
+      made.merge(scanned_periods(lattice ? 2 * lattice->span : 0));
+      return made;
     });
   }
 

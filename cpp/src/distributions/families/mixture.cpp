@@ -120,12 +120,12 @@ class MixtureLaw final : public ThinnedLaw {
 
   Complex log_transform(Complex s) const override {
     const Complex plain = InputLaw::log_transform(s);
-    // Beyond these, the components may keep more digits.
+    // Where the value is small or may overflow, the components may keep more digits.
     if (plain.real() > -12 && plain.real() < overflowing_exponent) return plain;
     double largest = -infinity;
     for (const Component& component : components_)
       largest = std::max(largest, component->log_transform(s).real());
-    if (largest == infinity) return infinity;
+    if (std::isinf(largest)) return largest;
     return largest + std::log(expect<Complex>(components_, [&](const InputLaw& law) {
              return std::exp(law.log_transform(s) - largest);
            }));
@@ -185,6 +185,7 @@ class MixtureLaw final : public ThinnedLaw {
       for (const Component& component : components_) {
         Regularity own = component->regularity();
         own.rough = false;  // their lattice is best found from all the edges at once
+        own.tilted_periods = {};
         all.merge(own);
         all.periods.resize(std::min(all.periods.size(), most_own_periods));
       }
@@ -195,7 +196,7 @@ class MixtureLaw final : public ThinnedLaw {
       const bool discrete = is_discrete(*this);
       if (discrete) all.periods.clear();
       const double finest = discrete && all.lattice ? 2 * all.lattice->span : 0;
-      all.merge({.periods = scan_periods(finest), .cost = 0});
+      all.merge(scanned_periods(finest));
       return all;
     });
   }

@@ -64,7 +64,8 @@ class WeibullLaw final : public DensityLaw {
     if (!(hazard < greatest_hazard)) return infinity;
     const Complex tilt = z * std::pow(hazard, 1 / shape_);
     const Complex peak = std::log(shape_ * hazard) - hazard - tilt;
-    // The panels end at a hazard of 700. The path needs the density near 0 to be negligible.
+    // The panels end at a hazard of 700, too soon for a saddle point past 300. The path can take
+    // over if the peak is exp(50) above the density near 0, whose transform falls only slowly.
     const double least_peak = hazard < 300 ? overflowing_exponent : 50;
     if (peak.real() < least_peak) return DensityLaw::log_transform(s);
     // The tilted hazard is near a gamma law, whose characteristic function is then below 1e-18.

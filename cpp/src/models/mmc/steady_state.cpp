@@ -52,7 +52,7 @@ TailedWindow with_own_service(const StateWindow& services, std::size_t servers) 
 
 Summary summary_of(const Queue& queue, const Shares& shares) {
   const double busy_servers = queue.load() * shares.served();
-  const double waiting = queue.arrival_rate * shares.busy * shares.when_busy.wait;
+  const double waiting = shares.busy * (queue.arrival_rate * shares.when_busy.wait);
   return {.utilization = std::min(busy_servers / static_cast<double>(queue.servers), 1.0),
           .throughput = queue.arrival_rate * shares.served(),
           .blocking_probability = std::min(shares.blocked(), 1.0),

@@ -15,9 +15,10 @@ constexpr std::size_t least_effort = 8 * first_terms;
 constexpr std::size_t most_effort = 2048 * first_terms;
 /// Values kept for one octave: 256 MB.
 constexpr std::size_t memory_budget = std::size_t{1} << 24;
-/// A doubling divides the error at a jump in the third derivative by 8. A smooth function's series
-/// may take `extra_effort` times its terms if it gains more, or is within two such gains of its
-/// aim.
+/// The series of a smooth function may take `extra_effort` times its terms, if the last doubling
+/// divided its error by `fast_gain`, or if two such doublings would do. A jump in the third
+/// derivative allows only half that gain. A rough function may if it would do at the rate of a
+/// jump.
 constexpr double fast_gain = 16;
 constexpr std::size_t extra_effort = 4;
 constexpr std::size_t nodes_per_task = 8;
@@ -32,6 +33,9 @@ constexpr std::size_t most_harmonics = 1 << 16;
 /// The estimate from a few harmonics can be low by chance, so they aim at this share of the
 /// tolerance. At the whole of it, one check in a thousand of the survey missed.
 constexpr double harmonic_share = 0.1;
+/// A looser promise ends a series where many echoes that are not sampled still count. With a few
+/// measured times in a full buffer, the error then reached twelve times its estimate.
+constexpr double loose_share = 0.05;
 /// Three harmonics are usual, and each has twice the nodes of the series itself.
 constexpr double usual_harmonic_cost = 7;
 
@@ -128,9 +132,12 @@ std::size_t Inverter::most_terms(const Key& key) const {
                   nodes <= affordable_nodes(sure_cost, components_) ? gapless : 0);
 }
 
-bool Inverter::may_overspend(const Key& key) const {
-  return !regularity_.rough && key.terms < extra_effort * most_terms(key) &&
-         2 * key.terms * components_ <= memory_budget;
+/// `excess` is the error over the tolerance, and `gain` the factor by which it last fell.
+bool Inverter::may_overspend(const Key& key, double excess, double gain) const {
+  if (key.terms >= extra_effort * most_terms(key) || 2 * key.terms * components_ > memory_budget)
+    return false;
+  if (regularity_.rough) return excess > 0.5 && excess < extra_effort;
+  return gain > fast_gain || excess < fast_gain * fast_gain;
 }
 
 const Inverter::Nodes& Inverter::nodes(const Key& key) const {
@@ -150,12 +157,21 @@ const Inverter::Nodes& Inverter::nodes(const Key& key) const {
   });
 }
 
+const Vector& Inverter::periods_on(double shift) const {
+  if (shift >= 0 || !regularity_.tilted_periods) return regularity_.periods;
+  return periods_.get(shift, [&] {
+    Regularity all{.periods = regularity_.periods};
+    all.merge({.periods = regularity_.tilted_periods(shift)});
+    return all.periods;
+  });
+}
+
 Inverter::Unseen Inverter::unseen_oscillation(const Key& key, std::size_t component,
                                               double t) const {
   const auto terms = static_cast<double>(key.terms);
   const auto spans = static_cast<double>(spans_of(key));
   Unseen unseen;
-  for (const double period : regularity_.periods) {
+  for (const double period : periods_on(key.shift)) {
     const double spacing = line_of(key).period / period;  // in terms
     // Below this the band-pass always holds a harmonic; above, the period is lost in rounding t.
     if (spacing < 0.2 * terms || spacing > 1e13) continue;
@@ -231,8 +247,10 @@ Inverter::Refined Inverter::refine(Key key, double t, std::size_t component,
   const std::size_t spans = spans_of(key);
   const bool is_comb = spans > 0 && regularity_.is_step_function;
   if (is_comb) t = lattice_->steps_in(t).whole * lattice_->span;
+  const bool is_loose = regularity_.tolerance > inversion_tolerance && regularity_.echoes_strongly;
+  const double share = is_loose ? loose_share : 1;
   const auto suffices = [&](Estimate estimate) {
-    return estimate.error <= tolerance(estimate.value);
+    return estimate.error <= share * tolerance(estimate.value);
   };
   std::optional<Refined> summed;  // the best with the lattice's harmonics
   double last_error = 0;
@@ -245,7 +263,7 @@ Inverter::Refined Inverter::refine(Key key, double t, std::size_t component,
                            known.noise);
     });
     const Estimate seen = series.at(t);
-    if (regularity_.periods.empty() && seen.error > 0 && suffices(seen)) {
+    if (periods_on(key.shift).empty() && seen.error > 0 && suffices(seen)) {
       return {seen, false, key.terms};
     }
     const double noise = 20 * series.rounding_error(t);
@@ -256,9 +274,10 @@ Inverter::Refined Inverter::refine(Key key, double t, std::size_t component,
     const Estimate plain{seen.value, seen.error + unseen.elsewhere + unseen.at_harmonics};
     const bool at_noise = !(plain.error > noise);
     if (suffices(plain) || at_noise) return {plain, at_noise, key.terms};
-    const double goal = std::max(std::exchange(last_error, seen.error) / fast_gain,
-                                 fast_gain * fast_gain * tolerance(seen.value));
-    const bool is_last = is_spent && !(plain.error < goal && may_overspend(key));
+    const double gain = std::exchange(last_error, seen.error) / plain.error;
+    const double excess =
+        (spans > 0 ? seen.error + unseen.elsewhere : plain.error) / tolerance(seen.value);
+    const bool is_last = is_spent && !may_overspend(key, excess, gain);
     // What lies between the harmonics is missed beside each of them, but is faintest here.
     const Estimate base{seen.value, 2 * (seen.error + unseen.elsewhere)};
     const bool lacks_only_harmonics =

@@ -77,7 +77,8 @@ class Inverter {
   /// The lattice's spans in the period of the key's line, or 0 if the lattice is of no use there.
   [[nodiscard]] std::size_t spans_of(const Key& key) const;
   [[nodiscard]] std::size_t most_terms(const Key& key) const;
-  [[nodiscard]] bool may_overspend(const Key& key) const;
+  [[nodiscard]] bool may_overspend(const Key& key, double excess, double gain) const;
+  [[nodiscard]] const Vector& periods_on(double shift) const;
   [[nodiscard]] Unseen unseen_oscillation(const Key& key, std::size_t component, double t) const;
   [[nodiscard]] const Harmonics& harmonics(Key key) const;
   [[nodiscard]] Refined with_harmonics(const Key& key, double t, std::size_t component,
@@ -90,6 +91,7 @@ class Inverter {
   std::optional<Lattice> lattice_;
   /// Octaves of time are counted from this, so that a period is a whole number of spans.
   double unit_ = 1;
+  Cache<double, Vector> periods_;
   Cache<Key, Nodes> nodes_;
   Cache<Key, std::unique_ptr<Harmonics>> harmonics_;
 };

@@ -1,6 +1,7 @@
 #include "numerics/inversion/regularity.hpp"
 
 #include <algorithm>
+#include <iterator>
 
 namespace qcore::detail {
 
@@ -9,6 +10,14 @@ void Regularity::merge(const Regularity& other) {
   for (const double period : other.periods) {
     if (std::ranges::find(periods, period) == periods.end()) periods.push_back(period);
   }
+  if (other.tilted_periods) {
+    tilted_periods = [own = std::move(tilted_periods), more = other.tilted_periods](double shift) {
+      std::vector<double> all = more(shift);
+      if (own) std::ranges::copy(own(shift), std::back_inserter(all));
+      return all;
+    };
+  }
+  echoes_strongly = echoes_strongly || other.echoes_strongly;
   cost += other.cost;
   if (!other.rough) return;
   if (!rough) {

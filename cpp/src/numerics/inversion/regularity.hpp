@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -22,6 +23,12 @@ struct Regularity {
   bool rough = false;
   /// A lattice that holds all of them. If it is exact, so is the inversion.
   std::optional<Lattice> lattice{};
+  /// More `periods`, if any, for a line at this negative abscissa. It weighs long times more, and
+  /// so may bring out a rare one. This refers to the inputs.
+  std::function<std::vector<double>(double shift)> tilted_periods{};
+  /// Whether an input's transform comes back near a modulus of 1, as that of a few atoms often
+  /// does.
+  bool echoes_strongly = false;
 
   // A result sets the rest for itself, after it has merged its inputs.
 

@@ -85,11 +85,11 @@ struct Recurrence {
 /// long its neighbours take.
 inline void sum_beyond(const GammaCounts& law, Recurrence counts, size_t size, Pack* tail,
                        Lanes& excess) {
-  // What follows a term is at most 14 times as much, if they fall by 0.93 a step. That takes up to
-  // 600 steps.
+  // A sum ends at a term of this share. The slowest terms fall by 0.93 a step, so the rest is under
+  // 14 such shares, and up to 600 steps are taken.
   constexpr double least_share = 1e-15;
-  // Pfaff's series diverges for a scale above 1, but only after it has fallen by exp(-size /
-  // scale).
+  // Pfaff's series falls by half a step at least for a scale below 1/2. With a greater one it may
+  // diverge, but only after it has fallen by exp(-size / scale), which exp(-48) puts past rounding.
   const Pack largest_scale = splat(0.5 + static_cast<double>(size) / 48);
   Pack over[packs];
   Pack factor[packs];

@@ -124,8 +124,8 @@ void time_away(LaneQueues queues, LaneVector& time_in_state) {
   }
 }
 
-/// The time spent idle with each number. It returns how many terms may be positive. Of the others
-/// it sets those below `wanted`, and the last two.
+/// The time spent idle with each number. It returns how many terms may be positive. To save time it
+/// writes only the zeros that are read: those below `wanted`, and the last two.
 std::size_t time_idle(LaneQueues queues, std::size_t wanted, LaneVector& time_in_state) {
   if (have_vacations(queues)) {
     time_away(queues, time_in_state);
@@ -141,6 +141,7 @@ std::size_t time_idle(LaneQueues queues, std::size_t wanted, LaneVector& time_in
 /// a step multiplies the sum so far by at most 1 + 1 / P(A = 0).
 std::size_t safe_steps(const Lanes& none) {
   const double least = std::max(std::ranges::min(none.lane), 1e-300);
+  // The binary digits of that factor, from the exponent field, since `ilogb` is a slow call.
   const int twos = 1024 - static_cast<int>(std::bit_cast<std::uint64_t>(least) >> 52);
   return std::max(static_cast<std::size_t>(safe_twos / twos) / lane_block, std::size_t{1}) *
          lane_block;

@@ -7,6 +7,9 @@
 namespace qcore::detail {
 namespace {
 
+/// A million terms this small, beside a peak of exp(-10), are below rounding.
+constexpr double faint = 1e-27;
+
 /// From residuals by the batches that came before, to those by the customers.
 std::vector<Complex> by_customers(std::vector<Complex> residuals, const BatchLaw& batch,
                                   std::size_t room) {
@@ -44,7 +47,7 @@ std::vector<Number> by_places(std::vector<Number> residuals, const BatchLaw& bat
 ///
 /// With a `discount` d, the `service` must be f d, and the sum is multiplied by d^(room - 1).
 template <class Number>
-Number accepted(const Vector& weight, std::vector<Number> fitting, const Number& service,
+Number accepted(std::span<const double> weight, std::vector<Number> fitting, const Number& service,
                 std::size_t room, const std::optional<Number>& discount = {}) {
   if (fitting.empty()) return {};
   if (discount) fitting.resize(room);
@@ -54,14 +57,12 @@ Number accepted(const Vector& weight, std::vector<Number> fitting, const Number&
         (discount ? fitting[c - 1] * *discount : fitting[c - 1]) + fitting[c] * (served *= service);
   }
   const std::size_t count = std::min(weight.size(), room);
-  const auto least = static_cast<std::size_t>(
-      std::ranges::find_if(weight, [](double w) { return w > 0; }) - weight.begin());
   Number sum{};
-  for (std::size_t j = count; j-- > least;) {
+  for (std::size_t j = count; j-- > 0;) {
     sum = sum * service + fitting[std::min(room - j, fitting.size()) - 1] * weight[j];
     if (j % 16384 == 16383) check_interrupt();
   }
-  return sum * power(service, least);
+  return sum;
 }
 
 }  // namespace
@@ -76,8 +77,9 @@ std::vector<Number> WaitingTime::fitting(const ResidualTime& period, std::size_t
   if constexpr (std::is_same_v<Point, Complex>) {
     if (point.real() >= 0 || batch.is_single()) return terms;
     const std::size_t reach = reaches_.get(&period, [&] {
-      // Right of the axis, the residuals themselves would be cut.
-      std::vector<Complex> chances = by_places(period.residuals(Complex(-vanishing)), batch, room);
+      // At s = 0 itself, `residuals` would leave out those that are merely negligible.
+      std::vector<Complex> chances =
+          by_places(period.residuals(Complex(-vanishing)), batch, queue_.capacity);
       trim(chances, vanishing);
       return chances.size();
     });
@@ -86,35 +88,59 @@ std::vector<Number> WaitingTime::fitting(const ResidualTime& period, std::size_t
   return terms;
 }
 
-/// The customers of a cycle who arrive during a service or a vacation.
-template <class Number, class Point>
-Number WaitingTime::bounded_sum(Point point, const Number& service) const {
+/// In overload nearly every arrival waits for at least this many services. The others count only at
+/// an s that discounts so many by more than exp(-10).
+std::size_t WaitingTime::least_ahead(Complex s) const {
   const Weights& own = weights();
-  const std::size_t capacity = queue_.capacity;
-  Number sum{};
-  if (capacity > 1 && !own.starts.empty()) {
-    sum = accepted(own.starts, fitting<Number>(*own.service, capacity - 1, point), service,
-                   capacity - 1);
-  }
-  if (own.absences.empty()) return sum;
-  if constexpr (std::is_same_v<Point, Complex>) {
-    // In overload the idle periods hold too few customers to show, unless a tail is sought.
-    const double share = own.unit * own.idle.length(queue_) * queue_.batch->mean();
-    if (share <= discounted_floor(point) && !own.starts.empty()) return sum;
-  }
+  const double exponent = s.real() * queue_.service->mean() * static_cast<double>(own.usual_least);
+  return exponent < 10 ? own.usual_least : own.least;
+}
+
+/// The customers of a cycle who arrive during a service, given that `least` or more are ahead.
+template <class Number, class Point>
+Number WaitingTime::during_services(Point point, const Number& service, std::size_t least) const {
+  const Weights& own = weights();
+  if (queue_.capacity == 1 || own.starts.empty()) return {};
+  const std::size_t room = queue_.capacity - 1 - least;
+  return accepted(std::span(own.starts).subspan(least), fitting<Number>(*own.service, room, point),
+                  service, room) *
+         power(service, least);
+}
+
+template <class Number, class Point>
+Number WaitingTime::during_absences(Point point, const Number& service) const {
+  const Weights& own = weights();
+  if (own.absences.empty()) return {};
   const Number away =
-      accepted(own.absences, fitting<Number>(*own.vacation, capacity, point), service, capacity);
-  return sum + (away + (*own.delay)(point)) * own.unit;
+      accepted<Number>(own.absences, fitting<Number>(*own.vacation, queue_.capacity, point),
+                       service, queue_.capacity);
+  return (away + (*own.delay)(point)) * own.unit;
+}
+
+Complex WaitingTime::during_either(Complex s, Complex service) const {
+  const Weights& own = weights();
+  const std::size_t least = least_ahead(s);
+  // Between the peaks of its modulus, so high a power of the service's transform leaves nothing.
+  const bool is_lost = s.imag() != 0 && least > 0 && least == own.usual_least &&
+                       power(std::norm(service), least) < faint * faint;
+  const Complex sum = is_lost ? 0 : during_services(s, service, least);
+  if (own.absences.empty()) return sum;
+  // In overload the idle periods hold too few customers to show, unless a tail is sought.
+  const double share = own.unit * own.idle.length(queue_) * queue_.batch->mean();
+  if (share <= discounted_floor(s) && !own.starts.empty()) return sum;
+  return sum + during_absences(s, service);
 }
 
 Transform WaitingTime::bounded_transform(Complex s) const {
   const Weights& own = weights();
-  const Transform f = queue_.capacity > 1 ? queue_.service->transform(s) : Transform{1, 0};
+  Transform f = queue_.capacity > 1 ? queue_.service->transform(s) : Transform{1, 0};
+  // If a law's weights miss a sum of 1 by a rounding, high powers of its value drift from `total`.
+  if (magnitude(f.complement) < 0.5) f.value = 1.0 - f.complement;
   const bool away = own.off || !own.absences.empty();
   const Complex absence = away ? queue_.vacation->transform(s).value : 1;
   if (!is_finite(f.value) || !is_finite(absence)) return divergent;
   const auto delayed = [&](Complex point, Transform service, Complex setup) {
-    const Complex sum = bounded_sum(point, service.value);
+    const Complex sum = during_either(point, service.value);
     return own.off ? sum + switched_off((*own.off)(point, service), setup) : sum;
   };
   const Complex value = delayed(s, f, absence);
@@ -124,48 +150,56 @@ Transform WaitingTime::bounded_transform(Complex s) const {
   return {value + ready * places.value, total - value + ready * places.complement};
 }
 
-/// Each service and absence is taken over its transform at the real part of s. The whole is taken
-/// over that of the longest wait: an absence, and a service for all the places but one.
+/// The transform of each service and absence is divided by its value at the real part of s. So the
+/// sum is divided by that of the longest wait: an absence, and a service for all places but one.
 Complex WaitingTime::bounded_log_transform(Complex s) const {
   const Weights& own = weights();
   const std::size_t capacity = queue_.capacity;
   const bool away = own.off || !own.absences.empty();
-  const double service_size = capacity > 1 ? queue_.service->log_transform(s.real()).real() : 0;
-  const double absence_size = away ? queue_.vacation->log_transform(s.real()).real() : 0;
-  if (!(service_size + absence_size < infinity)) return infinity;
+  const double log_service = capacity > 1 ? queue_.service->log_transform(s.real()).real() : 0;
+  const double log_absence = away ? queue_.vacation->log_transform(s.real()).real() : 0;
+  if (!(log_service + log_absence < infinity)) return infinity;
   const Complex service =
-      capacity > 1 ? decay(service_size - queue_.service->log_transform(s)).value : 1;
-  const auto customers = [&](const Vector& weight, std::vector<Complex> residuals,
+      capacity > 1 ? decay(log_service - queue_.service->log_transform(s)).value : 1;
+  const auto customers = [&](std::span<const double> weight, std::vector<Complex> residuals,
                              std::size_t room) {
     return accepted<Complex>(weight, by_places(std::move(residuals), *queue_.batch, room), service,
-                             room, std::exp(-service_size));
+                             room, std::exp(-log_service));
   };
-  const double longest = static_cast<double>(capacity - 1) * service_size + absence_size;
+  const double longest = static_cast<double>(capacity - 1) * log_service + log_absence;
   Complex at_work = 0;
-  if (own.idle.ready > 0) at_work += customers({own.unit * own.idle.ready}, {1}, capacity);
-  if (capacity > 1 && !own.starts.empty())
-    at_work += customers(own.starts, own.service->scaled_residuals(s, service_size), capacity - 1);
-  Complex sum = at_work * std::exp(-absence_size);
+  const std::size_t least = least_ahead(s);
+  const double ready = own.unit * own.idle.ready;
+  if (ready * queue_.batch->mean() > (least > 0 ? negligible : 0))
+    at_work += customers({&ready, 1}, {1}, capacity);
+  if (const Complex ahead = power(service, least);
+      capacity > 1 && !own.starts.empty() && magnitude(ahead) > faint) {
+    at_work +=
+        ahead * customers(std::span(own.starts).subspan(least),
+                          own.service->scaled_residuals(s, log_service), capacity - 1 - least);
+  }
+  Complex sum = at_work * std::exp(-log_absence);
   if (away) {
     Complex absent =
-        customers(own.absences, own.vacation->scaled_residuals(s, absence_size), capacity);
+        customers(own.absences, own.vacation->scaled_residuals(s, log_absence), capacity);
     Complex delay = (*own.delay)(s);
     if (own.off) {
-      const Complex setup = decay(absence_size - queue_.vacation->log_transform(s)).value;
+      const Complex setup = decay(log_absence - queue_.vacation->log_transform(s)).value;
       absent += setup * customers(own.idle.off, {1}, capacity);
       delay = (*own.off)(s, queue_.service->transform(s)).delay;
-      if (delay != 0.0) absent += setup * std::exp(std::log(delay) + absence_size - longest);
+      if (delay != 0.0) absent += setup * std::exp(std::log(delay) + log_absence - longest);
     } else if (delay != 0.0) {
       absent += std::exp(std::log(delay) - longest);
     }
     sum += own.unit * absent;
   }
   // The sum must stand clear of the error of the scaled residuals.
-  const auto error_of = [&](double size) {
-    return size < overflowing_exponent ? 0 : static_cast<double>(capacity) * std::exp(-size);
+  const auto error_of = [&](double exponent) {
+    return exponent < overflowing_exponent ? 0
+                                           : static_cast<double>(capacity) * std::exp(-exponent);
   };
   const double error =
-      vanishing + error_of(service_size) * std::exp(-absence_size) + error_of(absence_size);
+      vanishing + error_of(log_service) * std::exp(-log_absence) + error_of(log_absence);
   if (!is_finite(sum) || (s.imag() == 0 && !(epsilon * sum.real() > error))) return infinity;
   return longest + std::log(sum);
 }
@@ -177,7 +211,8 @@ Series WaitingTime::bounded_series(std::size_t order) const {
   const Series found_idle = own.off
                                 ? own.off->whole(service) * queue_.vacation->moment_series(order)
                                 : polynomial_at(own.places, service) * own.idle.ready;
-  return bounded_sum(order, service) + found_idle * own.unit;
+  return during_services(order, service, own.least) + during_absences(order, service) +
+         found_idle * own.unit;
 }
 
 }  // namespace qcore::detail

@@ -20,7 +20,11 @@ const WaitingTime::Weights& WaitingTime::weights() const {
       for (double& start : made.starts) start /= served;
       // Left of the axis, high powers would magnify the rounding of subnormal weights.
       trim(made.starts, vanishing);
+      double so_far = 0;
       for (std::size_t n = 0; n < made.starts.size(); ++n) {
+        if (so_far == 0 && n + 1 < queue_.capacity) made.least = n;
+        if (so_far < negligible && n + 1 < queue_.capacity) made.usual_least = n;
+        so_far += made.starts[n];
         made.ahead += static_cast<double>(n + 1) * made.starts[n];
       }
       made.unit = cycle.idle_weight() / served;
@@ -129,10 +133,21 @@ Regularity WaitingTime::regularity() const {
     regularity.cost = 25 * regularity.cost + 12 * threshold * std::min(threshold, 60.0);
   }
   if (queue_.is_finite()) {
-    // Batches are added to the counts one by one.
-    const std::size_t passes =
-        queue_.batch->entries().size() == 1 ? 0 : weights().service->residuals(Complex()).size();
-    regularity.cost += static_cast<double>(queue_.capacity * (40 + 12 * passes));
+    const auto width = [](const std::unique_ptr<ResidualTime>& period) {
+      return period ? period->residuals(Complex()).size() : 0;
+    };
+    // Each place takes a step of Horner's rule, and each residual a quotient. In a small buffer
+    // they are not worth counting. Batches are added to the counts one by one.
+    const std::size_t places = queue_.capacity <= 256 || queue_.vacation
+                                   ? queue_.capacity
+                                   : queue_.capacity - weights().usual_least;
+    const std::size_t residuals =
+        places <= 256
+            ? places
+            : std::max({width(weights().service), width(weights().vacation), std::size_t{256}});
+    const std::size_t passes = queue_.batch->entries().size() == 1 ? 0 : width(weights().service);
+    const std::size_t per_place = queue_.batch->is_single() ? 4 : 40 + 12 * passes;
+    regularity.cost += static_cast<double>(places * per_place + 36 * residuals);
   }
   return regularity;
 }

@@ -43,11 +43,13 @@ class WaitingTime : public InvertedTime {
   /// One cycle, scaled to one accepted customer.
   struct Weights {
     Idle idle;
-    double slack;       ///< 1 - load
-    double instant;     ///< P(S = 0)
-    double unit = 0;    ///< the weight of the idle period
-    Vector starts{};    ///< with a finite buffer: of the services that start with n + 1 customers
-    double ahead = 0;   ///< the mean of n + 1 under those weights
+    double slack;      ///< 1 - load
+    double instant;    ///< P(S = 0)
+    double unit = 0;   ///< the weight of the idle period
+    Vector starts{};   ///< with a finite buffer: of the services that start with n + 1 customers
+    double ahead = 0;  ///< the mean of n + 1 under those weights
+    std::size_t least = 0;        ///< the first n that has a weight
+    std::size_t usual_least = 0;  ///< the first before which the weights are negligible in all
     Vector places{};    ///< P(X > l), for the places l in a batch that the buffer has room for
     double second = 0;  ///< the chance of waiting for exactly one whole service, if that is rough
     double residual =
@@ -72,7 +74,11 @@ class WaitingTime : public InvertedTime {
   [[nodiscard]] Series unbounded_series(std::size_t order) const;
   [[nodiscard]] Series bounded_series(std::size_t order) const;
   template <class Number, class Point>
-  [[nodiscard]] Number bounded_sum(Point point, const Number& service) const;
+  [[nodiscard]] Number during_services(Point point, const Number& service, std::size_t least) const;
+  template <class Number, class Point>
+  [[nodiscard]] Number during_absences(Point point, const Number& service) const;
+  [[nodiscard]] Complex during_either(Complex s, Complex service) const;
+  [[nodiscard]] std::size_t least_ahead(Complex s) const;
   template <class Number, class Point>
   [[nodiscard]] std::vector<Number> fitting(const ResidualTime& period, std::size_t room,
                                             Point point) const;
