@@ -142,13 +142,13 @@ def gain_of_two_threads():
 
 
 def kernel_rate():
-    """Its recursion has K^2 / 2 multiply-adds. A second difference removes all that is linear."""
+    """Up to K = 80 it has K^2 / 2 multiply-adds. A second difference removes what is linear."""
 
     def once(capacity):
         return on_threads(1, lambda: sweep(4000, capacity), at_least=0, repeat=1) / 4000
 
-    low, middle, high = np.min([[once(k) for k in (32, 80, 128)] for _ in range(1000)], axis=0)
-    return 48**2 / (high - 2 * middle + low)
+    low, middle, high = np.min([[once(k) for k in (16, 48, 80)] for _ in range(1000)], axis=0)
+    return 32**2 / (high - 2 * middle + low)
 
 
 def matrix_product_rate():

@@ -21,6 +21,17 @@ Regularity with_least_effort(Regularity regularity) {
   return regularity;
 }
 
+/// 1 / s at a run of nodes of the line whose period is 1. On any other, they are times the period.
+const NodeValues& unit_reciprocals(std::size_t first) {
+  static const Cache<std::size_t, NodeValues> runs;
+  return runs.get(first, [&] {
+    const NodeRun nodes(octave_of(0.25), first);
+    NodeValues made;
+    for (std::size_t k = 0; k < first_terms; ++k) made.set(k, reciprocal(nodes[k]));
+    return made;
+  });
+}
+
 /// Whether a line serves this time. It still does a little past its octave, with more rounding.
 bool serves(int octave, double t) {
   const double share = std::ldexp(t, -octave);
@@ -44,10 +55,9 @@ double SampledQuantiles::sample(BromwichLine line, std::size_t first,
   for (std::size_t run = first - first % first_terms; run < end; run += first_terms) {
     NodeValues values;
     noise = std::max(noise, sampler_->complement(octave, run, values));
-    const NodeRun nodes(octave, run);
-    for (std::size_t k = 0; k < first_terms; ++k) values.set(k, quotient(values[k], nodes[k]));
+    const NodeValues& inverse = unit_reciprocals(run);
     for (std::size_t k = std::max(first, run); k < std::min(end, run + first_terms); ++k) {
-      tails[k - first] = values[k - run];
+      tails[k - first] = values[k - run] * inverse[k - run] * line.period;
     }
   }
   return noise;
