@@ -74,10 +74,9 @@ Matrix inverse_by_balance(const Matrix& gains, std::span<const double> measure,
 
 Vector stationary_law(const Matrix& moves) {
   const std::size_t size = moves.rows();
-  if (Vector weights = size <= MatrixKernels::most_states ? weights_beside_last(moves) : Vector();
-      !weights.empty()) {
-    const double total = sum(weights);
-    return times(1 / total, std::move(weights));
+  if (size <= MatrixKernels::most_states) {
+    const Vector weights = weights_beside_last(moves);
+    if (!weights.empty()) return times(1 / sum(weights), weights);
   }
   const double jump_rate = std::max(std::ranges::max(outflows(moves)), least_pivot);
   Vector law = stationary_law(size, size, size, vanishing,
