@@ -98,7 +98,4 @@ class InputLaw : public TimeLaw {
 /// product of two such is in range.
 inline constexpr double overflowing_exponent = 300;
 
-/// What `transform` returns where it diverges.
-inline const Transform divergent{infinity, -infinity};
-
 }  // namespace qcore::detail

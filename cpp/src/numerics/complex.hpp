@@ -5,6 +5,8 @@
 #include <cmath>
 #include <complex>
 
+#include "numerics/limits.hpp"
+
 namespace qcore::detail {
 
 using Complex = std::complex<double>;
@@ -27,6 +29,16 @@ struct Transform {
   Complex complement;
 };
 
+/// What a transform is where it diverges.
+inline const Transform divergent{infinity, -infinity};
+
+/// Takes a value near 1 from its complement. Powers multiply the rounding error of such a value,
+/// which its complement does not have.
+[[nodiscard]] inline Transform from_small_complement(Transform one) {
+  if (magnitude(one.complement) < 0.5) one.value = 1.0 - one.complement;
+  return one;
+}
+
 /// The transform of the sum of two independent times.
 [[nodiscard]] inline Transform operator*(Transform a, Transform b) {
   return {a.value * b.value, a.complement + a.value * b.complement};
@@ -38,9 +50,7 @@ struct Transform {
   Transform result{1.0, 0.0};
   for (; n > 0; n /= 2) {
     if (n % 2 == 1) result = result * one;
-    one = one * one;
-    // Squaring doubles the rounding error of a value near 1, which its complement does not have.
-    if (magnitude(one.complement) < 0.5) one.value = 1.0 - one.complement;
+    one = from_small_complement(one * one);
   }
   return result;
 }

@@ -117,4 +117,13 @@ class PowerSeries {
 /// w = z - 1, with terms E[C(N, k)]. Every term is then positive, and nothing cancels.
 using Series = PowerSeries<Extended>;
 
+/// For code that takes a series or a plain number alike.
+template <class Number>
+[[nodiscard]] bool is_zero(const Number& term) {
+  return term == Number();
+}
+[[nodiscard]] inline bool is_zero(const Series& term) {
+  return std::ranges::all_of(term.terms(), &Extended::is_zero);
+}
+
 }  // namespace qcore::detail

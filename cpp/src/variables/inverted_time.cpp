@@ -75,7 +75,7 @@ class ShiftedTime final : public InvertedTime {
 
   Transform transform(Complex s) const override {
     const Complex exponent = log_transform(s);
-    if (!(exponent.real() < infinity)) return {infinity, -infinity};
+    if (!(exponent.real() < infinity)) return divergent;
     const Complex value = decay(-exponent).value;
     return {value, -value};
   }

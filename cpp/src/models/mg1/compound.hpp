@@ -8,6 +8,7 @@
 
 #include "distributions/batch/batch_sums.hpp"
 #include "numerics/convolve.hpp"
+#include "numerics/series.hpp"
 
 namespace qcore::detail {
 
@@ -105,9 +106,9 @@ template <class Number>
 /// The counts as one sequence, with what lies beyond at [size].
 template <class Number>
 [[nodiscard]] std::vector<Number> lumped(Counts<Number> counts, std::size_t size) {
-  if (counts.beyond != Number()) {
+  if (!is_zero(counts.beyond)) {
     counts.head.resize(size + 1);
-    counts.head[size] = counts.beyond;
+    counts.head[size] = std::move(counts.beyond);
   }
   return std::move(counts.head);
 }

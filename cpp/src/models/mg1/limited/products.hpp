@@ -7,11 +7,6 @@
 
 namespace qcore::detail::limited {
 
-[[nodiscard]] inline bool is_zero(Complex term) { return term == 0.0; }
-[[nodiscard]] inline bool is_zero(const Series& term) {
-  return std::ranges::all_of(term.terms(), &Extended::is_zero);
-}
-
 /// A matrix, row after row.
 template <class Number>
 struct Rows {

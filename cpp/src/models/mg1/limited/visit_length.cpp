@@ -41,15 +41,6 @@ Vector first_number(const Queue& queue, const VisitStart& start) {
   return law;
 }
 
-template <class Number>
-std::vector<Number> with_lump(Counts<Number> counts, std::size_t top) {
-  if (!is_zero(counts.beyond)) {
-    counts.head.resize(top);
-    counts.head.push_back(std::move(counts.beyond));
-  }
-  return std::move(counts.head);
-}
-
 /// At [l], the weight of the visits that end after l services. `present` weighs the numbers that
 /// they start with, and `service` the arrivals during one service, up to `crowd`.
 template <class Number, class Drops>
@@ -183,7 +174,7 @@ class VisitLength final : public InvertedTime {
     using Number = typename Discount::Number;
     const std::size_t top = crowd(queue_);
     const auto during = [&](const InputLaw& time) {
-      return with_lump(discount.counts(queue_, time, top), top);
+      return lumped(discount.counts(queue_, time, top), top);
     };
     std::vector<Number> present = start_.delay
                                       ? during(*start_.delay)

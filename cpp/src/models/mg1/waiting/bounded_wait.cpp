@@ -133,9 +133,9 @@ Complex WaitingTime::during_either(Complex s, Complex service) const {
 
 Transform WaitingTime::bounded_transform(Complex s) const {
   const Weights& own = weights();
-  Transform f = queue_.capacity > 1 ? queue_.service->transform(s) : Transform{1, 0};
   // If a law's weights miss a sum of 1 by a rounding, high powers of its value drift from `total`.
-  if (magnitude(f.complement) < 0.5) f.value = 1.0 - f.complement;
+  const Transform f =
+      queue_.capacity > 1 ? from_small_complement(queue_.service->transform(s)) : Transform{1, 0};
   const bool away = own.off || !own.absences.empty();
   const Complex absence = away ? queue_.vacation->transform(s).value : 1;
   if (!is_finite(f.value) || !is_finite(absence)) return divergent;
