@@ -30,12 +30,14 @@ auto from_moments(double (Family::*first)() const, double (Family::*second)() co
   };
 }
 
-Distributions erlang(py::handle k, py::handle scale, bool is_mean) {
+/// One of `mean` and `rate` is None.
+Distributions erlang(py::handle k, py::handle mean, py::handle rate) {
+  const bool is_mean = rate.is_none();
   const auto construct = [is_mean](double phases, double value) {
     return Erlang(phases, is_mean ? MeanOrRate{.mean = value} : MeanOrRate{.rate = value});
   };
   return distributions(construct, Named{"k", numbers(k)},
-                       Named{is_mean ? "mean" : "rate", numbers(scale)});
+                       Named{is_mean ? "mean" : "rate", numbers(is_mean ? mean : rate)});
 }
 
 Distributions deterministic(py::handle value) {

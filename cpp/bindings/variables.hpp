@@ -34,8 +34,8 @@ struct Batches : Counts {};
 /// makes each anew for every model.
 template <class Handle, class Construct, class... T>
 [[nodiscard]] Grid<Handle> laws(Construct construct, Named<T>... inputs) {
-  const Shape shape = shape_of(inputs...);
-  const auto element = [construct, kept = size_of(shape) <= most_kept](const T&... values) {
+  const bool kept = (inputs.grid.scalar() && ...) || size_of(shape_of(inputs...)) <= most_kept;
+  const auto element = [construct, kept](const T&... values) {
     const detail::SingleUse scope(!kept);
     return Handle(construct(values...));
   };

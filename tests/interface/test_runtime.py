@@ -1,5 +1,7 @@
 """Threads, vector kernels, interrupts, forks and memory. Most run in a process of their own."""
 
+import abc
+import contextlib
 import os
 import pickle
 import subprocess
@@ -205,3 +207,56 @@ def test_a_sweep_fits_in_little_memory_and_running_out_is_an_error():
         QCORE_NUM_THREADS="1",
     )
     assert_allclose(np.array(output.split(), float), [100_000, 0.5])
+
+
+def test_a_subclass_keeps_its_own_ways_of_being_made():
+    class Counted(qc.Gamma):
+        made = 0
+
+        def __new__(cls, *arguments):
+            cls.made += 1
+            return super().__new__(cls)
+
+    class Unit(qc.Gamma):
+        def __init__(self, shape):
+            super().__init__(shape, scale=1 / shape)
+
+    class Abstract(qc.Gamma, abc.ABC):
+        @abc.abstractmethod
+        def missing(self): ...
+
+    assert (Counted(2, 3).mean(), Counted.made) == (6, 1)
+    assert [Unit(4).var(), Unit(shape=4).var(), *(law.var() for law in map(Unit, [4]))] == [
+        0.25
+    ] * 3
+    with pytest.raises(TypeError, match="abstract"):
+        Abstract(2, 3)
+
+
+def test_making_and_refusing_values_leaks_no_reference():
+    rate, service = float("0.125"), qc.Gamma(2, 3)
+    before = sys.getrefcount(rate), sys.getrefcount(service), sys.getrefcount(qc.Gamma)
+    for _ in range(100):
+        qc.MG1(rate, service).waiting_time().var()
+        with contextlib.suppress(TypeError):
+            qc.Gamma(mean=rate)
+        with contextlib.suppress(ValueError):
+            qc.MG1(rate, service, capacity=-1)
+    assert (sys.getrefcount(rate), sys.getrefcount(service), sys.getrefcount(qc.Gamma)) == before
+
+
+@pytest.mark.parametrize(
+    ("result", "mean", "variance"),
+    [
+        ("waiting_time", 3, 15),
+        ("sojourn_time", 4, 16),
+        ("number_in_system", 3, 12),
+        ("number_waiting", 2.25, 10.6875),
+        ("busy_period", 4, 112),
+    ],
+)
+def test_a_result_that_starts_as_its_mean_has_its_whole_law(result, mean, variance):
+    variable = getattr(qc.MG1(0.75, qc.Exponential(mean=1)), result)()
+    assert variable.mean() == mean
+    assert variable.var() == pytest.approx(variance, rel=1e-13)
+    assert variable.mean() == pickle.loads(pickle.dumps(variable)).mean() == mean

@@ -1,14 +1,11 @@
 """What to do instead, for the mistakes that are easy to make."""
 
 import datetime
-import functools
 import sys
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar, cast
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
-
-_Method = TypeVar("_Method", bound=Callable[..., None])
 
 DROP_MISSING = "drop the missing values first, as with series.dropna()"
 
@@ -44,22 +41,3 @@ def is_table_of_counts(value: Any) -> bool:
         return is_named and value.dtype.kind in "iu"
     is_column = isinstance(value.index, pandas.RangeIndex) and value.index.start == 0
     return value.name in ("count", "proportion") and (is_named or not is_column)
-
-
-def if_miscalled(remedy: str) -> Callable[[_Method], _Method]:
-    """Add `remedy` to Python's error for arguments that do not fit a constructor's signature."""
-
-    def decorate(method: _Method) -> _Method:
-        @functools.wraps(method)
-        def checked(self: object, *args: object, **keywords: object) -> None:
-            try:
-                method(self, *args, **keywords)
-            except TypeError as error:
-                if error.__traceback__ is None or error.__traceback__.tb_next is not None:
-                    raise  # it came from within
-                name = type(self).__name__
-                raise TypeError(f"{error}; {remedy.format(name=name)}") from None
-
-        return cast(_Method, checked)
-
-    return decorate

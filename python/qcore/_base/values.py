@@ -17,6 +17,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core.vectorcall import construct_directly, passing_plain_numbers
 from .remedies import for_non_number
 
 Array: TypeAlias = NDArray[np.float64]
@@ -28,10 +29,9 @@ Result: TypeAlias = Any
 _DOUBLE = np.dtype(np.float64)
 
 
+@passing_plain_numbers
 def real(name: str, value: Any) -> Real:
     """`value` as a Python number or as a read-only copy in double precision."""
-    if type(value) is float or (type(value) is int and value.bit_length() < 64):
-        return value
     if type(value) is np.float64:
         return float(value)
     if type(value) is np.ndarray and value.dtype is _DOUBLE and value.ndim:
@@ -71,6 +71,8 @@ def bound(name: str, value: Any) -> Real:
     """As `real`, but None stands for infinity, in a list too."""
     if value is None:
         return math.inf
+    if type(value) is int or type(value) is float:
+        return real(name, value)
     if isinstance(value, list | tuple) or getattr(value, "dtype", None) == np.object_:
         items = np.array(value, dtype=object)
         value = np.where(
@@ -207,7 +209,20 @@ def parameter(position: int, doc: str) -> Any:
     return property(get, doc=doc)
 
 
-class Value:
+class Constructed:
+    """The base of the classes that scripts make by the million, which the core calls directly.
+
+    A subclass may have a `_remedy`, which ends the error for a call that misses its signature.
+    """
+
+    __slots__ = ()
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        construct_directly(cls)
+
+
+class Value(Constructed):
     """An immutable object that is all in the arguments of its constructor.
 
     A subclass stores them in `_arguments`, in the order of its signature. They give its repr, its

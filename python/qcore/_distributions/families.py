@@ -2,12 +2,12 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.remedies import DROP_MISSING, if_miscalled, is_table_of_counts
+from .._base.remedies import DROP_MISSING, is_table_of_counts
 from .._base.values import Real, Value, array_of, items_of, one_number, parameter, real, shown
 from .._core import distributions as _families
 from .._core import logs as _logs
@@ -16,15 +16,10 @@ from .distribution import Distribution
 from .inputs import native_distribution
 
 
-def _mean_or_rate(mean: Any, rate: Any) -> tuple[Real, tuple[Real | None, Real | None]]:
-    """The one that is given, and the pair to store."""
-    if (mean is None) == (rate is None):
+def _mean_or_rate(mean: Any, rate: Any) -> tuple[Real | None, Real | None]:
+    if (mean is None) is (rate is None):
         raise TypeError("give exactly one of mean and rate, as in mean=2 or rate=0.5")
-    if rate is None:
-        mean = real("mean", mean)
-        return mean, (mean, None)
-    rate = real("rate", rate)
-    return rate, (None, rate)
+    return (real("mean", mean), None) if rate is None else (None, real("rate", rate))
 
 
 def _reals(name: str, values: Any) -> tuple[Real, ...]:
@@ -47,7 +42,6 @@ def _is_histogram(samples: Any) -> bool:
 
 
 _Family = TypeVar("_Family", bound="_ByMoments")
-_BY_MOMENTS = "for a mean and a coefficient of variation, use {name}.from_moments(mean, cv)"
 
 
 class _ByMoments(Distribution):
@@ -55,6 +49,12 @@ class _ByMoments(Distribution):
 
     __slots__ = ("_moments",)
     _moments: dict[str, Real]
+    _remedy: ClassVar[str]
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        call = f"{cls.__name__}.from_moments(mean, cv)"
+        cls._remedy = f"for a mean and a coefficient of variation, use {call}"
 
     @classmethod
     def _fitted(cls: type[_Family], fit: Callable[..., Any], mean: Any, cv: Any) -> _Family:
@@ -93,11 +93,11 @@ class Exponential(Distribution):
     """
 
     __slots__ = ()
+    _remedy = "say which you mean: Exponential(mean=...) or Exponential(rate=...)"
 
-    @if_miscalled("say which you mean: Exponential(mean=...) or Exponential(rate=...)")
     def __init__(self, *, mean: ArrayLike | None = None, rate: ArrayLike | None = None) -> None:
-        scale, self._arguments = _mean_or_rate(mean, rate)
-        self._native = _families.erlang(1, scale, rate is None)
+        self._arguments = mean, rate = _mean_or_rate(mean, rate)
+        self._native = _families.erlang(1, mean, rate)
 
 
 class Erlang(Distribution):
@@ -119,15 +119,15 @@ class Erlang(Distribution):
 
     __slots__ = ()
     k = parameter(0, "The number of phases.")
+    _remedy = "use Erlang(k, mean=...), or Erlang(k, rate=...) for the rate of one phase"
 
-    @if_miscalled("use Erlang(k, mean=...), or Erlang(k, rate=...) for the rate of one phase")
     def __init__(
         self, k: ArrayLike, *, mean: ArrayLike | None = None, rate: ArrayLike | None = None
     ) -> None:
         k = real("k", k)
-        scale, pair = _mean_or_rate(mean, rate)
-        self._arguments = (k, *pair)
-        self._native = _families.erlang(k, scale, rate is None)
+        mean, rate = _mean_or_rate(mean, rate)
+        self._arguments = (k, mean, rate)
+        self._native = _families.erlang(k, mean, rate)
 
 
 class Deterministic(Distribution):
@@ -173,8 +173,8 @@ class Uniform(Distribution):
     high = parameter(1, "The upper bound.")
 
     def __init__(self, low: ArrayLike, high: ArrayLike) -> None:
-        self._arguments = (real("low", low), real("high", high))
-        self._native = _families.uniform(*self._arguments)
+        self._arguments = low, high = real("low", low), real("high", high)
+        self._native = _families.uniform(low, high)
 
 
 class Gamma(_ByMoments):
@@ -196,10 +196,9 @@ class Gamma(_ByMoments):
     shape = parameter(0, "The shape: 1 / cv**2.")
     scale = parameter(1, "The scale.")
 
-    @if_miscalled(_BY_MOMENTS)
     def __init__(self, shape: ArrayLike, scale: ArrayLike) -> None:
-        self._arguments = (real("shape", shape), real("scale", scale))
-        self._native = _families.gamma(*self._arguments)
+        self._arguments = shape, scale = real("shape", shape), real("scale", scale)
+        self._native = _families.gamma(shape, scale)
 
     @classmethod
     def from_moments(cls, mean: ArrayLike, cv: ArrayLike) -> "Gamma":
@@ -228,10 +227,9 @@ class Weibull(_ByMoments):
     shape = parameter(0, "The shape. Below 1 the tail is heavy.")
     scale = parameter(1, "The scale.")
 
-    @if_miscalled(_BY_MOMENTS)
     def __init__(self, shape: ArrayLike, scale: ArrayLike) -> None:
-        self._arguments = (real("shape", shape), real("scale", scale))
-        self._native = _families.weibull(*self._arguments)
+        self._arguments = shape, scale = real("shape", shape), real("scale", scale)
+        self._native = _families.weibull(shape, scale)
 
     @classmethod
     def from_moments(cls, mean: ArrayLike, cv: ArrayLike) -> "Weibull":
@@ -260,10 +258,9 @@ class Lognormal(_ByMoments):
     mu = parameter(0, "The mean of the logarithm.")
     sigma = parameter(1, "The standard deviation of the logarithm.")
 
-    @if_miscalled(_BY_MOMENTS)
     def __init__(self, mu: ArrayLike, sigma: ArrayLike) -> None:
-        self._arguments = (real("mu", mu), real("sigma", sigma))
-        self._native = _families.lognormal(*self._arguments)
+        self._arguments = mu, sigma = real("mu", mu), real("sigma", sigma)
+        self._native = _families.lognormal(mu, sigma)
 
     @classmethod
     def from_moments(cls, mean: ArrayLike, cv: ArrayLike) -> "Lognormal":
@@ -292,10 +289,9 @@ class Pareto(_ByMoments):
     shape = parameter(0, "The tail index.")
     scale = parameter(1, "The least value.")
 
-    @if_miscalled(_BY_MOMENTS)
     def __init__(self, shape: ArrayLike, scale: ArrayLike) -> None:
-        self._arguments = (real("shape", shape), real("scale", scale))
-        self._native = _families.pareto(*self._arguments)
+        self._arguments = shape, scale = real("shape", shape), real("scale", scale)
+        self._native = _families.pareto(shape, scale)
 
     @classmethod
     def from_moments(cls, mean: ArrayLike, cv: ArrayLike) -> "Pareto":
@@ -474,8 +470,8 @@ class Geometric(Value, Count):
     """
 
     __slots__ = ("_arguments",)
+    _remedy = "use Geometric(mean=...), which is 1 / p"
 
-    @if_miscalled("use Geometric(mean=...), which is 1 / p")
     def __init__(self, *, mean: ArrayLike) -> None:
         self._arguments = (real("mean", mean),)
         self._native = _families.geometric(*self._arguments)

@@ -26,7 +26,7 @@ _MOST_ATOMS = 1000
 _NATIVE: dict[str, Callable[..., Distributions]] = {
     "chi2": lambda df, scale: _family(_families.gamma, df / 2, 2 * scale),
     "erlang": lambda a, scale: _family(_families.gamma, a, scale),
-    "expon": lambda scale: _families.erlang(1, real("scale", scale), True),
+    "expon": lambda scale: _families.erlang(1, real("scale", scale), None),
     "gamma": lambda a, scale: _family(_families.gamma, a, scale),
     "gibrat": lambda scale: _family(_families.lognormal, np.log(scale), 1),
     "lognorm": lambda s, scale: _family(_families.lognormal, np.log(scale), s),

@@ -58,7 +58,7 @@ def _remedy(value: Any) -> str:
     return for_non_number("", value)
 
 
-def native_batch(batch: Any, capacity: Real = math.inf) -> tuple[Any, Batches]:
+def native_batch(batch: Any, capacity: Real | None = None) -> tuple[Any, Batches]:
     """`batch` as a model stores it, and the core's form of it for buffers of this `capacity`."""
     if isinstance(native := getattr(batch, "_native", None), Batches):
         return batch, native
@@ -74,7 +74,8 @@ def native_batch(batch: Any, capacity: Real = math.inf) -> tuple[Any, Batches]:
             "is meant, pass counts.to_numpy()",
             stacklevel=3,
         )
-    if type(batch) is not int and (native := as_batch(batch, capacity)) is not None:
+    room = math.inf if capacity is None else capacity
+    if type(batch) is not int and (native := as_batch(batch, room)) is not None:
         return batch, native
     try:
         size = real("batch", batch)

@@ -1,6 +1,5 @@
 """The single-server queue."""
 
-import math
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
@@ -9,7 +8,7 @@ from .._base.values import Result, bound, parameter, real
 from .._core import mg1 as _mg1
 from .._distributions.inputs import native_batch, native_distribution
 from .._variables.random_variable import Count, Time
-from .model import Model, OnUnstable, nan_if_unstable, refuse_initial_without_t
+from .model import RAISE, Model, OnUnstable, nan_if_unstable, refuse_initial_without_t
 from .vacations import Vacation, native_vacation
 
 
@@ -67,18 +66,19 @@ class MG1(Model):
         on_unstable: OnUnstable = "raise",
     ) -> None:
         rate = real("arrival_rate", arrival_rate)
-        room = math.inf if capacity is None else bound("capacity", capacity)
-        batch, sizes = (1, None) if type(batch) is int and batch == 1 else native_batch(batch, room)
+        room = None if capacity is None else bound("capacity", capacity)
+        sizes = None
+        if type(batch) is not int or batch != 1:
+            batch, sizes = native_batch(batch, room)
         self._native = _mg1.queues(
             rate,
             native_distribution("service", service),
             room,
             sizes,
             None if vacation is None else native_vacation(vacation),
-            nan_if_unstable(on_unstable),
+            on_unstable is not RAISE and nan_if_unstable(on_unstable),
         )
-        given_room = None if capacity is None else room
-        self._arguments = (rate, service, given_room, batch, vacation, on_unstable)
+        self._arguments = (rate, service, room, batch, vacation, on_unstable)
 
     def switch_rate(self) -> Result:
         """Return the visits per unit time. A visit is a stretch of unbroken service."""

@@ -7,17 +7,15 @@ from numpy.typing import ArrayLike
 
 from .._base.values import Result, Value, optional, real
 from .._core.model import Models
-from .._variables.random_variable import Count, Time
+from .._variables.random_variable import NO_KEYWORDS, Count, Time
 from .summary import Summary, summary_from
 
 OnUnstable: TypeAlias = Literal["raise", "nan"]
-_RAISE = "raise"
+RAISE = "raise"
 
 
 def nan_if_unstable(on_unstable: object) -> bool:
     """`on_unstable` as the core takes it."""
-    if on_unstable is _RAISE:
-        return False
     if not isinstance(on_unstable, str) or on_unstable not in ("raise", "nan"):
         raise ValueError(f"on_unstable must be 'raise' or 'nan', got {reprlib.repr(on_unstable)}")
     return on_unstable == "nan"
@@ -99,16 +97,16 @@ class Model(Value):
 
     def number_in_system(self) -> Count:
         """Return the time-average number of customers present."""
-        return Count(self._native.number_in_system(), (self, "number_in_system", {}))
+        return Count(self._native.number_in_system(), (self, "number_in_system", NO_KEYWORDS))
 
     def number_waiting(self) -> Count:
         """Return the time-average number present, without those in service."""
-        return Count(self._native.number_waiting(), (self, "number_waiting", {}))
+        return Count(self._native.number_waiting(), (self, "number_waiting", NO_KEYWORDS))
 
     def waiting_time(self) -> Time:
         """Return the time from an accepted customer's arrival to the start of its service."""
-        return Time(self._native.waiting_time(), (self, "waiting_time", {}))
+        return Time(self._native.waiting_time(), (self, "waiting_time", NO_KEYWORDS))
 
     def sojourn_time(self) -> Time:
         """Return the time from an accepted customer's arrival to the end of its service."""
-        return Time(self._native.sojourn_time(), (self, "sojourn_time", {}))
+        return Time(self._native.sojourn_time(), (self, "sojourn_time", NO_KEYWORDS))

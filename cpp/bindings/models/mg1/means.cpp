@@ -39,16 +39,26 @@ struct WithMeans : Grid<Handle> {
   py::object mean() { return means ? std::move(means) : closed_form_means(queues, what); }
 };
 
+/// Binds a result under its `name`. Of one model with a closed form it gives just the mean, and
+/// Python asks for the law by that name and "_law", if it needs more.
 template <class Handle, class Kind>
-auto with_means(MeanOf what, Handle (Kind::*result)() const) {
-  return [=](const Queues& queues) {
+void bind_result(py::class_<Queues, Models>& type, const std::string& name, MeanOf what,
+                 Handle (Kind::*result)() const) {
+  const auto law = [=](const Queues& queues) { return results(queues, on<Kind>(result)); };
+  type.def((name + "_law").c_str(), law);
+  type.def(name.c_str(), [=](const Queues& queues) -> py::object {
+    if (const MG1Parameters* one = queues.parameters.scalar()) {
+      const std::optional<double> mean =
+          compute([&] { return detail::closed_form_mean(detail::queue_of(*one), what); });
+      return mean ? py::float_(*mean) : py::cast(law(queues));
+    }
     py::object means = closed_form_means(queues, what);
-    if (!means) return py::cast(results(queues, on<Kind>(result)));
+    if (!means) return py::cast(law(queues));
     // The means have shown that no model will be refused.
     Grid<Handle> all = map(on<Kind>(result), queues.named());
     if (all.size() <= queues.results_kept) all = kept_on_demand(all);
     return py::cast(WithMeans<Handle>{std::move(all), queues, what, std::move(means)});
-  };
+  });
 }
 
 template <class Handle>
@@ -83,11 +93,11 @@ py::object closed_form_means(const Queues& queues, MeanOf what) {
 void bind_means(py::module_& module, py::class_<Queues, Models>& queues) {
   bind_with_means<Time>(module, "TimesWithMeans");
   bind_with_means<Count>(module, "CountsWithMeans");
-  queues.def("waiting_time", with_means(MeanOf::wait, &Model::waiting_time))
-      .def("sojourn_time", with_means(MeanOf::sojourn, &Model::sojourn_time))
-      .def("number_waiting", with_means(MeanOf::number_waiting, &Model::number_waiting))
-      .def("number_in_system", with_means(MeanOf::number_in_system, &Model::number_in_system))
-      .def("busy_period", with_means<Time, MG1>(MeanOf::busy_period, &MG1::busy_period));
+  bind_result(queues, "waiting_time", MeanOf::wait, &Model::waiting_time);
+  bind_result(queues, "sojourn_time", MeanOf::sojourn, &Model::sojourn_time);
+  bind_result(queues, "number_waiting", MeanOf::number_waiting, &Model::number_waiting);
+  bind_result(queues, "number_in_system", MeanOf::number_in_system, &Model::number_in_system);
+  bind_result<Time, MG1>(queues, "busy_period", MeanOf::busy_period, &MG1::busy_period);
 }
 
 }  // namespace qcore::python

@@ -43,7 +43,8 @@ Vacations setups(const Distributions& duration, py::handle threshold) {
 }
 
 const Counts& or_single(const Batches* batch) {
-  static const Counts single(Batch(1));
+  static const Batch one(1);
+  static const Counts single(detail::Access::borrow<Count>(one));
   return batch != nullptr ? *batch : single;
 }
 
@@ -117,7 +118,7 @@ void check_arrays(const Numbers& rates, const Numbers& capacities, const Vacatio
 Queues make_queues(py::handle arrival_rate, const Distributions& service, py::handle capacity,
                    py::handle batch, py::handle vacation, bool nan_if_unstable) {
   const Numbers rates = numbers(arrival_rate);
-  const Numbers capacities = numbers(capacity);
+  const Numbers capacities = capacity.is_none() ? Numbers(detail::infinity) : numbers(capacity);
   const Counts& batches = or_single(pointer<Batches>(batch));
   const Vacations& vacations = or_none(pointer<Vacations>(vacation));
   const auto construct = [nan_if_unstable](double rate, Time time, double room, Count count,
@@ -126,12 +127,14 @@ Queues make_queues(py::handle arrival_rate, const Distributions& service, py::ha
                             as_batch(std::move(count)), std::move(away),
                             on_unstable(nan_if_unstable)});
   };
-  const Grid<MG1Parameters> all =
+  Grid<MG1Parameters> all =
       map(construct, Named{"arrival_rate", rates}, Named{"service", service},
           Named{"capacity", capacities}, Named{"batch", batches}, Named{"vacation", vacations});
-  if (all.scalar() == nullptr) run([&] { check_arrays(rates, capacities, vacations); });
+  if (const MG1Parameters* one = all.scalar()) {
+    return {{Grid<Model>(MG1(*one))}, std::move(all), capacities};
+  }
+  run([&] { check_arrays(rates, capacities, vacations); });
   Queues queues{models_of(all, capacities), all, capacities};
-  if (all.scalar() != nullptr) return queues;
   queues.other_shape =
       broadcast(std::array{NamedShape{"", &rates.shape()}, NamedShape{"", &service.shape()},
                            NamedShape{"", &batches.shape()}, NamedShape{"", &vacations.shape()}});
