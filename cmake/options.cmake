@@ -38,6 +38,8 @@ function(qcore_configure target)
       -Wall -Wextra -Wpedantic -fno-fast-math -ffp-contract=off -fno-math-errno
       $<$<BOOL:${QCORE_WERROR}>:-Werror>
       $<$<BOOL:${QCORE_HAS_STRINGOP_STRATEGY}>:-mstringop-strategy=libcall>
+      # GCC would pack a value and its error into one register by way of the stack, which stalls.
+      $<$<CXX_COMPILER_ID:GNU>:-fno-tree-slp-vectorize>
       $<$<BOOL:${QCORE_HAS_FORTRAN_COMPLEX}>:-fcx-fortran-rules>)
   endif()
   if(MINGW AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")

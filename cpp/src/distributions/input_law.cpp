@@ -36,6 +36,7 @@ const SampledTransform& InputLaw::sampled_transform(int octave, std::size_t firs
       const Transform own = transform(line.node(first + k));
       samples->value.set(k, own.value);
       samples->complement.set(k, own.complement);
+      samples->tail.set(k, own.complement * reciprocal(line.node(first + k)));
     }
     return samples;
   });

@@ -14,6 +14,7 @@ namespace qcore::detail {
 /// models in randomly changing environments".
 class BoundaryLevels {
  public:
+  BoundaryLevels() = default;
   BoundaryLevels(std::size_t count, const std::function<Level(std::size_t)>& level_at);
 
   /// The crossing up that follows each crossing down into the highest of them.

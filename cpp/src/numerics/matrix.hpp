@@ -15,7 +15,9 @@ class Matrix {
  public:
   Matrix() = default;
   Matrix(std::size_t rows, std::size_t columns)
-      : rows_(rows), columns_(columns), entries_(rows * padded(columns)) {}
+      : rows_(rows), columns_(columns), entries_(rows * padded(columns)) {
+    std::ranges::fill(entries_, 0.0);
+  }
   /// From entries that are given row after row.
   Matrix(std::size_t rows, std::size_t columns, std::span<const double> entries);
   [[nodiscard]] static Matrix identity(std::size_t size);

@@ -30,15 +30,33 @@ void delete_block(void* block) {
 constexpr std::size_t grain = 256;
 constexpr std::size_t most_grains = 8;
 
-/// The free blocks of one size. A solve of order 12 has fewer than this many at once.
+std::size_t grains_of(std::size_t bytes) {
+  return (std::max<std::size_t>(bytes, 1) + grain - 1) / grain;
+}
+
+/// The free blocks of one size. Each holds the address of the next.
 struct Shelf {
-  std::array<void*, 64> blocks;
+  /// A solve of order 12 has fewer than this many at once.
+  static constexpr std::size_t most_blocks = 64;
+
+  void* top = nullptr;
   std::size_t count = 0;
 
-  Shelf() = default;  // NOLINT(*-member-init): only the first `count` are read
+  Shelf() = default;
   Shelf(const Shelf&) = delete;
   Shelf& operator=(const Shelf&) = delete;
-  ~Shelf() { std::for_each_n(blocks.begin(), count, delete_block); }
+  ~Shelf() {
+    while (top != nullptr) delete_block(pop());
+  }
+
+  void push(void* block) {
+    ::new (block) void*(std::exchange(top, block));
+    ++count;
+  }
+  void* pop() {
+    --count;
+    return std::exchange(top, *static_cast<void**>(top));
+  }
 };
 
 using Shelves = std::array<Shelf, most_grains + 1>;
@@ -60,21 +78,18 @@ RecyclingScope::~RecyclingScope() {
 }
 
 void* RecyclingScope::take(std::size_t bytes) {
-  const std::size_t grains = (bytes + grain - 1) / grain;
-  if (grains > most_grains) return new_block(bytes);
+  const std::size_t grains = grains_of(bytes);
   Shelves* const shelves = current_shelves;
-  if (shelves == nullptr || (*shelves)[grains].count == 0) return new_block(grains * grain);
-  Shelf& shelf = (*shelves)[grains];
-  return shelf.blocks[--shelf.count];
+  const bool has_one = grains <= most_grains && shelves != nullptr && (*shelves)[grains].count > 0;
+  return has_one ? (*shelves)[grains].pop() : new_block(grains * grain);
 }
 
 void RecyclingScope::give_back(void* block, std::size_t bytes) noexcept {
-  const std::size_t grains = (bytes + grain - 1) / grain;
+  const std::size_t grains = grains_of(bytes);
   Shelves* const shelves = current_shelves;
-  if (shelves == nullptr || grains > most_grains) return delete_block(block);
-  Shelf& shelf = (*shelves)[grains];
-  if (shelf.count == shelf.blocks.size()) return delete_block(block);
-  shelf.blocks[shelf.count++] = block;
+  const bool has_room =
+      grains <= most_grains && shelves != nullptr && (*shelves)[grains].count < Shelf::most_blocks;
+  has_room ? (*shelves)[grains].push(block) : delete_block(block);
 }
 
 }  // namespace qcore::detail

@@ -4,6 +4,7 @@
 // in the system's allocator.
 
 #include <cstddef>
+#include <new>
 #include <vector>
 
 namespace qcore::detail {
@@ -39,9 +40,15 @@ struct RecyclingAllocator {
   void deallocate(T* block, std::size_t size) {
     RecyclingScope::give_back(block, size * sizeof(T));
   }
+  /// New elements start with no value, since most are written at once.
+  template <class Element>
+  void construct(Element* place) {
+    ::new (static_cast<void*>(place)) Element;
+  }
   bool operator==(const RecyclingAllocator&) const = default;
 };
 
+/// Unlike a `Vector`, it is not zeroed unless it is given a value.
 using AlignedVector = std::vector<double, RecyclingAllocator<double>>;
 
 }  // namespace qcore::detail

@@ -13,6 +13,11 @@ bool is_identity(const SparseMatrix& matrix) {
   });
 }
 
+/// The dense kernels take about a sixteenth of the time for each entry.
+bool is_quicker_dense(const SparseMatrix& matrix) {
+  return matrix.rows * matrix.columns <= 16 * matrix.entries.size();
+}
+
 }  // namespace
 
 SparseMatrix SparseMatrix::identity(std::size_t size) {
@@ -51,6 +56,14 @@ SparseMatrix kronecker(const SparseMatrix& outer, const SparseMatrix& inner) {
   return made;
 }
 
+void add_kronecker(Matrix& sum, const SparseMatrix& outer, const SparseMatrix& inner) {
+  for (const SparseMatrix::Entry a : outer.entries) {
+    for (const SparseMatrix::Entry b : inner.entries) {
+      sum(a.row * inner.rows + b.row, a.column * inner.columns + b.column) += a.value * b.value;
+    }
+  }
+}
+
 Vector kronecker(std::span<const double> outer, std::span<const double> inner) {
   Vector made;
   made.reserve(outer.size() * inner.size());
@@ -62,6 +75,7 @@ Vector kronecker(std::span<const double> outer, std::span<const double> inner) {
 
 Matrix operator*(const SparseMatrix& left, const Matrix& right) {
   if (is_identity(left)) return right;
+  if (is_quicker_dense(left)) return left.dense() * right;
   Matrix product(left.rows, right.columns());
   for (const SparseMatrix::Entry& entry : left.entries) {
     add_scaled(product.row(entry.row).data(), entry.value, right.storage(entry.column, 1));
@@ -71,6 +85,7 @@ Matrix operator*(const SparseMatrix& left, const Matrix& right) {
 
 Matrix operator*(const Matrix& left, const SparseMatrix& right) {
   if (is_identity(right)) return left;
+  if (is_quicker_dense(right)) return left * right.dense();
   Matrix product(left.rows(), right.columns);
   // A few rows share the reading of each entry, and stay in the cache.
   for (std::size_t from = 0; from < left.rows(); from += 2 * lanes) {

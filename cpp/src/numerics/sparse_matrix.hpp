@@ -35,6 +35,7 @@ struct SparseMatrix {
 };
 
 [[nodiscard]] SparseMatrix kronecker(const SparseMatrix& outer, const SparseMatrix& inner);
+void add_kronecker(Matrix& sum, const SparseMatrix& outer, const SparseMatrix& inner);
 [[nodiscard]] Vector kronecker(std::span<const double> outer, std::span<const double> inner);
 
 [[nodiscard]] Matrix operator*(const SparseMatrix& left, const Matrix& right);

@@ -15,12 +15,6 @@ constexpr double last_miss = 1e-7;
 /// Beyond these octaves, the squares in a sampler's complex quotients may leave a double's range.
 constexpr int farthest_octave = 200;
 
-/// Only the shortest series are worth taking here.
-Regularity with_least_effort(Regularity regularity) {
-  regularity.cost = infinity;
-  return regularity;
-}
-
 /// 1 / s at a run of nodes of the line whose period is 1. On any other, they are times the period.
 const NodeValues& unit_reciprocals(std::size_t first) {
   static const Cache<std::size_t, NodeValues> runs;
@@ -42,25 +36,47 @@ bool serves(int octave, double t) {
 
 SampledQuantiles::SampledQuantiles(std::shared_ptr<const TimeSampler> sampler,
                                    Regularity regularity)
-    : sampler_(std::move(sampler)),
-      inverter_([this](BromwichLine line, std::size_t first,
-                       std::span<Complex> tails) { return sample(line, first, tails); },
-                1, with_least_effort(std::move(regularity)), default_damping) {}
+    : sampler_(std::move(sampler)), regularity_(std::move(regularity)) {
+  regularity_.cost = infinity;  // only short series are worth taking here
+}
+
+double SampledQuantiles::sample_run(int octave, std::size_t first, NodeValues& tails) const {
+  const double noise = sampler_->complement(octave, first, tails);
+  kernels().multiply_terms(BromwichLine::for_octave(octave).period, unit_reciprocals(first).data(),
+                           nullptr, first_terms, tails.data());
+  return noise;
+}
 
 double SampledQuantiles::sample(BromwichLine line, std::size_t first,
                                 std::span<Complex> tails) const {
-  const int octave = octave_of(line.period / 4);
   const std::size_t end = first + tails.size();
   double noise = 0;
   for (std::size_t run = first - first % first_terms; run < end; run += first_terms) {
     NodeValues values;
-    noise = std::max(noise, sampler_->complement(octave, run, values));
-    const NodeValues& inverse = unit_reciprocals(run);
+    noise = std::max(noise, sample_run(octave_of(line.period / 4), run, values));
     for (std::size_t k = std::max(first, run); k < std::min(end, run + first_terms); ++k) {
-      tails[k - first] = values[k - run] * inverse[k - run] * line.period;
+      tails[k - first] = values[k - run];
     }
   }
   return noise;
+}
+
+Estimate SampledQuantiles::tail_at(double x, int octave, double allowed) const {
+  if (regularity_.periods.empty()) {
+    const FourierSeries& series = shortest_.get(octave, [&] {
+      NodeValues tails;
+      const double noise = sample_run(octave, 0, tails);
+      return FourierSeries(BromwichLine::for_octave(octave), tails, noise);
+    });
+    if (const Estimate found = series.at(x); found.error <= allowed) return found;
+  }
+  const Inverter& inverter = *inverter_.get([&] {
+    return std::make_unique<const Inverter>(
+        Inverter::Sampler(std::bind_front(&SampledQuantiles::sample, this)), 1, regularity_,
+        default_damping);
+  });
+  const auto tolerance = [allowed](double /*value*/) { return allowed; };
+  return inverter.refine({octave, 0, 0, first_terms}, x, 0, tolerance).estimate;
 }
 
 bool SampledQuantiles::can_reach(double tail) {
@@ -70,7 +86,6 @@ bool SampledQuantiles::can_reach(double tail) {
 std::optional<double> SampledQuantiles::exceeded_with(double tail) const {
   const double level = std::min(tail, 1 - tail);
   const double allowed = std::min(inversion_tolerance, tail_tolerance * level) - tail_rounding;
-  const Inverter::Tolerance tolerance = [allowed](double /*value*/) { return allowed; };
   auto [x, decay] = sampler_->guess(tail);
   if (!(x > 0 && x < infinity && decay > 0)) return {};
   int octave = octave_of(x / 1.2);
@@ -79,7 +94,7 @@ std::optional<double> SampledQuantiles::exceeded_with(double tail) const {
   for (int step = 0; step < most_secant_steps; ++step) {
     if (!serves(octave, x)) octave = octave_of(x / 1.2);
     if (std::abs(octave) > farthest_octave) return {};
-    const Estimate found = inverter_.refine({octave, 0, 0, first_terms}, x, 0, tolerance).estimate;
+    const Estimate found = tail_at(x, octave, allowed);
     if (!(found.error <= allowed && found.value > allowed)) return {};
     const double log_ratio = std::log(found.value / tail);
     if (step > 0) decay = (x - last_x) / (last_log - log_ratio);

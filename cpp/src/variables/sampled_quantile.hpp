@@ -43,10 +43,16 @@ class SampledQuantiles {
   [[nodiscard]] std::optional<double> exceeded_with(double tail) const;
 
  private:
+  /// The tail's transform at a run of nodes. It returns the relative error.
+  [[nodiscard]] double sample_run(int octave, std::size_t first, NodeValues& tails) const;
   [[nodiscard]] double sample(BromwichLine line, std::size_t first, std::span<Complex> tails) const;
+  [[nodiscard]] Estimate tail_at(double x, int octave, double allowed) const;
 
   std::shared_ptr<const TimeSampler> sampler_;
-  Inverter inverter_;
+  Regularity regularity_;
+  /// An octave's shortest series is usually enough, and costs less than an `Inverter` does to make.
+  Cache<int, FourierSeries> shortest_;
+  Lazy<std::unique_ptr<const Inverter>> inverter_;
 };
 
 }  // namespace qcore::detail

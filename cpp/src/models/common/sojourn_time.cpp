@@ -80,9 +80,8 @@ class SojournSampler final : public TimeSampler {
   double complement(int octave, std::size_t first, NodeValues& values) const override {
     const double noise = wait_->complement(octave, first, values);
     const SampledTransform& own = service_.sampled_transform(octave, first);
-    for (std::size_t k = 0; k < first_terms; ++k) {
-      values.set(k, own.complement[k] + own.value[k] * values[k]);
-    }
+    kernels().multiply_terms(1, own.value.data(), own.complement.data(), first_terms,
+                             values.data());
     return noise;
   }
 

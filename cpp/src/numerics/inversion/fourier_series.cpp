@@ -5,6 +5,7 @@
 
 #include "numerics/cache.hpp"
 #include "numerics/inversion/kaiser.hpp"
+#include "numerics/inversion/sampled_transform.hpp"
 #include "numerics/limits.hpp"
 
 namespace qcore::detail {
@@ -83,9 +84,18 @@ FourierSeries::FourierSeries(BromwichLine line, const Complex* values, std::size
     parts_[k] = values[k * stride].real();
     parts_[terms + k] = values[k * stride].imag();
   }
+  filter(parts_.data(), noise);
+}
+
+FourierSeries::FourierSeries(BromwichLine line, const NodeValues& values, double noise)
+    : line_(line), terms_(first_terms), parts_(4 * first_terms) {
+  filter(values.data(), noise);
+}
+
+void FourierSeries::filter(const double* terms, double noise) {
   // Values are taken over the period, which makes them of the function's own size.
-  const TermSizes sizes =
-      kernels().filter_terms(filter_and_band(terms).data(), terms, 2 / line.period, parts_.data());
+  const TermSizes sizes = kernels().filter_terms(filter_and_band(terms_).data(), terms_,
+                                                 2 / line_.period, terms, parts_.data());
   rounding_ = rounding_bound(sizes, noise);
 }
 
@@ -93,10 +103,10 @@ double FourierSeries::rounding_error(double t) const { return Growth(line_, t) *
 
 Estimate FourierSeries::at(double t) const {
   const double angle = two_pi * (t / line_.period);
+  const Growth growth(line_, t);
   const FilteredSums sums = kernels().filtered_sums(parts_.data(), terms_, angle);
   // The modulus does not pass through zero with the phase, as the real part would.
   const double band = magnitude(Complex(sums.band_real, sums.band_imag));
-  const Growth growth(line_, t);
   return {growth * sums.real, growth * (safety * band + rounding_)};
 }
 

@@ -42,12 +42,16 @@ struct BromwichLine {
 /// terms with the relative error `noise`, or 0 for a few roundings.
 [[nodiscard]] double rounding_bound(TermSizes sizes, double noise);
 
+struct NodeValues;
+
 class FourierSeries {
  public:
   /// values[k * stride] is the transform at node k, for k below `terms`. `noise` is the relative
   /// error of those values.
   FourierSeries(BromwichLine line, const Complex* values, std::size_t terms, std::size_t stride = 1,
                 double noise = 0);
+  /// The shortest series, from the transform at the first run of nodes.
+  FourierSeries(BromwichLine line, const NodeValues& values, double noise);
 
   /// The function at t, with the error from cutting the series and from rounding. Aliasing is not
   /// counted, nor is anything that lies wholly above the last node's frequency.
@@ -56,6 +60,8 @@ class FourierSeries {
   [[nodiscard]] double rounding_error(double t) const;
 
  private:
+  void filter(const double* terms, double noise);
+
   BromwichLine line_;
   std::size_t terms_;
   AlignedVector parts_;  ///< as `Kernels::filtered_sums` takes them

@@ -8,13 +8,16 @@ namespace qcore::detail {
 
 /// Complex numbers at a run of `first_terms` nodes, as the vector kernels take them.
 struct alignas(64) NodeValues {
-  std::array<double, first_terms> real;
-  std::array<double, first_terms> imag;
+  std::array<double, 2 * first_terms> parts;  ///< the real ones, and then the imaginary
 
-  [[nodiscard]] Complex operator[](std::size_t k) const { return {real[k], imag[k]}; }
+  [[nodiscard]] double* data() { return parts.data(); }
+  [[nodiscard]] const double* data() const { return parts.data(); }
+  [[nodiscard]] Complex operator[](std::size_t k) const {
+    return {parts[k], parts[first_terms + k]};
+  }
   void set(std::size_t k, Complex value) {
-    real[k] = value.real();
-    imag[k] = value.imag();
+    parts[k] = value.real();
+    parts[first_terms + k] = value.imag();
   }
 };
 
@@ -34,15 +37,11 @@ class NodeRun {
   double first_;
 };
 
-/// a / b with no branch, so that loops over nodes are vectorised. |b|^2 must be in range.
-[[nodiscard]] inline Complex quotient(Complex a, Complex b) {
-  return a * std::conj(b) * (1 / (b.real() * b.real() + b.imag() * b.imag()));
-}
-
 /// A `Transform` at such a run.
 struct SampledTransform {
   NodeValues value;
   NodeValues complement;
+  NodeValues tail;  ///< the transform of the survival function: the complement over s
 };
 
 }  // namespace qcore::detail

@@ -179,12 +179,38 @@ void poisson_terms(const double* mean, double* term, size_t padded_size, size_t 
   }
 }
 
-TermSizes filter_terms(const double* weights, size_t size, double scale, double* parts) {
+void multiply_terms(double scale, const double* factor, const double* addend, size_t size,
+                    double* terms) {
+  for (size_t k = 0; k < size; k += width) {
+    const Pack a = scale * load(factor + k);
+    const Pack b = scale * load(factor + size + k);
+    const Pack real = load(terms + k);
+    const Pack imag = load(terms + size + k);
+    const Pack c = addend != nullptr ? load(addend + k) : Pack{};
+    const Pack d = addend != nullptr ? load(addend + size + k) : Pack{};
+    store(terms + k, fused(a, real, fused(-b, imag, c)));
+    store(terms + size + k, fused(a, imag, fused(b, real, d)));
+  }
+}
+
+void moebius(double a, double b, const double* terms, size_t size, double* out) {
+  for (size_t k = 0; k < size; k += width) {
+    const Pack above = fused(splat(-b), load(terms + k), splat(a));
+    const Pack below = fused(splat(-b), load(terms + k), splat(1));
+    const Pack imag = -b * load(terms + size + k);
+    const Pack inverse = 1 / fused(below, below, imag * imag);
+    store(out + k, fused(above, below, imag * imag) * inverse);
+    store(out + size + k, (1 - a) * imag * inverse);
+  }
+}
+
+TermSizes filter_terms(const double* weights, size_t size, double scale, const double* terms,
+                       double* parts) {
   Pack largest{};
   Pack sum{};
   for (size_t k = 0; k < size; k += width) {
-    const Pack real = scale * load(parts + k);
-    const Pack imag = scale * load(parts + size + k);
+    const Pack real = scale * load(terms + k);
+    const Pack imag = scale * load(terms + size + k);
     const Pack magnitude = absolute(real) + absolute(imag);
     largest = magnitude > largest ? magnitude : largest;
     sum += magnitude;
@@ -236,8 +262,9 @@ FilteredSums filtered_sums(const double* parts, size_t size, double angle) {
 }
 
 constexpr Kernels table{
-    dot,   add_scaled,       slide,         multiply,     combine_rows<>, exp_in_place,
-    decay, legendre_moments, poisson_terms, filter_terms, filtered_sums};
+    dot,          add_scaled,       slide,         multiply,       combine_rows<>, exp_in_place,
+    decay,        legendre_moments, poisson_terms, multiply_terms, moebius,        filter_terms,
+    filtered_sums};
 
 }  // namespace
 }  // namespace qcore::detail::QCORE_ISA

@@ -64,9 +64,18 @@ struct Kernels {
   /// It leaves in `term` the terms for k = size.
   void (*poisson_terms)(const double* mean, double* term, std::size_t padded_size,
                         std::size_t first, double* out, std::size_t size);
-  /// Makes the `parts` of `filtered_sums`. They start with the real and then the imaginary parts of
-  /// the terms, over `scale`. `weights` holds the filter and then the band-pass.
-  TermSizes (*filter_terms)(const double* weights, std::size_t size, double scale, double* parts);
+
+  // The complex sequences below have their real and then their imaginary parts.
+
+  /// terms = scale factor terms + addend, where the addend may be null.
+  void (*multiply_terms)(double scale, const double* factor, const double* addend,
+                         std::size_t padded_size, double* terms);
+  /// out = (a - b terms) / (1 - b terms).
+  void (*moebius)(double a, double b, const double* terms, std::size_t padded_size, double* out);
+  /// Makes the `parts` of `filtered_sums` from `scale` times the terms, which may be their start.
+  /// `weights` holds the filter and then the band-pass.
+  TermSizes (*filter_terms)(const double* weights, std::size_t size, double scale,
+                            const double* terms, double* parts);
   /// Sums of term[k] exp(i k angle) for two series, the filtered and the band-passed. `parts` holds
   /// the real and then the imaginary parts of the first, and then those of the second. The size is
   /// a multiple of 16.

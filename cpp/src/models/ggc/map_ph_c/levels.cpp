@@ -36,21 +36,15 @@ struct SparseArrivals {
 Level level_with(const SparseArrivals& arrivals, const BusyServers& servers,
                  const SparseMatrix* on_arrival, const SparseMatrix* on_departure) {
   const SparseMatrix same = SparseMatrix::identity(servers.size());
-  return {
-      .moves = kronecker(arrivals.silent, same).dense() + kronecker(arrivals.same, servers.moves),
-      .rise = kronecker(arrivals.ending, on_arrival != nullptr ? *on_arrival : same),
-      .fall = kronecker(arrivals.same, servers.ends),
-      .from_below = kronecker(arrivals.starting, same),
-      .from_above = kronecker(arrivals.same, on_departure != nullptr ? *on_departure : same)};
-}
-
-BoundaryLevels boundary_of(const SparseArrivals& arrivals, const PhaseRepresentation& service,
-                           std::size_t count) {
-  BusyServers next = busy_servers(service, 0);
-  return {count, [&](std::size_t busy) {
-            const BusyServers own = std::exchange(next, busy_servers(service, busy + 1));
-            return level_with(arrivals, own, &next.starts, nullptr);
-          }};
+  const std::size_t order = arrivals.same.rows * servers.size();
+  Matrix moves(order, order);
+  add_kronecker(moves, arrivals.silent, same);
+  add_kronecker(moves, arrivals.same, servers.moves);
+  return {.moves = std::move(moves),
+          .rise = kronecker(arrivals.ending, on_arrival != nullptr ? *on_arrival : same),
+          .fall = kronecker(arrivals.same, servers.ends),
+          .from_below = kronecker(arrivals.starting, same),
+          .from_above = kronecker(arrivals.same, on_departure != nullptr ? *on_departure : same)};
 }
 
 /// `places` is the waiting room, or zero if it has no bound.
@@ -84,12 +78,15 @@ std::size_t places_of(const Queue& queue) {
 
 }  // namespace
 
-Levels::Levels(const Queue& queue)
-    : arrivals(queue),
-      service(per_mean_service(queue)),
-      servers(busy_servers(service, queue.servers)),
-      all_busy(level_with(SparseArrivals(arrivals), servers, nullptr, &servers.starts)),
-      some_idle(boundary_of(SparseArrivals(arrivals), service, queue.servers)) {}
+Levels::Levels(const Queue& queue) : arrivals(queue), service(per_mean_service(queue)) {
+  const SparseArrivals factors(arrivals);
+  servers = busy_servers(service, 0);
+  some_idle = {queue.servers, [&](std::size_t busy) {
+                 const BusyServers own = std::exchange(servers, busy_servers(service, busy + 1));
+                 return level_with(factors, own, &servers.starts, nullptr);
+               }};
+  all_busy = level_with(factors, servers, nullptr, &servers.starts);
+}
 
 Level Levels::full() const {
   Level level = all_busy;

@@ -64,7 +64,9 @@ struct Border {
         up(down * levels.some_idle.back()),
         idle(IdleLevels::with_idle_servers(levels, down, spare(queue))),
         balanced_up(balanced * levels.all_busy.rise),
-        from_infinity(times(spare(queue), above.from_infinity)) {}
+        from_infinity(times(spare(queue), above.from_infinity)) {
+    levels.some_idle = {};  // they take most of the memory, and `idle` has all that they tell
+  }
 
   /// The mean number of idle servers, and the drift down while there is none.
   static double spare(const Queue& queue) {

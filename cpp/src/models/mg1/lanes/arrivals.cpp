@@ -23,27 +23,24 @@ void sum_tails(std::size_t lane, std::size_t size, Arrivals& arrivals) {
 
 void count_batches(LaneQueues queues, PeriodOf period, std::size_t bias, Arrivals& arrivals) {
   const std::size_t size = queues.capacity();
-  GammaCounts gamma{};
-  for (std::size_t i = 0; i < queues.kinds().size(); ++i) {
-    const InputLaw* const law = (queues.members[i].queue->*period).get();
-    if (law == nullptr) continue;
-    gamma.scale.lane[i] = law->gamma_scale().value_or(not_a_number);
-    gamma.mean.lane[i] = law->mean() + static_cast<double>(bias) * gamma.scale.lane[i];
-  }
-  unsigned by_itself = 0;  // a bit for each lane
-  for (std::size_t i = queues.members.size(); i-- > 0;) {
-    const std::size_t kind = std::min(i, queues.kinds().size() - 1);
-    const double mean = queues.members[i].rate * gamma.mean.lane[kind];
-    const double scale = queues.members[i].rate * gamma.scale.lane[kind];
-    const bool suits = suits_kernel(mean, scale);
-    by_itself |= (suits ? 0U : 1U) << i;
-    gamma.mean.lane[i] = suits ? mean : 0;
-    gamma.scale.lane[i] = suits ? scale : 0;
+  const Lanes rates = queues.rates();
+  const Lanes scales = queues.each([&](const Queue& queue) {
+    return queue.*period ? (queue.*period)->gamma_scale().value_or(not_a_number) : 0;
+  });
+  const Lanes means =
+      queues.each([&](const Queue& queue) { return queue.*period ? (queue.*period)->mean() : 0; });
+  GammaCounts gamma{rates * (means + in_every_lane(static_cast<double>(bias)) * scales),
+                    rates * scales};
+  std::array<bool, lanes> by_itself{};
+  for (std::size_t i = 0; i < lanes; ++i) {
+    if (suits_kernel(gamma.mean.lane[i], gamma.scale.lane[i])) continue;
+    by_itself[i] = true;
+    gamma.mean.lane[i] = gamma.scale.lane[i] = 0;
   }
   lane_kernels().gamma_counts(gamma, size, arrivals.mass.data(), arrivals.exceed.data());
   Lanes& excess = arrivals.exceed[size];
   for (std::size_t i = 0; i < queues.members.size(); ++i) {
-    if ((by_itself >> i & 1U) == 0 && !std::isnan(excess.lane[i])) continue;
+    if (!by_itself[i] && !std::isnan(excess.lane[i])) continue;
     const auto& [queue, rate] = queues.members[i];
     const ArrivalCounts counts = (queue->*period)->counts(rate, size, bias);
     set_lane(arrivals.mass.data(), i, size, counts.mass);

@@ -31,6 +31,20 @@ struct LaneQueues {
   [[nodiscard]] std::span<const QueueAtRate> kinds() const {
     return members.front().queue == members.back().queue ? members.first(1) : members;
   }
+
+  /// Zero in the lanes that have no member.
+  [[nodiscard]] Lanes rates() const {
+    Lanes all{};
+    for (std::size_t i = 0; i < members.size(); ++i) all.lane[i] = members[i].rate;
+    return all;
+  }
+  /// `read(queue)` in each lane. Those with no member repeat the first.
+  template <class Read>
+  [[nodiscard]] Lanes each(const Read& read) const {
+    Lanes all = in_every_lane(read(*members[0].queue));
+    for (std::size_t i = 1; i < kinds().size(); ++i) all.lane[i] = read(*members[i].queue);
+    return all;
+  }
 };
 
 /// The service or the vacation of a queue.

@@ -37,12 +37,18 @@ Flows flows_of(double customer_rate, double service_mean, Number served, Number 
 
 /// Up to `lanes` queues of one capacity.
 void solve_in_lanes(std::span<const QueueAtRate> queues, Flows* flows) {
-  const in_lanes::Balances all = in_lanes::balances({queues});
+  const in_lanes::LaneQueues group{queues};
+  const in_lanes::Balances all = in_lanes::balances(group);
+  const Lanes customers =
+      group.rates() * group.each([](const Queue& queue) { return queue.batch->mean(); });
+  const Lanes service = group.each([](const Queue& queue) { return queue.service->mean(); });
+  std::array<Flows, lanes> found;  // NOLINT(*-member-init): a loop of fixed length is vectorised
+  for (std::size_t i = 0; i < lanes; ++i) {
+    found[i] = flows_of(customers.lane[i], service.lane[i], all.served.lane[i], all.lost.lane[i],
+                        all.cycles.lane[i]);
+  }
   for (std::size_t i = 0; i < queues.size(); ++i) {
-    const auto& [queue, rate] = queues[i];
-    flows[i] = all.is_sound(i) ? flows_of(rate * queue->batch->mean(), queue->service->mean(),
-                                          all.served.lane[i], all.lost.lane[i], all.cycles.lane[i])
-                               : bounded_flows(queue_of(queues[i]));
+    flows[i] = all.is_sound(i) ? found[i] : bounded_flows(queue_of(queues[i]));
   }
 }
 

@@ -21,15 +21,9 @@ class UnboundedSampler final : public TimeSampler {
   }
 
   double complement(int octave, std::size_t first, NodeValues& values) const override {
-    const NodeRun nodes(octave, first);
-    const NodeValues& service = queue_.service->sampled_transform(octave, first).complement;
-    const double rate = queue_.rate;
-    const double load = queue_.load();
-    for (std::size_t k = 0; k < first_terms; ++k) {
-      const Complex theta = rate * service[k];
-      values.set(k, quotient(load * nodes[k] - theta, nodes[k] - theta));
-    }
-    if (away_ > 0) add_vacation(nodes, queue_.vacation->sampled_transform(octave, first), values);
+    const NodeValues& tail = queue_.service->sampled_transform(octave, first).tail;
+    kernels().moebius(queue_.load(), queue_.rate, tail.data(), first_terms, values.data());
+    if (away_ > 0) add_vacation(queue_.vacation->sampled_transform(octave, first).tail, values);
     return 4 * epsilon / queue_.slack();  // both differences cancel as 1 - load does
   }
 
@@ -46,12 +40,11 @@ class UnboundedSampler final : public TimeSampler {
     return time.tail_index() > 2 ? time.mean_residual() : time.mean();
   }
 
-  void add_vacation(const NodeRun& nodes, const SampledTransform& vacation,
-                    NodeValues& values) const {
+  void add_vacation(const NodeValues& tail, NodeValues& values) const {
     const double share = away_;
-    const double mean = queue_.vacation->mean();
+    const double inverse_mean = 1 / queue_.vacation->mean();
     for (std::size_t k = 0; k < first_terms; ++k) {
-      const Complex rest = share * (1.0 - quotient(vacation.complement[k], mean * nodes[k]));
+      const Complex rest = share * (1.0 - tail[k] * inverse_mean);
       values.set(k, rest + (1.0 - rest) * values[k]);
     }
   }
@@ -131,8 +124,7 @@ class BoundedSampler final : public TimeSampler {
   }
 
   double complement(int octave, std::size_t first, NodeValues& values) const override {
-    values.real.fill(delayed_);
-    values.imag.fill(0);
+    for (std::size_t k = 0; k < first_terms; ++k) values.set(k, delayed_);
     const NodeValues& service = queue_.service->sampled_transform(octave, first).value;
     for (const AcceptedDuring& period : periods_)
       period.subtract_from(octave, first, service, values);
