@@ -1,13 +1,17 @@
 // Two steps that most Python calls take, by the vectorcall protocol of PEP 590: making an object,
 // and checking that a number is one. In Python they cost more than a closed-form mean does.
 
+#include "vectorcall.hpp"
+
 #include <utility>
 
-#include "call.hpp"
 #include "subjects.hpp"
 
 namespace qcore::python {
 namespace {
+
+/// Throws the exception that is being handled. It is never freed.
+PyObject* rethrow = nullptr;
 
 /// A class's `_remedy` ends Python's error for arguments that do not fit its signature. That error
 /// has no traceback, since the body never ran.
@@ -74,17 +78,30 @@ PyObject* convert_unless_plain(PyObject* convert, PyObject* const* arguments, Py
 
 /// `convert(name, value)`, but a float or a 64-bit int is its own result.
 py::object passing_plain_numbers(const py::function& convert) {
-  static PyMethodDef method{
-      "real", reinterpret_cast<PyCFunction>(reinterpret_cast<void (*)()>(convert_unless_plain)),
-      METH_FASTCALL, nullptr};
-  PyObject* const made = PyCFunction_New(&method, convert.ptr());
-  if (made == nullptr) throw py::error_already_set();
-  return py::reinterpret_steal<py::object>(made);
+  static PyMethodDef definition = fast_definition("real", convert_unless_plain);
+  return fast_function(definition, convert);
 }
 
 }  // namespace
 
+PyObject* raise_current_exception() {
+  // Only the dispatcher knows the translators, so the exception is thrown again beneath it.
+  return PyObject_CallNoArgs(rethrow);
+}
+
+PyMethodDef fast_definition(const char* name, FastCall call) {
+  return {name, reinterpret_cast<PyCFunction>(reinterpret_cast<void (*)()>(call)), METH_FASTCALL,
+          nullptr};
+}
+
+py::object fast_function(PyMethodDef& definition, py::handle self) {
+  PyObject* const made = PyCFunction_New(&definition, self.ptr());
+  if (made == nullptr) throw py::error_already_set();
+  return py::reinterpret_steal<py::object>(made);
+}
+
 void bind_vectorcall(py::module_ module) {
+  rethrow = py::cpp_function([] { throw; }).release().ptr();
   module.def("construct_directly", construct_directly)
       .def("passing_plain_numbers", passing_plain_numbers);
 }

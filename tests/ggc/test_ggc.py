@@ -157,3 +157,37 @@ def test_the_search_for_servers_stays_within_what_can_be_solved():
     service = qc.Erlang(20, mean=1)
     servers = qc.min_servers(0.9, service, service_level=0.9, within=0)
     assert servers == 3 == qc.min_servers(0.9, 1, service_level=0.9, within=0)
+
+
+def slow_swings(rates, stay):
+    """A cycle of rates, each held for about `stay` services."""
+    ring = np.roll(np.eye(len(rates)), 1, axis=1) - np.eye(len(rates))
+    return qc.MAP.modulated(rates, ring / stay)
+
+
+def test_long_spells_near_a_load_of_one_do_not_stall_the_busy_period():
+    arrivals = slow_swings([0.2, 0.6, 0.99, 1.0, 1.01, 1.3, 0.999, 0.5], 1e6)
+    # No chain of phases has this shape, so the wait comes from Lucantoni's equation.
+    general = qc.GGc(arrivals, qc.Gamma(3 + 1e-11, 1 / (3 + 1e-11))).waiting_time()
+    by_phases = qc.GGc(arrivals, qc.Erlang(3, mean=1)).waiting_time()
+    assert_allclose(general.moment([1, 2]), by_phases.moment([1, 2]), rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    "service",
+    [qc.Erlang(2, mean=1), qc.Erlang(5, mean=1), qc.HyperExponential([0.6, 0.3, 0.1], [4, 1, 0.2])],
+)
+@pytest.mark.parametrize("arrivals", [qc.Erlang(12, mean=0.4), slow_swings([1, 4], 10)])
+def test_the_fewest_servers_do_not_depend_on_the_guess_from_fewer_phases(arrivals, service):
+    found = qc.min_servers(arrivals, service, mean_waiting_time=0.05)
+    fewer, enough = (
+        qc.GGc(arrivals, service, [found - 1, found], on_unstable="nan").waiting_time().mean()
+    )
+    assert enough <= 0.05
+    assert not fewer <= 0.05
+
+
+def test_a_need_for_far_too_many_servers_is_refused_without_solving_the_largest_queue():
+    service = qc.HyperExponential(np.full(12, 1 / 12), np.geomspace(0.3, 9, 12))
+    with pytest.raises(ValueError, match=r"too many states, with \d\d servers.*at most 4 servers"):
+        qc.min_servers(3, service, service_level=1 - 1e-6, within=0)

@@ -133,11 +133,18 @@ double CountLaw::quantile(double p, Side side) const {
   const Support range = support();
   double low = range.low - 1;
   double high = range.low;
-  for (double step = 1; !reached(high); step *= 2) {
+  // Past the largest table, each octave that is visited may cost an inversion. So the search goes
+  // by the logarithm there.
+  const auto is_far = [](double n) { return n > static_cast<double>(max_table); };
+  for (double step = 1; !reached(high); step *= is_far(step) ? std::sqrt(step) : 2) {
     if (high > 1e307) return infinity;
-    low = std::exchange(high, std::min(high + step, range.high));
+    low = std::exchange(high, std::min({high + step, range.high, 2e307}));
   }
-  for (double middle = 0; middle = std::floor(low / 2 + high / 2), low < middle && middle < high;) {
+  const auto between = [&] {
+    const bool is_wide = is_far(low) && high > 4 * low;
+    return std::floor(is_wide ? std::sqrt(low) * std::sqrt(high) : low / 2 + high / 2);
+  };
+  for (double middle = between(); low < middle && middle < high; middle = between()) {
     (reached(middle) ? high : low) = middle;
   }
   if (error_at_high > target / 10) {

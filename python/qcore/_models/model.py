@@ -18,7 +18,7 @@ def nan_if_unstable(on_unstable: object) -> bool:
     """`on_unstable` as the core takes it."""
     if not isinstance(on_unstable, str) or on_unstable not in ("raise", "nan"):
         raise ValueError(f"on_unstable must be 'raise' or 'nan', got {reprlib.repr(on_unstable)}")
-    return on_unstable == "nan"
+    return bool(on_unstable == "nan")
 
 
 def refuse_initial_without_t(initial: object) -> None:

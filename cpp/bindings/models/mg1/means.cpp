@@ -3,6 +3,7 @@
 #include "models/mg1/steady/means.hpp"
 
 #include "queues.hpp"
+#include "vectorcall.hpp"
 
 namespace qcore::python {
 namespace {
@@ -39,26 +40,30 @@ struct WithMeans : Grid<Handle> {
   py::object mean() { return means ? std::move(means) : closed_form_means(queues, what); }
 };
 
-/// Binds a result under its `name`. Of one model with a closed form it gives just the mean, and
-/// Python asks for the law by that name and "_law", if it needs more.
-template <class Handle, class Kind>
-void bind_result(py::class_<Queues, Models>& type, const std::string& name, MeanOf what,
-                 Handle (Kind::*result)() const) {
-  const auto law = [=](const Queues& queues) { return results(queues, on<Kind>(result)); };
-  type.def((name + "_law").c_str(), law);
-  type.def(name.c_str(), [=](const Queues& queues) -> py::object {
-    if (const MG1Parameters* one = queues.parameters.scalar()) {
-      const std::optional<double> mean =
-          compute([&] { return detail::closed_form_mean(detail::queue_of(*one), what); });
-      return mean ? py::float_(*mean) : py::cast(law(queues));
-    }
-    py::object means = closed_form_means(queues, what);
-    if (!means) return py::cast(law(queues));
-    // The means have shown that no model will be refused.
-    Grid<Handle> all = map(on<Kind>(result), queues.named());
-    if (all.size() <= queues.results_kept) all = kept_on_demand(all);
-    return py::cast(WithMeans<Handle>{std::move(all), queues, what, std::move(means)});
-  });
+/// Of one model with a closed form, this gives just the mean. Python asks for the law if it needs
+/// more.
+template <MeanOf what, class Kind, auto result>
+py::object result_or_mean(py::handle self) {
+  const auto& queues = self.cast<const Queues&>();
+  if (const MG1Parameters* one = queues.parameters.scalar()) {
+    const std::optional<double> mean =
+        compute<Gil::kept>([&] { return detail::closed_form_mean(detail::queue_of(*one), what); });
+    if (mean) return py::float_(*mean);
+  }
+  py::object means = closed_form_means(queues, what);
+  if (!means) return py::cast(results(queues, on<Kind>(result)));
+  // The means have shown that no model will be refused.
+  auto all = map(on<Kind>(result), queues.named());
+  if (all.size() <= queues.results_kept) all = kept_on_demand(all);
+  using Handle = typename decltype(all)::Element;
+  return py::cast(WithMeans<Handle>{std::move(all), queues, what, std::move(means)});
+}
+
+template <MeanOf what, class Kind, auto result>
+void bind_result(py::class_<Queues, Models>& type, const char* name) {
+  def_fast_method<result_or_mean<what, Kind, result>>(type, name);
+  type.def((std::string(name) + "_law").c_str(),
+           [](const Queues& queues) { return results(queues, on<Kind>(result)); });
 }
 
 template <class Handle>
@@ -93,11 +98,13 @@ py::object closed_form_means(const Queues& queues, MeanOf what) {
 void bind_means(py::module_& module, py::class_<Queues, Models>& queues) {
   bind_with_means<Time>(module, "TimesWithMeans");
   bind_with_means<Count>(module, "CountsWithMeans");
-  bind_result(queues, "waiting_time", MeanOf::wait, &Model::waiting_time);
-  bind_result(queues, "sojourn_time", MeanOf::sojourn, &Model::sojourn_time);
-  bind_result(queues, "number_waiting", MeanOf::number_waiting, &Model::number_waiting);
-  bind_result(queues, "number_in_system", MeanOf::number_in_system, &Model::number_in_system);
-  bind_result<Time, MG1>(queues, "busy_period", MeanOf::busy_period, &MG1::busy_period);
+  using enum MeanOf;
+  bind_result<wait, Model, &Model::waiting_time>(queues, "waiting_time");
+  bind_result<sojourn, Model, &Model::sojourn_time>(queues, "sojourn_time");
+  bind_result<number_waiting, Model, &Model::number_waiting>(queues, "number_waiting");
+  bind_result<number_in_system, Model, &Model::number_in_system>(queues, "number_in_system");
+  constexpr Time (MG1::*typical_visit)() const = &MG1::busy_period;
+  bind_result<busy_period, MG1, typical_visit>(queues, "busy_period");
 }
 
 }  // namespace qcore::python

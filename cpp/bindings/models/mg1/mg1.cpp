@@ -5,6 +5,7 @@
 #include "qcore/capacity.hpp"
 #include "queues.hpp"
 #include "subjects.hpp"
+#include "vectorcall.hpp"
 
 namespace qcore::python {
 namespace {
@@ -115,8 +116,11 @@ void check_arrays(const Numbers& rates, const Numbers& capacities, const Vacatio
   (void)settle(map(fits, Named{"capacity", capacities}, Named{"vacation", vacations}), 0);
 }
 
-Queues make_queues(py::handle arrival_rate, const Distributions& service, py::handle capacity,
-                   py::handle batch, py::handle vacation, bool nan_if_unstable) {
+std::unique_ptr<Queues> make_queues(py::handle arrival_rate, py::handle times, py::handle capacity,
+                                    py::handle batch, py::handle vacation,
+                                    py::handle is_nan_if_unstable) {
+  const auto& service = times.cast<const Distributions&>();
+  const bool nan_if_unstable = is_nan_if_unstable.ptr() == Py_True;
   const Numbers rates = numbers(arrival_rate);
   const Numbers capacities = capacity.is_none() ? Numbers(detail::infinity) : numbers(capacity);
   const Counts& batches = or_single(pointer<Batches>(batch));
@@ -131,15 +135,16 @@ Queues make_queues(py::handle arrival_rate, const Distributions& service, py::ha
       map(construct, Named{"arrival_rate", rates}, Named{"service", service},
           Named{"capacity", capacities}, Named{"batch", batches}, Named{"vacation", vacations});
   if (const MG1Parameters* one = all.scalar()) {
-    return {{Grid<Model>(MG1(*one))}, std::move(all), capacities};
+    return std::unique_ptr<Queues>(
+        new Queues{{Grid<Model>(MG1(*one))}, std::move(all), capacities});
   }
   run([&] { check_arrays(rates, capacities, vacations); });
-  Queues queues{models_of(all, capacities), all, capacities};
-  queues.other_shape =
+  std::unique_ptr<Queues> queues(new Queues{models_of(all, capacities), all, capacities});
+  queues->other_shape =
       broadcast(std::array{NamedShape{"", &rates.shape()}, NamedShape{"", &service.shape()},
                            NamedShape{"", &batches.shape()}, NamedShape{"", &vacations.shape()}});
   if (service.size() * capacities.size() * batches.size() * vacations.size() == 1)
-    queues.only_rates = rates;
+    queues->only_rates = rates;
   return queues;
 }
 
@@ -216,8 +221,8 @@ void bind_mg1(py::module_ module) {
       .def("busy_period_from", busy_period_from)
       .def("delay_busy_period", method<Time, MG1>(&MG1::delay_busy_period))
       .def("busy_period_after", busy_period_after);
-  module.def("queues", make_queues)
-      .def("single_vacation", single_vacation)
+  def_fast<make_queues>(module, "queues");
+  module.def("single_vacation", single_vacation)
       .def("multiple_vacations", multiple_vacations)
       .def("setup", setups)
       .def("min_capacity", min_capacity);

@@ -121,14 +121,14 @@ std::size_t least_enough(const std::function<bool(std::size_t)>& enough, std::si
   return high;
 }
 
-std::size_t fewest_servers(const std::function<Model(std::size_t, Whole)>& model, double load,
+std::size_t fewest_servers(const std::function<Model(std::size_t, Whole)>& model, double guess,
                            const Staffing& staffing, std::size_t solvable) {
   const auto enough = [&](std::size_t servers) {
     const double capacity = static_cast<double>(servers) + staffing.waiting_room.value();
     return model_meets(model(servers, capacity), staffing);
   };
-  const double guess = std::min(load, static_cast<double>(max_servers));
-  return least_enough(enough, 1, static_cast<std::size_t>(guess) + 1, solvable);
+  const double below = std::min(guess, static_cast<double>(max_servers));
+  return least_enough(enough, 1, static_cast<std::size_t>(below) + 1, solvable);
 }
 
 }  // namespace qcore::detail

@@ -27,9 +27,9 @@ void check_steady_staffing(const Staffing& staffing);
                                        std::size_t solvable = max_servers);
 
 /// The fewest servers, at least one, whose `model` is stable and meets the checked targets.
-/// The capacity is the servers and the waiting room. `load` is where the search starts.
+/// The capacity is the servers and the waiting room. The search starts just above `guess`.
 [[nodiscard]] std::size_t fewest_servers(
-    const std::function<Model(std::size_t servers, Whole capacity)>& model, double load,
+    const std::function<Model(std::size_t servers, Whole capacity)>& model, double guess,
     const Staffing& staffing, std::size_t solvable = max_servers);
 
 }  // namespace qcore::detail

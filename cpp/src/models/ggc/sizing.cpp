@@ -53,6 +53,43 @@ double least_room(const Excess& excess, double most) {
   return high.places;
 }
 
+std::size_t servers_for(const Arrivals& arrivals, const Distribution& service,
+                        const Staffing& staffing);
+
+/// Where to start the search, so that it solves few large queues: at the answer for a service of
+/// two phases, or of one in place of two. That is usually right, and costs little beside one solve.
+double first_servers(const Arrivals& arrivals, const Distribution& service, const ggc::Queue& queue,
+                     const Staffing& staffing, std::size_t solvable) {
+  const std::size_t phases = queue.service_phases->phases;
+  if (phases == 1) return queue.load() + 1;
+  ErrorReport ignored;
+  const ErrorCapture capture(ignored);
+  try {
+    const Distribution simpler = PhaseType::fit(service, phases > 2 ? 2 : 1);
+    const std::size_t guess = servers_for(arrivals, simpler, staffing);
+    // Past the largest queue the model refuses at once. That is right unless the guess is too high,
+    // as it may be by one, or by more if its service is the more variable.
+    const bool is_beyond = guess > solvable + 1 && simpler.cv() < 1.01 * service.cv();
+    return static_cast<double>(is_beyond ? guess : std::clamp<std::size_t>(solvable, 1, guess));
+  } catch (const std::invalid_argument&) {  // the search meets it again, with the true phases
+    return queue.load() + 1;
+  }
+}
+
+std::size_t servers_for(const Arrivals& arrivals, const Distribution& service,
+                        const Staffing& staffing) {
+  const ggc::Queue queue({arrivals, service});
+  const auto model = [&](std::size_t servers, Whole capacity) -> Model {
+    return GGc({arrivals, service, servers, capacity});
+  };
+  if (!queue.has_markov_arrivals() || !queue.service_phases) {
+    return fewest_servers(model, queue.load(), staffing);
+  }
+  const std::size_t solvable = ggc::most_servers(queue, staffing.waiting_room);
+  const double first = first_servers(arrivals, service, queue, staffing, solvable);
+  return fewest_servers(model, first - 1, staffing, solvable);
+}
+
 }  // namespace
 
 std::size_t min_capacity(const Arrivals& arrivals, const Distribution& service, double blocking,
@@ -108,12 +145,7 @@ std::size_t min_servers(const Arrivals& arrivals, const Distribution& service,
       staffing.waiting_room.value() == infinity) {
     return min_servers(queue.rate, 1 / service.mean(), staffing);  // utilization needs only means
   }
-  const auto model = [&](std::size_t servers, Whole capacity) -> Model {
-    return GGc({arrivals, service, servers, capacity});
-  };
-  const bool by_phases = queue.has_markov_arrivals() && queue.service_phases;
-  return fewest_servers(model, queue.load(), staffing,
-                        by_phases ? ggc::most_servers(queue, staffing.waiting_room) : max_servers);
+  return servers_for(arrivals, service, staffing);
 }
 
 }  // namespace qcore

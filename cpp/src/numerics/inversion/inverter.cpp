@@ -242,8 +242,9 @@ Inverter::Refined Inverter::with_harmonics(const Key& key, double t, std::size_t
   return {{base.value + rest.value, base.error + rest.error}, gapless && rest.at_noise, key.terms};
 }
 
-Inverter::Refined Inverter::refine(Key key, double t, std::size_t component,
+Inverter::Refined Inverter::refine(const Key& first, double t, std::size_t component,
                                    const Tolerance& tolerance) const {
+  Key key{first.octave, first.shift, first.first, first.terms};
   const std::size_t spans = spans_of(key);
   const bool is_comb = spans > 0 && regularity_.is_step_function;
   if (is_comb) t = lattice_->steps_in(t).whole * lattice_->span;

@@ -55,7 +55,7 @@ class Inverter {
                                        const Tolerance& enough) const;
 
   /// The series of `key`, doubled until it meets the tolerance or cannot.
-  [[nodiscard]] Refined refine(Key key, double t, std::size_t component,
+  [[nodiscard]] Refined refine(const Key& first, double t, std::size_t component,
                                const Tolerance& tolerance) const;
 
  private:

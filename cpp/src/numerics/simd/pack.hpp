@@ -89,13 +89,19 @@ inline Pack always_fused(Pack a, Pack b, Pack c) {
   return load(parts[2]);
 }
 
+/// By halves. In registers, since a trip through memory would double the wait for it.
 inline double total(Pack pack) {
-  double part[width];  // NOLINT(modernize-avoid-c-arrays)
-  store(part, pack);
-  for (std::size_t half = width / 2; half > 0; half /= 2) {
-    for (std::size_t i = 0; i < half; ++i) part[i] += part[i + half];
-  }
-  return part[0];
+#if QCORE_PACK_WIDTH == 8
+  pack += Pack{pack[4], pack[5], pack[6], pack[7], pack[0], pack[1], pack[2], pack[3]};
+  pack += Pack{pack[2], pack[3], pack[0], pack[1], pack[6], pack[7], pack[4], pack[5]};
+#elif QCORE_PACK_WIDTH == 4
+  pack += Pack{pack[2], pack[3], pack[0], pack[1]};
+#endif
+#if QCORE_PACK_WIDTH > 1
+  return pack[0] + pack[1];
+#else
+  return pack;
+#endif
 }
 
 inline double greatest(Pack pack) {

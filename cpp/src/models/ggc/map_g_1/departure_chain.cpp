@@ -1,5 +1,6 @@
 #include "models/ggc/map_g_1/departure_chain.hpp"
 
+#include <array>
 #include <stdexcept>
 
 #include "markov/fundamental_matrix.hpp"
@@ -12,9 +13,11 @@ namespace {
 constexpr std::size_t most_entries = std::size_t{1} << 25;
 /// Multiply-adds: a few minutes.
 constexpr double most_cost = 2e12;
-/// A first solve drops chances below the floor. It stands if no result is below the second number.
-constexpr double first_floor = 1e-30;
-constexpr double least_sure = 1e-14;
+/// A solve drops chances below a floor, and stands if no result is under 1e16 times that. This
+/// allows for a queue that takes 1e8 services to forget an error. A heavy tail makes each floor
+/// cost several times the last.
+constexpr std::array first_floors{1e-22, 1e-32};
+constexpr double sure_factor = 1e16;
 
 using Blocks = DepartureSolver::Blocks;
 
@@ -114,9 +117,12 @@ DepartureChain DepartureSolver::solve_above(double floor, std::size_t capacity) 
 }
 
 DepartureChain DepartureSolver::solve(std::size_t capacity) {
-  DepartureChain chain = solve_above(first_floor, capacity);
-  const double least = std::min(std::ranges::min(chain.times), dot(chain.full, arrivals_.rates));
-  return least >= least_sure ? chain : solve_above(vanishing, capacity);
+  for (const double floor : first_floors) {
+    DepartureChain chain = solve_above(floor, capacity);
+    const double least = std::min(std::ranges::min(chain.times), dot(chain.full, arrivals_.rates));
+    if (least >= sure_factor * floor) return chain;
+  }
+  return solve_above(vanishing, capacity);
 }
 
 }  // namespace qcore::detail::ggc

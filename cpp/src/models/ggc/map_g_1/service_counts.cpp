@@ -61,9 +61,6 @@ Matrix ServiceCounts::follow(const Matrix& start, std::size_t height, Weighting 
   Matrix total(height, start.columns());
   std::size_t low = 0;
   std::size_t high = last;
-  const auto is_empty = [&](std::size_t row) {
-    return std::ranges::max(count.storage(row, height)) <= floor_;
-  };
   JumpWeights weights;
   double idle_jumps = 0;  // since all counts reached the last
   for (std::size_t n = 0;; ++n) {
@@ -71,9 +68,12 @@ Matrix ServiceCounts::follow(const Matrix& start, std::size_t height, Weighting 
       weights = jump_weights(*service_, jumps_per_service_, std::max<std::size_t>(4 * n, 64),
                              weighting == Weighting::time);
     }
+    const double rest = weights.rest[n];
+    const auto is_empty = [&](std::size_t row) {
+      return std::ranges::max(count.storage(row, height)) * std::min(rest, 1.0) <= floor_;
+    };
     while (low < high && is_empty(high - height)) high -= height;
     while (low < high && is_empty(low)) low += height;
-    const double rest = weights.rest[n];
     const bool settled = low == high && (++idle_jumps > mixing_jumps_ ||
                                          rest <= epsilon * std::ranges::max(total.storage()));
     if (rest <= floor_ || settled) return total.add(rest, full);

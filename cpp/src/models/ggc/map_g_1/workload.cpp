@@ -1,5 +1,8 @@
 #include "models/ggc/map_g_1/workload.hpp"
 
+#include <limits>
+#include <utility>
+
 #include "markov/fundamental_matrix.hpp"
 #include "markov/level_strip.hpp"
 #include "numerics/anderson.hpp"
@@ -10,15 +13,17 @@ namespace {
 
 /// The entries of G converge relative to their size, down to this one.
 constexpr double least_weighed = 1e-12;
-/// The noise of one step, relative to an entry, is between these.
+/// The noise of one step, relative to an entry, is at least this.
 constexpr double least_noise = 16 * epsilon;
-constexpr double most_noise = 1e-13;
 // These were chosen on the fits to the logs of benchmarks/synthetic_logs.py, at loads up to 0.95.
 constexpr double unsettled_share = 1e4;
-constexpr int most_steps = 2000;
+constexpr int most_steps = 1000;
 constexpr std::size_t steps_remembered = 24;
-constexpr int most_idle_steps = 60;
+constexpr int most_idle_steps = 30;
+constexpr int idle_steps_in_noise = 6;
 constexpr double most_shrinking = 16;
+/// Newton's step is approximate, and the least of several noisy ones is smaller than the error.
+constexpr double least_step_share = 0.1;
 
 /// G if the service were exponential. It has about the same slow modes, and comes by doubling.
 Matrix exponential_passage(const ArrivalPhases& arrivals) {
@@ -28,43 +33,71 @@ Matrix exponential_passage(const ArrivalPhases& arrivals) {
   return endless({{stays, up, {}}, {up, stays, {}}}, arrivals.stationary, epsilon).back;
 }
 
-/// G, as the fixed point among stochastic matrices. There a load near 1 does not slow the iteration
-/// down, but long spells at such a load do, so it is extrapolated.
-Matrix first_passage(const ArrivalPhases& arrivals, const TimeRule& rule) {
+/// The sum of A^k residual B^k, which solves Stein's equation, by Smith's doubling. Far from the
+/// fixed point it may diverge, and then ends early.
+Matrix stein_sum(Matrix a, Matrix residual, Matrix b) {
+  for (int doublings = 0; doublings < std::numeric_limits<double>::digits; ++doublings) {
+    residual.add_product(a * residual, b);
+    a = a * a;
+    double returns = 0;
+    for (std::size_t i = 0; i < a.rows(); ++i) returns = std::max(returns, a(i, i));
+    if (returns > 1.5 || std::ranges::max(a.storage()) < 1e-6) break;
+    b = b * b;
+  }
+  return residual;
+}
+
+/// The greatest entry of a change, relative to that of a matrix.
+double relative_size(const Matrix& change, const Matrix& matrix) {
+  double size = 0;
+  for (std::size_t k = 0; k < matrix.storage().size(); ++k) {
+    size = std::max(size, std::abs(change.storage()[k]) / (matrix.storage()[k] + least_weighed));
+  }
+  return size;
+}
+
+/// A small entry depends steeply on the large ones, and so counts only once they have settled.
+Vector entry_weights(const Matrix& step, const Matrix& image) {
+  const auto [low, high] = std::ranges::minmax(step.storage());
+  const double floor = std::clamp(std::max(high, -low) * unsettled_share, least_weighed, 1.0);
+  Vector weights(image.storage().begin(), image.storage().end());
+  for (double& weight : weights) weight = 1 / (weight + floor);
+  return weights;
+}
+
+/// G, as the fixed point among stochastic matrices. Plain iteration crawls if the arrivals have
+/// long spells at a load near 1. So the steps are Newton's, with the derivative taken as X -> E D1
+/// X E, where E = E[exp(QS)] under the `equilibrium` law. That is exact for exponential service,
+/// and for the slow modes of any. Extrapolation takes care of the rest.
+Matrix first_passage(const ArrivalPhases& arrivals, const TimeRule& rule,
+                     const TimeRule& equilibrium) {
   Matrix point = exponential_passage(arrivals);
   Anderson extrapolation(steps_remembered);
-  Vector weights(point.storage().size());
   Matrix best;
   double least = infinity;
-  int step = 0;
-  for (int since_best = 0; step < most_steps; ++step, ++since_best) {
-    const Matrix image = rule.transitions(arrivals.silent + arrivals.arriving * point);
-    const std::span<const double> now = point.storage();
-    const std::span<const double> then = image.storage();
-    double residual = 0;
-    double largest = 0;
-    for (std::size_t k = 0; k < weights.size(); ++k) {
-      residual = std::max(residual, std::abs(then[k] - now[k]) / (then[k] + least_weighed));
-      largest = std::max(largest, std::abs(then[k] - now[k]));
-    }
-    // A small entry depends steeply on the large ones, and so counts only once they have settled.
-    const double floor = std::clamp(largest * unsettled_share, least_weighed, 1.0);
-    for (std::size_t k = 0; k < weights.size(); ++k) weights[k] = 1 / (then[k] + floor);
-    if (residual < least) {
+  // `idle` counts the steps since the error last halved.
+  for (int steps = 0, idle = 0; steps < most_steps; ++steps, ++idle) {
+    const Matrix generator = arrivals.silent + arrivals.arriving * point;
+    const Matrix image = rule.transitions(generator);
+    const Matrix residual = Matrix(image).add(-1, point);
+    const Matrix slow = equilibrium.transitions(generator);
+    const Matrix step = stein_sum(slow * arrivals.arriving, residual, slow);
+    if (const double error = relative_size(step, image); !(error >= least)) {
+      if (error < least / 2) idle = 0;
       best = image;
-      least = residual;
-      since_best = 0;
+      least = error;
     }
-    if (least <= least_noise || (least <= most_noise && since_best > 2)) break;
-    if (since_best > 2 * most_idle_steps && least * step < recursion_tolerance) break;
-    if (since_best % most_idle_steps == most_idle_steps - 1) extrapolation.forget();
-    const Vector next = extrapolation.next(now, then, weights);
+    const int patience = least < recursion_tolerance ? idle_steps_in_noise : 4 * most_idle_steps;
+    if (relative_size(residual, image) <= least_noise || idle > patience) break;
+    if (idle % most_idle_steps == most_idle_steps - 1) extrapolation.forget();
+    const Vector next =
+        extrapolation.next(point.storage(), (point + step).storage(), entry_weights(step, image));
     for (std::size_t k = 0; k < next.size(); ++k) {
-      point.storage()[k] = std::max(next[k], then[k] / most_shrinking);
+      point.storage()[k] = std::max(next[k], image.storage()[k] / most_shrinking);
     }
     point.normalize_rows();
   }
-  report_error(least * step, quadrature_tolerance,
+  report_error(least / least_step_share, quadrature_tolerance,
                "this relative error remains as the iteration for the busy period stalls");
   return best;
 }
@@ -74,11 +107,11 @@ Matrix first_passage(const ArrivalPhases& arrivals, const TimeRule& rule) {
 Workload::Workload(const Queue& queue)
     : arrivals_(queue),
       service_(queue.service),
-      rule_(*service_, arrivals_.size(), arrivals_.jump_rate),
-      passage_(first_passage(arrivals_, rule_)),
-      generator_(arrivals_.silent + arrivals_.arriving * passage_),
-      idle_(times(queue.slack(), stationary_law(generator_))) {
-  rule_ = rule_.equilibrium(1);
+      rule_(*service_, arrivals_.size(), arrivals_.jump_rate) {
+  const TimeRule whole = std::exchange(rule_, rule_.equilibrium(1));
+  passage_ = first_passage(arrivals_, whole, rule_);
+  generator_ = arrivals_.silent + arrivals_.arriving * passage_;
+  idle_ = times(queue.slack(), stationary_law(generator_));
   const Matrix ladder = arrivals_.arriving * rule_.transitions(generator_);
   renewals_ = inverse_by_balance(ladder, arrivals_.stationary, idle_);
   busy_ = arrivals_.stationary * ladder;

@@ -35,7 +35,7 @@ class Workload {
  private:
   ArrivalPhases arrivals_;
   std::shared_ptr<const InputLaw> service_;
-  TimeRule rule_;
+  TimeRule rule_;  ///< of the equilibrium law
   Matrix passage_;
   Matrix generator_;  ///< Q
   Matrix renewals_;   ///< (I - L(0))^-1
