@@ -122,3 +122,17 @@ def test_a_setup_is_a_value_with_checked_arguments():
         qc.MG1(0.5, EXP, capacity=2, vacation=policy)
     with pytest.raises(TypeError, match=r"Deterministic\(2\)"):
         qc.Setup(2)
+
+
+@pytest.mark.parametrize(
+    ("rate", "service_rate", "left"),
+    [(16_000, 32_000, 3e-3), (184_909, 245_199, 6.29e-4), (23_208, 53_675, 8.12e-4)],
+)
+def test_the_tail_just_before_the_end_of_a_long_uniform_setup(rate, service_rate, left):
+    # Fuhrmann and Cooper: M/M/1's wait, plus a whole setup or the rest of one.
+    whole, load, decay = 1 / (1 + rate / 2), rate / service_rate, service_rate - rate
+    first = left + load / decay
+    second = left**2 + load * (2 * left / decay + 2 / decay**2)
+    queue = qc.MG1(rate, qc.Exponential(rate=service_rate), vacation=qc.Setup(qc.Uniform(0, 1)))
+    expected = whole * first + (1 - whole) * second
+    assert_allclose(queue.waiting_time().sf(1 - left), expected, rtol=1e-6)

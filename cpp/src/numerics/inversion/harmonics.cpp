@@ -12,6 +12,10 @@ namespace {
 
 /// Interpolation magnifies the envelopes' rounding by up to this, for each harmonic taken.
 constexpr double rounding_gain = 300;
+/// Harmonics that miss their aim may be far from their power series, as when a kink is smoothed by a much
+/// shorter time. For a uniform setup before short services, the error was then three times its
+/// estimate.
+constexpr double unfinished_safety = 5;
 
 /// 1, 2, 3, 4, 6, 8, 12 and so on.
 std::size_t more_harmonics(std::size_t count) {
@@ -142,7 +146,8 @@ Harmonics::Sum Harmonics::rest(const Request& request) const {
   for (std::size_t m = best->known(); m > 0; --m) {
     value += (envelopes[m - 1] * harmonic_turn(m, fraction)).real();
   }
-  return {{value, best->error() + rounding}, at_noise};
+  const bool is_finished = best->error() + rounding <= request.tolerance;
+  return {{value, (is_finished ? 1 : unfinished_safety) * best->error() + rounding}, at_noise};
 }
 
 }  // namespace qcore::detail
