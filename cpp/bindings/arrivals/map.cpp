@@ -8,12 +8,15 @@ namespace {
 
 constexpr const char* the_process = "the arrival process";
 
-Grid<MAP::Matrix> matrices_of(py::handle array) {
-  const Numbers all = numbers(array);
-  if (all.shape().size() > 2) return rows_of(rows_of(all));
-  const std::size_t length = all.shape()[1];
-  MAP::Matrix one(all.shape()[0]);
-  for (std::size_t i = 0; i < one.size(); ++i) one[i] = slice(all, i * length, (i + 1) * length);
+/// Of an array as `numbers` takes it, with at least two axes.
+Grid<MAP::Matrix> matrices_of(py::handle value) {
+  const auto array = py::reinterpret_borrow<py::array_t<double>>(value);
+  if (array.ndim() > 2) return rows_of(rows_of(numbers(value)));
+  MAP::Matrix one;
+  one.reserve(static_cast<std::size_t>(array.shape(0)));
+  for (py::ssize_t i = 0, length = array.shape(1); i < array.shape(0); ++i) {
+    one.emplace_back(array.data() + i * length, array.data() + (i + 1) * length);
+  }
   return Grid(std::move(one));
 }
 

@@ -87,7 +87,7 @@ EndlessLevels endless(Strip strip, std::span<const double> down, double toleranc
       }
       return {std::move(strip.below.back), std::move(landing)};
     }
-    check_interrupt();
+    if (doublings % 8 == 7) check_interrupt();  // large products look for themselves
     strip = join(strip, strip);
   }
   throw ConvergenceError("the queue's excursions do not end: it is too near instability");

@@ -17,7 +17,7 @@ BoundaryLevels::BoundaryLevels(std::size_t count,
         level.from_above * fundamental_matrix(std::move(level.moves), level.rise.row_sums());
     back_ = sojourns * level.rise;
     levels_.push_back({std::move(sojourns), std::move(level.fall)});
-    check_interrupt();
+    if (n % 8 == 7) check_interrupt();  // large products look for themselves
   }
 }
 

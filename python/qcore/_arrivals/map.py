@@ -6,6 +6,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from .._base.draws import RandomState, draw_seeds
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 def _with_axes(name: str, value: Any, axes: int) -> Array:
     """As `real`, for a vector or a matrix, or an array of them."""
     array = real(name, value)
-    if not isinstance(array, np.ndarray) or array.ndim < axes:
+    if not isinstance(array, ndarray) or array.ndim < axes:
         kind = "a vector" if axes == 1 else "a matrix"
         raise ValueError(f"{name} must be {kind}, got shape {np.shape(array)}")
     return array

@@ -15,6 +15,7 @@ from types import MappingProxyType
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy import ndarray  # a look in NumPy's namespace is slow
 from numpy.typing import NDArray
 
 from .._core.vectorcall import construct_directly, passing_plain_numbers
@@ -32,10 +33,10 @@ _DOUBLE = np.dtype(np.float64)
 @passing_plain_numbers
 def real(name: str, value: Any) -> Real:
     """`value` as a Python number or as a read-only copy in double precision."""
+    if type(value) is ndarray and value.dtype is _DOUBLE and value.ndim:
+        return _frozen(value.copy())
     if type(value) is np.float64:
         return float(value)
-    if type(value) is np.ndarray and value.dtype is _DOUBLE and value.ndim:
-        return _frozen(value.copy())
     try:
         array = np.asarray(value)
     except ValueError as error:
@@ -84,7 +85,7 @@ def bound(name: str, value: Any) -> Real:
 def one_number(name: str, value: Any) -> float:
     """As `real`, for a parameter that does not broadcast."""
     number = real(name, value)
-    if isinstance(number, np.ndarray):
+    if isinstance(number, ndarray):
         raise TypeError(f"{name} must be one number, got an array of shape {number.shape}")
     return number
 
@@ -92,7 +93,7 @@ def one_number(name: str, value: Any) -> float:
 def array_of(name: str, value: Any, ndim: int) -> Array:
     """As `real`, for an array with exactly `ndim` axes."""
     array = real(name, value)
-    if not isinstance(array, np.ndarray) or array.ndim != ndim:
+    if not isinstance(array, ndarray) or array.ndim != ndim:
         remedy = "; select one column" if ndim == 1 and hasattr(value, "columns") else ""
         raise ValueError(
             f"{name} must be a {ndim}-dimensional array, got shape {np.shape(array)}{remedy}"
@@ -108,7 +109,7 @@ def optional(name: str, value: Any) -> Real | None:
 def rows(name: str, value: Any, entry: str) -> Array:
     """As `real`, for a parameter whose last axis has a number for each `entry`."""
     array = real(name, value)
-    if not isinstance(array, np.ndarray):
+    if not isinstance(array, ndarray):
         raise TypeError(f"{name} must have a number for each {entry}, got {array} alone")
     return array
 
@@ -159,7 +160,7 @@ def _from_objects(name: str, array: NDArray[Any]) -> Array:
 
 def shown(value: object) -> str:
     """An argument as it would be typed. Long arrays are abridged."""
-    if isinstance(value, np.ndarray):
+    if isinstance(value, ndarray):
         if value.size <= 50:
             return repr(value.tolist())
         return np.array2string(value, separator=", ", threshold=0, max_line_width=sys.maxsize)
@@ -194,7 +195,7 @@ def _same(a: object, b: object) -> bool:
         return len(a) == len(b) and all(map(_same, a, b))
     if isinstance(a, dict) and isinstance(b, dict):
         return a.keys() == b.keys() and all(_same(a[key], b[key]) for key in a)
-    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
+    if isinstance(a, ndarray) or isinstance(b, ndarray):
         return np.array_equal(np.asarray(a), np.asarray(b))
     return bool(a == b)
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
+from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from .._base.remedies import DROP_MISSING, is_table_of_counts
@@ -23,7 +24,7 @@ def _mean_or_rate(mean: Any, rate: Any) -> tuple[Real | None, Real | None]:
 
 
 def _reals(name: str, values: Any) -> tuple[Real, ...]:
-    if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind == "f":
+    if type(values) is ndarray and values.ndim == 1 and values.dtype.kind == "f":
         return tuple(values.tolist())
     return tuple(real(name, value) for value in items_of(name, values))
 

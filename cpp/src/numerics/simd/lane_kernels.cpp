@@ -105,7 +105,11 @@ inline void sum_beyond(const GammaCounts& law, Recurrence counts, size_t size, P
   Pack past{};
   bool done = false;
   for (size_t beyond = 2; !done && beyond < 768;) {
-    for (const size_t end = beyond + 4; beyond < end; beyond += 2) {
+    // The floor comes from the sum before these steps, so that the next ones need not wait for it.
+    Pack floor[packs];
+    for (size_t p = 0; p < packs; ++p)
+      floor[p] = fused(over[p], splat(least_share), vanishing * (past + 8));
+    for (const size_t end = beyond + 8; beyond < end; beyond += 2) {
       Pack between[packs];
       counts.advance_twice(size + beyond, between);
       past += 2;
@@ -117,8 +121,7 @@ inline void sum_beyond(const GammaCounts& law, Recurrence counts, size_t size, P
     }
     Pack any{};
     for (size_t p = 0; p < packs; ++p) {
-      const Pack floor = fused(over[p], splat(least_share), vanishing * past);
-      counts.term[p] = absolute(counts.term[p]) * past < floor ? Pack{} : counts.term[p];
+      counts.term[p] = absolute(counts.term[p]) * past < floor[p] ? Pack{} : counts.term[p];
       any += absolute(counts.term[p]);
     }
     done = total(any) == 0;
@@ -242,24 +245,29 @@ inline void add_products(const Lanes* x, size_t from, size_t to, const Lanes* ke
   }
 }
 
-/// Solves a block from its row r on, given the sums over all earlier values. As a loop, GCC would
-/// keep the sums in memory.
-template <size_t r, size_t rows>
-inline void substitute(const Pack* inverse, const Lanes* kernel, Pack (&sums)[rows][packs],
-                       Lanes* x) {
-  for (size_t p = 0; p < packs; ++p) {
-    const Pack known = sums[r][p] * inverse[p];
-    put(x[r], p, above(splat(1e-290), known));
-    for (size_t later = r + 1; later < rows; ++later) {
-      sums[later][p] = fused(known, get(kernel[later - r], p), sums[later][p]);
+/// The first terms of the solution for a unit forcing. With them, the values of a block follow from
+/// its sums side by side, where substitution would take them one after another.
+struct Resolvent {
+  Pack term[block][packs];
+
+  Resolvent(const LaneRenewal& renewal, size_t count) {
+    for (size_t p = 0; p < packs; ++p) {
+      term[0][p] = 1 / get(*renewal.pivot, p);
+      for (size_t r = 1; r < block; ++r) {
+        Pack sum{};
+        for (size_t j = 0; j < r && r < count; ++j) {
+          sum = fused(term[j][p], get(renewal.kernel[r - j], p), sum);
+        }
+        term[r][p] = sum * term[0][p];
+      }
     }
   }
-  if constexpr (r + 1 < rows) substitute<r + 1>(inverse, kernel, sums, x);
-}
+};
 
 /// Solves for `rows` values from x[n] on, where n is a multiple of `steps`.
 template <size_t rows, size_t steps>
-inline void renew_block(const Pack* inverse, const LaneRenewal& renewal, size_t n, Lanes* x) {
+inline void renew_block(const Resolvent& resolvent, const LaneRenewal& renewal, size_t n,
+                        Lanes* x) {
   Pack sums[rows][packs];
   const bool is_forced = n < renewal.forced;
   for (size_t r = 0; r < rows; ++r) {
@@ -268,18 +276,23 @@ inline void renew_block(const Pack* inverse, const LaneRenewal& renewal, size_t 
   const Lanes* const kernel = renewal.kernel;
   const size_t reach = renewal.width - 1;
   add_products<rows, steps>(x, n > reach ? (n - reach) / steps * steps : 0, n, kernel, n, sums);
-  substitute<0>(inverse, kernel, sums, x + n);
+  for (size_t r = 0; r < rows; ++r) {
+    for (size_t p = 0; p < packs; ++p) {
+      Pack value = sums[0][p] * resolvent.term[r][p];
+      for (size_t j = 1; j <= r; ++j) value = fused(sums[j][p], resolvent.term[r - j][p], value);
+      put(x[n + r], p, above(splat(1e-290), value));
+    }
+  }
 }
 
 void renew(const LaneRenewal& given, size_t from, size_t to, Lanes* x) {
   const LaneRenewal renewal = given;  // a copy, which x cannot overwrite
-  Pack inverse[packs];
-  for (size_t p = 0; p < packs; ++p) inverse[p] = 1 / get(*renewal.pivot, p);
+  const Resolvent resolvent(renewal, to);
   size_t n = from;
-  for (; n + block <= to; n += block) renew_block<block, block>(inverse, renewal, n, x);
-  if (n + 3 == to) return renew_block<3, block>(inverse, renewal, n, x);
-  if (n + 2 == to) return renew_block<2, block>(inverse, renewal, n, x);
-  if (n + 1 == to) return renew_block<1, block>(inverse, renewal, n, x);
+  for (; n + block <= to; n += block) renew_block<block, block>(resolvent, renewal, n, x);
+  if (n + 3 == to) return renew_block<3, block>(resolvent, renewal, n, x);
+  if (n + 2 == to) return renew_block<2, block>(resolvent, renewal, n, x);
+  if (n + 1 == to) return renew_block<1, block>(resolvent, renewal, n, x);
 }
 
 template <size_t rows>

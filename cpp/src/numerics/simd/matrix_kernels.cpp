@@ -133,21 +133,31 @@ void reduce_states(double* table, double* exits, size_t size, size_t stride, dou
     if (size <= (packs - 1) * width)
       return reduce_states<packs - 1>(table, exits, size, stride, least_pivot);
   }
+  // What leaves a state for the exits, or for the states after k.
+  const auto leaving = [&](size_t state, size_t k) {
+    Pack later{};
+    for (size_t p = 0; p < packs; ++p) {
+      const auto counts = load(places + p * width) > splat(static_cast<double>(k));
+      later += counts ? load(table + state * stride + p * width) : Pack{};
+    }
+    return total(later) + exits[state];
+  };
+  double pivot = size > 0 ? leaving(0, 0) : 0;
   for (size_t k = 0; k < size; ++k) {
     double* const own = table + k * stride;
+    const double inverse = 1 / (pivot > least_pivot ? pivot : least_pivot);
+    // The next pivot comes from the rows as they are now, so its division need not wait for them.
+    if (k + 1 < size)
+      pivot = leaving(k + 1, k + 1) + own[stride + k] * (leaving(k, k + 1) * inverse);
     const Pack column = splat(static_cast<double>(k));
-    Pack later{};
     Pack scaled[packs];
     // Column k is cleared in the registers, since a store of one entry would stall the load.
     Bits others[packs];
     for (size_t p = 0; p < packs; ++p) {
       const Pack place = load(places + p * width);
-      later += place > column ? load(own + p * width) : Pack{};
       scaled[p] = place == column ? splat(1) : load(own + p * width);
       others[p] = place == column ? Bits{} : ~Bits{};
     }
-    const double pivot = total(later) + exits[k];
-    const double inverse = 1 / (pivot > least_pivot ? pivot : least_pivot);
     const double exit = exits[k] * inverse;
     for (Pack& part : scaled) part *= inverse;
     // All rows take part, even the pivot's, since a loop of constant length is easy to predict.
