@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import qcore as qc
 from numpy.testing import assert_allclose
-from reference.arrival_chains import PhaseQueue, constant_service_pmf
+from reference.arrival_chains import PhaseQueue, constant_service_pmf, constant_service_wait_sf
 from reference.chains import Phases
 from scipy import stats
 
@@ -191,3 +191,9 @@ def test_a_need_for_far_too_many_servers_is_refused_without_solving_the_largest_
     service = qc.HyperExponential(np.full(12, 1 / 12), np.geomspace(0.3, 9, 12))
     with pytest.raises(ValueError, match=r"too many states, with \d\d servers.*at most 4 servers"):
         qc.min_servers(3, service, service_level=1 - 1e-6, within=0)
+
+
+def test_constant_service_in_dense_bursts_whose_waits_bunch_near_whole_services():
+    arrivals, x = qc.MAP.modulated([0.05, 200], [[-0.02, 0.02], [20, -20]]), 70.97
+    expected = constant_service_wait_sf(arrivals.D0, arrivals.D1, x, size=360)
+    assert abs(qc.GGc(arrivals, qc.Deterministic(1)).waiting_time().sf(x) - expected) < 1e-9

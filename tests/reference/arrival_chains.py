@@ -130,3 +130,22 @@ def blocking_with_few_times(D0, D1, times, chances, capacity):
     cycle = np.dot(times, chances) + law[:states] @ np.linalg.solve(-D0, np.ones(states))
     rate = stationary((D0 + D1) * (1 - np.eye(states))) @ D1.sum(axis=1)
     return 1 - 1 / (cycle * rate)
+
+
+def constant_service_wait_sf(D0, D1, x, size):
+    """P(W > x) in MAP/D/1 with a service of 1, from the number waiting at times one service apart.
+
+    A wait is at most k + u if those who were waiting 1 - u before the arrival, and those who came
+    since, are at most k (Franx, "A simple solution for the M/D/c waiting time distribution").
+    """
+    states = len(D0)
+    counting = np.kron(np.eye(size), D0) + np.kron(np.eye(size, k=1), D1)
+    counting[-states:, -states:] += D1
+    one_leaves = np.eye(size, k=-1)
+    one_leaves[0, 0] = 1
+    balance = expm(counting) @ np.kron(one_leaves, np.eye(states)) - np.eye(size * states)
+    balance[:, 0] = 1
+    waiting = np.linalg.solve(balance.T, np.eye(size * states)[0])
+    whole, rest = divmod(x, 1)
+    found = (waiting @ expm(counting * (1 - rest))).reshape(size, states) @ D1.sum(axis=1)
+    return found[int(whole) + 1 :].sum() / found.sum()

@@ -203,9 +203,21 @@ const Harmonics& Inverter::harmonics(Key key) const {
   });
 }
 
+/// Until the series itself is spent, or has nothing more to gain, the harmonics may cost only a few
+/// times as much.
+double Inverter::harmonic_nodes(const Key& key, bool is_settled) const {
+  if (key.terms >= most_terms(key)) {
+    return affordable_nodes(regularity_.cost / smooth_allowance, components_);
+  }
+  const double few_series = 8 * static_cast<double>(key.terms);
+  return is_settled ? std::max(few_series, affordable_nodes(regularity_.cost, components_))
+                    : few_series;
+}
+
 /// `series` is the sum of the key's terms. It is not needed once they reach the first harmonic's.
 Inverter::Refined Inverter::with_harmonics(const Key& key, double t, std::size_t component,
-                                           const Tolerance& tolerance, Estimate series) const {
+                                           const Tolerance& tolerance, Estimate series,
+                                           bool is_settled) const {
   const std::size_t spans = spans_of(key);
   const Steps time = lattice_->steps_in(t);
   const Harmonics& sums = harmonics(key);
@@ -218,13 +230,9 @@ Inverter::Refined Inverter::with_harmonics(const Key& key, double t, std::size_t
   // A smooth input's own peaks may lie many harmonics out.
   const double finest = std::ranges::min(regularity_.periods);
   const double least = finest < lattice_->span / 1.5 ? 2 * lattice_->span / finest : 1;
-  // Until the series itself is spent, the harmonics may cost only a few times as much.
-  const double nodes = key.terms < most_terms(key)
-                           ? 8 * static_cast<double>(key.terms)
-                           : affordable_nodes(regularity_.cost / smooth_allowance, components_);
   const std::size_t width = padded(std::min(2 * key.terms, spans) + 1);
   const std::size_t most = std::clamp(
-      static_cast<std::size_t>(nodes) / width,
+      static_cast<std::size_t>(harmonic_nodes(key, is_settled)) / width,
       width * components_ > memory_budget / first_harmonics ? std::size_t{3} : first_harmonics,
       most_harmonics);
   if (least > static_cast<double>(most)) return {{base.value, infinity}, false, key.terms};
@@ -257,7 +265,7 @@ Inverter::Refined Inverter::refine(const Key& first, double t, std::size_t compo
   double last_error = 0;
   for (;; key.terms *= 2) {
     const bool gapless = spans > 0 && 2 * key.terms >= spans;
-    if (gapless && is_comb) return with_harmonics(key, t, component, tolerance, {});
+    if (gapless && is_comb) return with_harmonics(key, t, component, tolerance, {}, false);
     const Nodes& known = nodes(key);
     const FourierSeries& series = known.series[component].get([&] {
       return FourierSeries(known.line, &known.values[component], key.terms, components_,
@@ -285,9 +293,10 @@ Inverter::Refined Inverter::refine(const Key& first, double t, std::size_t compo
         (has_converged && (suffices({base.value, 2 * base.error}) || !(base.error > 2 * noise))) ||
         (is_last && unseen.at_harmonics > base.error);
     if (gapless || (spans > 0 && !is_comb && lacks_only_harmonics)) {
-      const Refined found = with_harmonics(key, t, component, tolerance, base);
+      const bool is_settled = !gapless && !(base.error > 2 * noise);
+      const Refined found = with_harmonics(key, t, component, tolerance, base, is_settled);
       if (!summed || found.estimate.error < summed->estimate.error) summed = found;
-      if (suffices(found.estimate) || found.at_noise || (!gapless && !(base.error > 2 * noise))) {
+      if (suffices(found.estimate) || found.at_noise || is_settled) {
         if (summed->estimate.error < plain.error) return *summed;
       }
     }

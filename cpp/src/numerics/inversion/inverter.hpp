@@ -81,8 +81,10 @@ class Inverter {
   [[nodiscard]] const Vector& periods_on(double shift) const;
   [[nodiscard]] Unseen unseen_oscillation(const Key& key, std::size_t component, double t) const;
   [[nodiscard]] const Harmonics& harmonics(Key key) const;
+  [[nodiscard]] double harmonic_nodes(const Key& key, bool is_settled) const;
   [[nodiscard]] Refined with_harmonics(const Key& key, double t, std::size_t component,
-                                       const Tolerance& tolerance, Estimate series) const;
+                                       const Tolerance& tolerance, Estimate series,
+                                       bool is_settled) const;
 
   Sampler sampler_;
   std::size_t components_;
