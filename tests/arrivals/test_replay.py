@@ -67,8 +67,6 @@ ZONED = pd.Series(NAIVE).dt.tz_localize("UTC").dt.tz_convert("Europe/London")
     [
         SECONDS.astype(np.uint8),
         SECONDS + 1.7e9,
-        SECONDS + 1_700_000_000_000_000_001,
-        (SECONDS + 1_700_000_000_000_000_001).astype(object),
         pd.Series(SECONDS, dtype="Int64", index=[9, 8, 7, 6]),
         *(NAIVE.astype(f"M8[{unit}]") for unit in ("s", "ms", "us", "ns")),
         NAIVE - np.timedelta64(500 * 365, "D"),
@@ -94,6 +92,51 @@ def test_timestamps_come_as_people_have_them(timestamps):
         assert_allclose(
             table["departure"][:3], given[:3] + np.array([2.25, 3.25, 5.25]), rtol=1e-15
         )
+
+
+@pytest.mark.parametrize(
+    ("epoch", "kind"),
+    [
+        (1_700_000_000_000_000_001, np.int64),
+        (1_700_000_000_000_000_001, object),
+        (-1_700_000_000_000_000_001, np.int64),
+        (2**63 + 1, np.uint64),
+        (2**53 - 2, np.int64),
+    ],
+)
+def test_large_integers_keep_every_digit(epoch, kind):
+    times = np.array([epoch + int(second) for second in SECONDS], kind)
+    departure = qc.replay(times, 5)["departure"]
+    assert departure.dtype.kind in "iu"
+    assert departure.tolist() == [epoch + 20, epoch + 5, epoch + 10, epoch + 15]
+    table = pd.DataFrame(qc.replay(times, [1, 3.25, 3, 1], capacity=2))
+    assert_array_equal(table["wait"], [1.25, 0, 2.25, np.nan])
+    assert table["departure"].tolist() == [epoch + 7, epoch + 3, epoch + 6, None]
+    assert_array_equal(table["departure"].isna(), table["blocked"])
+    with pytest.raises(ValueError, match="beyond the range"):
+        qc.replay(times, 1e19)
+
+
+def test_small_integers_become_floats_only_if_they_must():
+    times = np.array([250, 255], np.uint8)
+    for duration, capacity, kind, expected in [
+        (10, None, np.int64, [260, 270]),
+        (0.5, None, float, [250.5, 255.5]),
+        (10, 1, float, [260, np.nan]),
+    ]:
+        departure = qc.replay(times, duration, capacity=capacity)["departure"]
+        assert_array_equal(departure, np.array(expected, kind), strict=True)
+
+
+@pytest.mark.parametrize(
+    "spread", [np.round, lambda x: 2.0 ** (x / 10 - 500), lambda x: x * 1e-320, lambda x: -(x**9)]
+)
+def test_a_shuffled_log_is_served_in_stable_order(spread):
+    rng = np.random.default_rng(0)
+    times = spread(rng.uniform(0, 10_000, 50_000))
+    durations, order = rng.exponential(np.ptp(times), len(times)), times.argsort(kind="stable")
+    expected = qc.replay(times[order], durations[order])["wait"]
+    assert_array_equal(qc.replay(times, durations)["wait"][order], expected)
 
 
 def test_decimal_durations_tie_with_datetimes():

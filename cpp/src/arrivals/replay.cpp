@@ -18,6 +18,13 @@ using namespace detail;
 namespace {
 
 constexpr std::size_t max_replayed_size = 1'000'000'000'000;
+/// The ends of this many periods, a cache line each, stay in the second-level cache.
+constexpr std::size_t most_periods = 2048;
+/// Three deals separate a billion even times. Two more allow for outliers, and then comparisons
+/// bound the cost.
+constexpr int most_deals = 5;
+/// Up to this many are sorted by insertion, as in the standard libraries' own sorts.
+constexpr std::size_t few_arrivals = 16;
 
 /// When each server is next free, as a binary heap. The standard's heaps cannot replace their top
 /// in one pass.
@@ -99,12 +106,50 @@ std::size_t checked_places(Whole capacity, std::size_t servers) {
   return most == no_bound ? no_bound : most - servers;
 }
 
-/// The timestamps with their positions, in order of arrival. Empty if they are in that order.
-std::vector<std::pair<double, std::size_t>> arrival_order(const Vector& timestamps) {
+struct Arrival {
+  double time;
+  std::size_t customer;
+};
+
+/// A stable sort that first deals the arrivals into equal periods. Timestamps are spread evenly
+/// enough that two or three deals replace most comparisons. `spare` is at least as long.
+void sort_by_time(std::span<Arrival> arrivals, std::span<Arrival> spare, int deals_left) {
+  if (arrivals.size() <= few_arrivals) {
+    for (std::size_t i = 1; i < arrivals.size(); ++i) {
+      for (std::size_t j = i; j > 0 && arrivals[j].time < arrivals[j - 1].time; --j) {
+        std::swap(arrivals[j], arrivals[j - 1]);
+      }
+    }
+    return;
+  }
+  if (std::ranges::is_sorted(arrivals, {}, &Arrival::time)) return;
+  const auto [first, last] = std::ranges::minmax(arrivals, {}, &Arrival::time);
+  const std::size_t periods = std::min(arrivals.size(), most_periods);
+  const double per_time = static_cast<double>(periods - 1) / (last.time - first.time);
+  if (deals_left == 0 || per_time == infinity) {
+    std::ranges::stable_sort(arrivals, {}, &Arrival::time);
+    return;
+  }
+  const auto period = [&, origin = first.time](const Arrival& one) {
+    return static_cast<std::size_t>((one.time - origin) * per_time);
+  };
+  std::vector<std::size_t> ends(periods + 1);
+  for (const Arrival& one : arrivals) ++ends[period(one) + 1];
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  for (const Arrival& one : arrivals) spare[ends[period(one)]++] = one;
+  std::ranges::copy(spare.first(arrivals.size()), arrivals.begin());
+  for (std::size_t k = 0, start = 0; k < periods; start = ends[k++]) {
+    sort_by_time(arrivals.subspan(start, ends[k] - start), spare, deals_left - 1);
+  }
+}
+
+/// The arrivals in their order. Empty if the timestamps are in that order.
+std::vector<Arrival> arrival_order(const Vector& timestamps) {
   if (std::ranges::is_sorted(timestamps)) return {};
-  std::vector<std::pair<double, std::size_t>> order(timestamps.size());
+  std::vector<Arrival> order(timestamps.size());
   for (std::size_t i = 0; i < order.size(); ++i) order[i] = {timestamps[i], i};
-  std::ranges::stable_sort(order, {}, &std::pair<double, std::size_t>::first);
+  std::vector<Arrival> spare(order.size());
+  sort_by_time(order, spare, most_deals);
   return order;
 }
 
@@ -130,12 +175,12 @@ Replay replay(const Vector& timestamps, const Vector& durations, Whole servers,
   if (size == 0) return {};
 
   const auto order = arrival_order(timestamps);
-  const double origin = clock_origin(order.empty() ? timestamps[0] : order[0].first, durations);
+  const double origin = clock_origin(order.empty() ? timestamps[0] : order[0].time, durations);
   FreeTimes free(std::min(count, size));
   Replay result{Vector(size), Vector(size), std::vector<bool>(size), std::vector<bool>(size)};
   for (std::size_t k = 0; k < size; ++k) {
     if (k % 65536 == 0) check_interrupt();
-    const auto [timestamp, i] = order.empty() ? std::pair(timestamps[k], k) : order[k];
+    const auto [timestamp, i] = order.empty() ? Arrival{timestamps[k], k} : order[k];
     const double now = timestamp - origin;
     const double start = std::max(now, free.earliest());
     if (start > now && room.is_full(now)) {

@@ -43,6 +43,12 @@ def replay(
         are missing for the blocked. The customer is the last axis, after those of `servers` and
         `capacity`.
 
+    Notes
+    -----
+    Integer timestamps give integer departures, or floats if one is fractional or missing. Beyond
+    2**53, as with nanoseconds since 1970, floats would round them. There a departure is the nearest
+    integer, and None for the blocked.
+
     Examples
     --------
     >>> import qcore as qc

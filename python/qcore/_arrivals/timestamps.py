@@ -37,15 +37,16 @@ class Timestamps:
             raise ValueError(f"timestamps must be a 1-dimensional array, got shape {times.shape}")
         if times.dtype.kind == "O":
             times = self._from_objects(times)
+        self._is_whole = times.dtype.kind in "iu" and times.size > 0
         self._origin: Any = 0
         self.per_unit = 1.0
         if times.dtype.kind in "mM":
             times = self._since_earliest(times)
         elif times.dtype.kind in "SUT":
             _refuse_text(times[0] if times.size else "")
-        elif times.dtype.kind in "iu" and times.size and times.min() > _LARGEST_EXACT:
+        elif self._is_whole and max(-int(times.min()), int(times.max())) > _LARGEST_EXACT:
             self._origin = times.min()
-            times = times - self._origin
+            times = (times - self._origin).view(np.uint64)
         self.ticks: Array = _floats("timestamps", times)
 
     def in_units(self) -> Array:
@@ -84,9 +85,11 @@ class Timestamps:
         return np.where(whole / self.per_unit == numbers, whole, ticks)
 
     def restored(self, ticks: Array) -> Any:
-        """Times of the type that was given, or floats for numbers. NaN is a missing time."""
+        """Times of the type that was given, as far as it can hold them. NaN is a missing time."""
+        if self._is_whole:
+            return self._as_large_integers(ticks) if self._is_large() else _whole_if_exact(ticks)
         if not self._is_dated():
-            return ticks + self._origin if self._origin else ticks
+            return ticks
         room = np.iinfo(np.int64).max - max(int(self._origin.astype(np.int64)), 0)
         if (ticks >= room).any():
             raise ValueError(
@@ -105,6 +108,21 @@ class Timestamps:
 
     def _is_dated(self) -> bool:
         return isinstance(self._origin, np.datetime64 | np.timedelta64)
+
+    def _is_large(self) -> bool:
+        return isinstance(self._origin, np.integer)
+
+    def _as_large_integers(self, ticks: Array) -> NDArray[Any]:
+        """Floats would round these, so a missing time is None among Python's integers."""
+        kind = self._origin.dtype
+        if (ticks >= np.iinfo(kind).max - int(self._origin)).any():
+            raise ValueError(
+                f"a departure is beyond the range of {kind}; "
+                "durations must be in the unit of the timestamps"
+            )
+        missing = np.isnan(ticks)
+        times = self._origin + np.rint(np.where(missing, 0, ticks)).astype(np.uint64).view(kind)
+        return np.where(missing, np.array(None), times) if missing.any() else np.asarray(times)
 
     def _since_earliest(self, times: NDArray[Any]) -> NDArray[Any]:
         _check_present("timestamps", np.isnat(times))
@@ -133,6 +151,12 @@ class Timestamps:
                     f"got {item!r} after {items[0]!r}{at_index((i,))}"
                 )
         return np.array([_to_numpy(item) for item in items])
+
+
+def _whole_if_exact(times: Array) -> NDArray[Any]:
+    """As in pandas, a fraction or a missing value makes floats of a column of integers."""
+    is_exact = (times == np.rint(times)).all() and times.max(initial=0) <= _LARGEST_EXACT
+    return times.astype(np.int64) if is_exact else times
 
 
 def _unmasked(name: str, value: Any) -> NDArray[Any]:
