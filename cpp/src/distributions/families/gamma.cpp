@@ -19,6 +19,9 @@ namespace {
 constexpr std::size_t few_phases = 32;
 /// Boost's incomplete gamma function is sound up to here.
 constexpr double max_shape = 1e10;
+/// A shape this near a whole number, in relative terms, is that number. From a cv of 1 / sqrt(k) it
+/// carries six half-units of rounding, and this leaves room for a few more operations.
+constexpr double shape_rounding = 8 * epsilon;
 
 class GammaLaw final : public InputLaw {
  public:
@@ -122,15 +125,17 @@ class GammaLaw final : public InputLaw {
   }
 
   std::shared_ptr<const PhaseRepresentation> phase_type() const override {
-    if (shape_ != std::floor(shape_)) return {};
+    const double whole = std::round(shape_);
+    if (std::abs(shape_ - whole) > shape_rounding * whole) return {};
+    const double rate = whole / shape_ / scale_;
     const auto made = std::make_shared<PhaseRepresentation>();
-    const std::size_t phases = made->phases = static_cast<std::size_t>(shape_);
+    const std::size_t phases = made->phases = static_cast<std::size_t>(whole);
     if (phases > most_stored_phases) return made;
     made->initial.resize(phases);
     made->chain = {Vector(phases * phases), Vector(phases)};
     made->initial.front() = 1;
-    for (std::size_t i = 1; i < phases; ++i) made->chain.moves[(i - 1) * phases + i] = 1 / scale_;
-    made->chain.exits.back() = 1 / scale_;
+    for (std::size_t i = 1; i < phases; ++i) made->chain.moves[(i - 1) * phases + i] = rate;
+    made->chain.exits.back() = rate;
     return made;
   }
 
