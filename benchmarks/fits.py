@@ -19,7 +19,9 @@ def service_rows(size=20_000_000):
     misses = rng.random(5000) < 0.05
     cache = np.where(misses, rng.lognormal(3.2, 0.7, 5000), rng.gamma(8, 0.25, 5000)).round()
     laws = {f"Lognormal, cv {cv}": qc.Lognormal.from_moments(1, cv) for cv in (0.5, 1, 2, 4)}
-    for name, law in (laws | {"Whole milliseconds, 5% of them slow": qc.Empirical(cache)}).items():
+    laws["Whole milliseconds, 5% of them slow"] = qc.Empirical(cache)
+    laws["Lognormal, cv 0.2, which warns"] = qc.Lognormal.from_moments(1, 0.2)
+    for name, law in laws.items():
         rate = 3.2 / law.mean()
         log = qc.replay(rng.exponential(1 / rate, size).cumsum(), law.rvs(size, rng), 4)
         cells = [name]

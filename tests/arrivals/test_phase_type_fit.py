@@ -56,10 +56,31 @@ def test_more_phases_go_to_the_shape():
 
 
 def test_default_phases_are_few():
-    laws = qc.Exponential(mean=2), stats.lognorm(1), qc.Gamma(3.5, 1), qc.Deterministic(2)
-    fits = [qc.PhaseType.fit(law) for law in laws]
-    assert [len(fit.initial) for fit in fits] == [1, 3, 4, 5]
-    assert_allclose(fits[-1].moment([1, 2]), qc.Erlang(5, mean=2).moment([1, 2]))
+    laws = qc.Exponential(mean=2), stats.lognorm(1), qc.Gamma(3.5, 1), qc.Gamma(4.99, 1)
+    assert [len(qc.PhaseType.fit(law).initial) for law in laws] == [1, 3, 4, 5]
+
+
+@pytest.mark.parametrize(
+    ("law", "words"),
+    [
+        (qc.Lognormal.from_moments(3.2, 0.2), r"4\.0e\+00 .* too large"),
+        (qc.Erlang(6, mean=2), r"2\.0e-01 .* too large"),
+        (qc.Deterministic(2), "inf .* too large"),
+        (qc.Pareto(1.5, 1), "inf .* too small"),
+    ],
+)
+def test_a_lost_variance_warns_unless_the_phases_were_given(law, words):
+    with pytest.warns(qc.AccuracyWarning, match=words):
+        fit = qc.PhaseType.fit(law)
+    assert_allclose(fit.mean(), law.mean(), rtol=1e-9)
+    if "large" in words:
+        assert_allclose(fit.var(), law.mean() ** 2 / 5)
+    qc.PhaseType.fit(law, phases=5)
+
+
+def test_the_phases_that_the_warning_names_keep_the_variance():
+    law = qc.Lognormal.from_moments(3.2, 0.2)
+    assert_allclose(qc.PhaseType.fit(law, phases=25).var(), law.var(), rtol=1e-9)
 
 
 def test_samples_with_zeros_and_infinite_moments():
@@ -69,7 +90,9 @@ def test_samples_with_zeros_and_infinite_moments():
     assert fit == qc.PhaseType.fit(list(samples))
     for shape, orders in (2.5, [1, 2]), (1.5, [1]):
         law = qc.Pareto(shape, 1)
-        assert_allclose(qc.PhaseType.fit(law).moment(orders), law.moment(orders), rtol=1e-9)
+        assert_allclose(
+            qc.PhaseType.fit(law, phases=3).moment(orders), law.moment(orders), rtol=1e-9
+        )
 
 
 @pytest.mark.parametrize(

@@ -365,6 +365,12 @@ class PhaseType(Distribution):
         phases : int, optional
             From 1 to 256. By default 3, or up to 5 if they keep more moments.
 
+        Warns
+        -----
+        AccuracyWarning
+            If `phases` is not given and the fit loses the variance. That takes ``1 / cv**2``
+            phases, so 5 are too few below a cv of 0.447.
+
         Examples
         --------
         >>> import qcore as qc

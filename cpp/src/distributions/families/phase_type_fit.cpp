@@ -214,6 +214,19 @@ PhasesInSeries best_series(const FitTarget& target, std::size_t fewest, std::siz
   return erlang_series(most);
 }
 
+/// Waits in heavy traffic grow with the variance, so a fit that loses it misleads.
+void check_variance(const FitTarget& target, const PhasesInSeries& fit) {
+  const auto squared_cv = [](double half_moment) { return std::max(2 * half_moment - 1, 0.0); };
+  const double own = target.moments().empty() ? infinity : squared_cv(target.moments()[0]);
+  const double fitted = squared_cv(fit.moments()[1]);
+  report_error(std::max(fitted / own, own / fitted) - 1, quadrature_tolerance,
+               fitted > own
+                   ? "the fit's variance is too large by this relative error, so it overstates "
+                     "waits; give phases, of which 1 / cv^2 keep the variance, or use replay"
+                   : "the fit's variance is too small by this relative error, so it understates "
+                     "waits; give phases to accept that, or use replay");
+}
+
 std::vector<Vector> generator_of(const AbsorbingChain& chain) {
   std::vector<Vector> generator;
   for (std::size_t i = 0; i < chain.size(); ++i) {
@@ -232,7 +245,10 @@ PhaseType PhaseType::fit(const Distribution& law, std::optional<Whole> phases) {
   if (const auto own = input.phase_type(); own && own->phases <= most) {
     return {own->initial, generator_of(own->chain)};
   }
-  return best_series(FitTarget(input), phases ? most : usual_phases, most).with_mean(input.mean());
+  const FitTarget target(input);
+  const PhasesInSeries series = best_series(target, phases ? most : usual_phases, most);
+  if (!phases) check_variance(target, series);
+  return series.with_mean(input.mean());
 }
 
 PhaseType PhaseType::fit(const std::vector<double>& samples, std::optional<Whole> phases) {
