@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numerics/inversion/regularity.hpp"
 #include "numerics/sum.hpp"
 
 namespace qcore::detail {
@@ -21,14 +22,21 @@ bool is_discrete(const InputLaw& law) { return hold_all_mass(law.atoms()); }
 
 std::optional<Lattice> lattice_of(const std::vector<const InputLaw*>& laws) {
   Vector times;
+  Regularity apart;
   for (const InputLaw* law : laws) {
     const std::vector<Atom> atoms = law->atoms();
     if (!hold_all_mass(atoms)) return {};
     const auto known = static_cast<std::ptrdiff_t>(times.size());
     for (const Atom& atom : atoms) times.push_back(atom.time);
     std::ranges::inplace_merge(times, times.begin() + known);
+    if (laws.size() > 1) apart.merge(law->regularity());
   }
-  return lattice_through(times);
+  // Laws with different kinds of noise show theirs only apart, and a span that is no short decimal
+  // is the same for all only if it is found from all.
+  const std::optional<Lattice> together = lattice_through(times);
+  const bool is_coarser =
+      apart.lattice && (!together || apart.lattice->span > 1.5 * together->span);
+  return is_coarser ? apart.lattice : together;
 }
 
 std::vector<Atom> atoms_in_spans(const InputLaw& law, const Lattice& lattice) {

@@ -136,4 +136,9 @@ Time rounded_time(Time given, InputLaws inputs, std::function<Time(const InputLa
   return make<Time, RoundedTime>(std::move(given), std::move(inputs), std::move(solve));
 }
 
+Time rounded_time(const std::shared_ptr<const InputLaw>& input) {
+  return rounded_time(Access::wrap<Time>(input), {input},
+                      [](const InputLaws& laws) { return Access::wrap<Time>(laws[0]); });
+}
+
 }  // namespace qcore::detail

@@ -33,4 +33,7 @@ struct RoundedInputs {
 [[nodiscard]] Time rounded_time(Time given, InputLaws inputs,
                                 std::function<Time(const InputLaws&)> solve);
 
+/// The same for a result that is an input itself, as the sojourn is where nobody waits.
+[[nodiscard]] Time rounded_time(const std::shared_ptr<const InputLaw>& input);
+
 }  // namespace qcore::detail

@@ -105,6 +105,15 @@ class AtomicSojourn final : public Sojourn<TimeLaw> {
         lattice_(lattice),
         atoms_(lattice ? atoms_in_spans(this->service(), *lattice) : this->service().atoms()) {}
 
+  Support support() const override {
+    if (!lattice_) return Sojourn::support();
+    return {wait().support().low + lattice_->point(atoms_.front().time),
+            wait().support().high + lattice_->point(atoms_.back().time)};
+  }
+  bool rounds_to_start(double x) const override {
+    return lattice_ && x > 0 && lattice_->steps_in(x).whole >= atoms_.front().time;
+  }
+
   double probability(double x, Side side) const override {
     const double span = lattice_ ? lattice_->span : 1;
     const double place = lattice_ ? lattice_->steps_in(x).whole : x;

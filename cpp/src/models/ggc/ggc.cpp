@@ -1,7 +1,6 @@
 #include "qcore/ggc.hpp"
 
 #include "distributions/rounded_time.hpp"
-#include "models/ggc/map_g_1/solver.hpp"
 #include "models/ggc/methods.hpp"
 
 namespace qcore {
@@ -27,7 +26,7 @@ class GGcSolver final : public ggc::QueueSolver {
   Count number_waiting() const override { return chosen().number_waiting(); }
   Time waiting_time() const override { return rounded(&Solver::waiting_time); }
   Time sojourn_time() const override {
-    return queue().capacity == queue().servers ? Access::wrap<Time>(queue().service)
+    return queue().capacity == queue().servers ? rounded_time(queue().service)
                                                : rounded(&Solver::sojourn_time);
   }
   double delay_probability() const override { return chosen().delay_probability(); }
@@ -39,14 +38,16 @@ class GGcSolver final : public ggc::QueueSolver {
     return *chosen_.get([&] { return method_(queue()); });
   }
 
-  /// The other methods have no atoms of the service's, or find their lattice themselves.
+  /// A result with its atoms and jumps on the service's lattice.
   Time rounded(Time (Solver::*result)() const) const {
     Time given = (chosen().*result)();
-    if (method_ != ggc::map_g_1) return given;
-    const auto again = [result, own = queue()](const InputLaws& laws) {
+    if (ggc::rounds_its_times(method_)) return given;
+    const auto again = [result, given, own = queue()](const InputLaws& laws) {
       ggc::Queue moved = own;
       moved.service = laws[0];
-      return ((*ggc::map_g_1(moved)).*result)();
+      // Without its noise, the service may have a load of 1, or no longer outlast any gap.
+      if (!moved.is_stable()) return given;
+      return ((*ggc::method_for(moved)(moved)).*result)();
     };
     return rounded_time(std::move(given), {queue().service}, again);
   }

@@ -43,16 +43,18 @@ bool has_no_work(const Queue& queue) {
 
 bool no_service_outlasts_a_gap(const Queue& queue) {
   const double excess = queue.service->support().high - queue.gaps->support().low;
-  if (excess <= 0 || !(excess < 1e-4 * queue.service->support().high)) return excess <= 0;
-  // The two may be one point of a lattice, but for their noise.
+  if (excess <= 0 || !(excess < queue.service->support().high / 16)) return excess <= 0;
+  // The two may be one point of a lattice, each off it by a noise of up to 1 / 32 of the span.
   const std::optional<Lattice> lattice = lattice_of({queue.service.get(), queue.gaps.get()});
   return lattice && excess < lattice->span / 2;
 }
 
-std::shared_ptr<const Solver> gi_g_1(const Queue& queue) {
-  if (no_service_outlasts_a_gap(queue)) return no_queueing(queue);
-  return is_discrete(*queue.gaps) && is_discrete(*queue.service) ? gi_g_1_on_grids(queue)
-                                                                 : gi_g_1_by_pollaczek(queue);
+bool is_gi_g_1(const Queue& queue) {
+  return queue.gaps && queue.servers == 1 && !queue.is_finite();
+}
+
+bool has_atoms_alone(const Queue& queue) {
+  return is_discrete(*queue.gaps) && is_discrete(*queue.service);
 }
 
 Whole capacity_of(const Queue& queue) { return queue.is_finite() ? queue.capacity : unbounded; }
@@ -117,7 +119,9 @@ constexpr std::array rows{
     // MAP/G/1/K
     Row{has_one_server_method, map_g_1, check_map_g_1},
     // GI/G/1
-    Row{[](const Queue& q) { return q.gaps && q.servers == 1 && !q.is_finite(); }, gi_g_1},
+    Row{[](const Queue& q) { return is_gi_g_1(q) && no_service_outlasts_a_gap(q); }, no_queueing},
+    Row{[](const Queue& q) { return is_gi_g_1(q) && has_atoms_alone(q); }, gi_g_1_on_grids},
+    Row{is_gi_g_1, gi_g_1_by_pollaczek},
 };
 
 [[noreturn]] void refuse_laws(const Queue& queue) {
@@ -147,5 +151,7 @@ Method method_for(const Queue& queue) {
   if (is_all_phases(queue)) refuse_states(queue);
   refuse_laws(queue);
 }
+
+bool rounds_its_times(Method method) { return method == as_mg1 || method == gi_g_1_on_grids; }
 
 }  // namespace qcore::detail::ggc

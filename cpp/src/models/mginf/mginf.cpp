@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "distributions/rounded_time.hpp"
 #include "models/common/rules.hpp"
 #include "models/common/solver.hpp"
 #include "models/mginf/busy_period.hpp"
@@ -33,7 +34,9 @@ class MGInfSolver final : public Solver {
   Count number_in_system() const override { return population(load()); }
   Count number_waiting() const override { return constant_count(0); }
   Time waiting_time() const override { return Deterministic(0); }
-  Time sojourn_time() const override { return parameters_.service; }
+  Time sojourn_time() const override {
+    return rounded_time(Access::share<InputLaw>(parameters_.service));
+  }
 
  private:
   MGInfParameters parameters_;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "distributions/rounded_time.hpp"
 #include "models/common/solver.hpp"
 #include "models/priority/class_solver.hpp"
 #include "models/priority/mixed_time.hpp"
@@ -79,12 +80,18 @@ class PrioritySolver final : public Solver {
   Time mixed(Time (Model::*result)() const) const {
     const double total = throughput();
     std::vector<WeightedTime> times;
+    InputLaws services;
     for (std::size_t k = 0; k < classes_.size(); ++k) {
       const double weight = total > 0 ? parameters_->arrival_rates[k] / total
                                       : 1 / static_cast<double>(classes_.size());
-      if (weight > 0) times.push_back({(classes_[k].*result)(), weight});
+      if (weight == 0) continue;
+      times.push_back({(classes_[k].*result)(), weight});
+      services.push_back(Access::share<InputLaw>(parameters_->services[k]));
     }
-    return mixed_time(std::move(times));
+    // The classes have moved their own atoms. Arguments and quantiles of the whole have to follow.
+    const Time whole = mixed_time(std::move(times));
+    return rounded_time(whole, std::move(services),
+                        [whole](const InputLaws& /*laws*/) { return whole; });
   }
 
   [[noreturn]] static void refuse_total(const std::string& result) {

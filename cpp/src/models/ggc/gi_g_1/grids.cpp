@@ -4,7 +4,9 @@
 // shared between its two neighbours on a grid, which keeps its mean, and the grid is refined.
 
 #include "distributions/lattice.hpp"
+#include "distributions/rounded_time.hpp"
 #include "models/common/sojourn_time.hpp"
+#include "models/common/stability.hpp"
 #include "models/ggc/gi_g_1/lattice_queue.hpp"
 #include "models/ggc/gi_g_1/refinement.hpp"
 #include "models/ggc/gi_g_1/solver.hpp"
@@ -83,6 +85,7 @@ class Grids {
         step_(queue.service->atoms(), queue.gaps->atoms()) {}
 
   [[nodiscard]] double tolerance() const { return tolerance_; }
+  [[nodiscard]] double mean_service() const { return step_.mean_service; }
 
   [[nodiscard]] const Grid& at(std::size_t index) const {
     return grids_.get(index, [&] {
@@ -98,6 +101,8 @@ class Grids {
     if (!lattice || step_.reach / lattice->span > LatticeQueue::longest_reach) return {};
     DiscreteStep whole(atoms_in_spans(*queue_.service, *lattice),
                        atoms_in_spans(*queue_.gaps, *lattice));
+    // Without their noise, the times may have a load of 1.
+    if (!(1 - whole.mean_service / whole.mean_gap > rounding_margin)) return {};
     const auto queue = std::make_shared<const LatticeQueue>(std::move(whole), tolerance_);
     if (queue->error() > tolerance_) return {};
     return {queue, *lattice, true};
@@ -130,24 +135,32 @@ class GridSolver final : public QueueSolver {
 
   Count number_in_system() const override { return count(true); }
   Count number_waiting() const override { return count(false); }
-  Time waiting_time() const override { return time(nullptr); }
-  Time sojourn_time() const override { return time(queue().service); }
+  Time waiting_time() const override { return time(grids(), nullptr); }
+  Time sojourn_time() const override {
+    Time given = time(grids(), queue().service);
+    if (grids()->at(0).is_exact) return given;
+    // Those who do not wait still bring out the service's own lattice.
+    return rounded_time(std::move(given), {queue().service},
+                        [grids = grids()](const InputLaws& laws) { return time(grids, laws[0]); });
+  }
 
  private:
-  const std::shared_ptr<const Grids>& grids() const {
+  using SharedGrids = std::shared_ptr<const Grids>;
+
+  const SharedGrids& grids() const {
     return grids_.get([&] { return std::make_shared<const Grids>(queue()); });
   }
 
   /// The result that `solve` makes of a grid: of the exact one, or else refined.
   template <class Solve, class Refine>
-  auto result(const Solve& solve, const Refine& refine) const {
-    if (grids()->at(0).is_exact) return solve(grids()->at(0));
-    const auto at = [grids = grids(), solve](std::size_t index) {
+  static auto result(const SharedGrids& grids, const Solve& solve, const Refine& refine) {
+    if (grids->at(0).is_exact) return solve(grids->at(0));
+    const auto at = [grids, solve](std::size_t index) {
       const Grids::Grid& grid = grids->at(index);
       if (!grid.queue) return Approximation{};
       return Approximation{Access::share<Law>(solve(grid)), false, grid.queue->error()};
     };
-    return refine({at, grids()->tolerance(), off_lattice});
+    return refine({at, grids->tolerance(), off_lattice, grids->mean_service()});
   }
 
   Count count(bool with_server) const {
@@ -155,12 +168,12 @@ class GridSolver final : public QueueSolver {
       return tailed_count([queue = grid.queue, with_server] { return queue->number(with_server); },
                           {});
     };
-    return result(solve, refined_count);
+    return result(grids(), solve, refined_count);
   }
 
   /// The wait, followed by the service if there is one.
-  Time time(const std::shared_ptr<const InputLaw>& service) const {
-    const auto solve = [service, tolerance = grids()->tolerance()](const Grids::Grid& grid) {
+  static Time time(const SharedGrids& grids, const std::shared_ptr<const InputLaw>& service) {
+    const auto solve = [service, tolerance = grids->tolerance()](const Grids::Grid& grid) {
       const Count& steps = grid.queue->wait();
       Time wait = grid.is_exact ? lattice_time(steps, grid.lattice)
                                 : make<Time, GridWait>(steps, grid.lattice.span, tolerance);
@@ -168,10 +181,10 @@ class GridSolver final : public QueueSolver {
       return sojourn_by_atoms(Access::share<TimeLaw>(wait), service,
                               grid.is_exact ? std::optional(grid.lattice) : std::nullopt);
     };
-    return result(solve, refined_time);
+    return result(grids, solve, refined_time);
   }
 
-  Lazy<std::shared_ptr<const Grids>> grids_;
+  Lazy<SharedGrids> grids_;
 };
 
 }  // namespace

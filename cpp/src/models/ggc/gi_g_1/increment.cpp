@@ -15,6 +15,9 @@ constexpr double least_cutoff = 64;
 constexpr double least_frequency = 1e-130;
 /// Below this a transform that comes from quadrature has lost its relative accuracy.
 constexpr double least_plain_transform = 1e-20;
+/// Measured times get this many budgets of sampling. Their sums are vectorized and compressed, so a
+/// log of 9000 gaps was timed to spend one budget in 0.2 s, where a few seconds are meant.
+constexpr double measured_allowance = 8;
 
 }  // namespace
 
@@ -44,10 +47,16 @@ Complex Increment::remainder(const Point& point) const {
 
 Increment::Point Increment::at(Complex z) const {
   Point point{z, service_->transform(z), gaps_->transform(-z), {}};
-  if (!is_finite(point.service.value)) return {z, divergent, point.gap, divergent};
-  if (magnitude(point.gap.value) < least_plain_transform && magnitude(point.service.value) > 1) {
-    point.gap.value = std::exp(gaps_->log_transform(-z));
+  if (magnitude(point.gap.value) < least_plain_transform &&
+      !(magnitude(point.service.value) <= 1)) {
+    // In light traffic each factor leaves the range of a double long before their product does.
+    const Complex log_gap = gaps_->log_transform(-z);
+    const Complex log_step = service_->log_transform(z) + log_gap;
+    point.gap.value = std::exp(log_gap);
+    point.step = log_step.real() < overflowing_exponent ? decay(-log_step) : divergent;
+    return point;
   }
+  if (!is_finite(point.service.value)) return {z, divergent, point.gap, divergent};
   point.step = point.service * point.gap;
   if (magnitude(point.service.value) > 2) {
     point.step.complement = 1.0 - point.step.value;
@@ -58,10 +67,10 @@ Increment::Point Increment::at(Complex z) const {
 }
 
 double Increment::saddle_point() const {
-  // The logarithm of phi(-x), which is convex. The service's part has to stay within range.
+  // The logarithm of phi(-x), which is convex. It has to stay within range.
   const auto height = [&](double x) {
     const Point point = at(-x);
-    if (!(point.service.value.real() < 1e200 && point.step.value.real() > 1e-290)) return infinity;
+    if (!(point.step.value.real() > 1e-290 && is_finite(point.step.value))) return infinity;
     const double complement = point.step.complement.real();
     return complement < 0.5 ? std::log1p(-complement) : std::log(point.step.value.real());
   };
@@ -111,6 +120,7 @@ void Increment::find_echo(const InputLaw& law) {
 }
 
 Transform Increment::right_part(Transform service) const {
+  if (ties_ == 0) return {1, 0};  // the service's transform may have overflowed
   const Complex lost = ties_ * (service.value - instants_) / (1 - ties_ * instants_);
   return {1.0 - lost, lost};
 }
@@ -125,8 +135,11 @@ Complex Increment::kernel(const Point& point) const {
   const Complex right = right_part(point.service).value;
   if (depth_ > 0) {
     // The same quotient as 1 less a small term, which keeps its relative accuracy.
-    const Complex term = (point.service.value - instants_) * (point.gap.value - ties_) /
-                         ((1 - ties_ * instants_) * right * left_part(point.z, point.gap));
+    const Complex positive = ties_ == 0
+                                 ? point.step.value - instants_ * point.gap.value
+                                 : (point.service.value - instants_) * (point.gap.value - ties_);
+    const Complex term =
+        positive / ((1 - ties_ * instants_) * right * left_part(point.z, point.gap));
     if (magnitude(term) < 0.5) return -log1p(-term);
   }
   return -std::log(point.step.complement / (right * left_part(point.z, point.gap)));
@@ -135,11 +148,12 @@ Complex Increment::kernel(const Point& point) const {
 Spectrum::Plan Increment::plan(double tolerance) const {
   const double least = depth_ > 0 ? 16 * depth_ : least_cutoff / service_->mean();
   const bool echoes = 3 * echo_.frequency > least;
+  const bool is_measured = regularity_.tolerance > inversion_tolerance;
   return {depth_,
           first_,
           std::max(least, 3 * echo_.frequency),
           tolerance * size_,
-          regularity_.cost + 300,
+          (regularity_.cost + 300) / (is_measured ? measured_allowance : 1),
           echoes ? 40 * echo_.width : infinity};
 }
 

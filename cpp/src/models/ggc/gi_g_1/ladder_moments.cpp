@@ -16,8 +16,6 @@
 namespace qcore::detail::ggc {
 namespace {
 
-/// The relative error of the wait's transform, as measured on queues with closed forms.
-constexpr double factor_noise = 2e-14;
 /// Terms of the service's series that are tried for the rest. Heavy tails make it diverge.
 constexpr std::size_t extra_terms = 12;
 
@@ -96,7 +94,7 @@ Estimate axis_integral(const Spectrum& spectrum, double enough) {
 
 }  // namespace
 
-Extended ladder_moment_term(const PollaczekWait& wait, std::size_t order) {
+MomentEstimate ladder_moment_term(const PollaczekWait& wait, std::size_t order) {
   const Increment& step = wait.step();
   // At this radius the first term of the rest is about 1, so neither side cancels much.
   const Extended leading = step.service().moment(order + 1) / factorial(order + 1);
@@ -137,10 +135,9 @@ Extended ladder_moment_term(const PollaczekWait& wait, std::size_t order) {
   const double total =
       (axis.value + integrate(semicircles, 0, std::numbers::pi / 2)) * std::numbers::inv_pi +
       residue * series.leading_rest();
-  report_error((axis.error * std::numbers::inv_pi + factor_noise * scale) / std::abs(total),
-               allowed,
-               "this relative error arises in a moment of the wait, from the service's heavy tail");
-  return std::max(total, 0.0) / power(Extended(radius), order);
+  const double error = axis.error * std::numbers::inv_pi + factor_noise * scale;
+  const Extended divisor = power(Extended(radius), order);
+  return {std::max(total, 0.0) / divisor, error / divisor};
 }
 
 }  // namespace qcore::detail::ggc

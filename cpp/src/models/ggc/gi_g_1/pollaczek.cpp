@@ -31,8 +31,9 @@ class PollaczekLevels {
                    "a law's tail is so heavy that its mean is barely finite");
       const bool is_complete = level->is_complete;
       const bool misses_echo = level->panels.back().interval.high < 3 * step_->echo().frequency;
-      return Approximation{std::make_shared<const PollaczekWait>(step_, std::move(*level)),
-                           is_complete, misses_echo ? step_->echo().amplitude : 0};
+      const auto law = std::make_shared<const PollaczekWait>(step_, std::move(*level));
+      return Approximation{law, is_complete, misses_echo ? step_->echo().amplitude : 0,
+                           [law](std::size_t order) { return law->moment_estimate(order).error; }};
     });
   }
 
@@ -66,7 +67,7 @@ class PollaczekSolver final : public QueueSolver {
 
   Time waiting_time() const override {
     const auto at = [levels = levels()](std::size_t index) { return levels->wait(index); };
-    return refined_time({at, levels()->tolerance(), rough_laws});
+    return refined_time({at, levels()->tolerance(), rough_laws, queue().service->mean()});
   }
 
   Time sojourn_time() const override {
@@ -77,7 +78,7 @@ class PollaczekSolver final : public QueueSolver {
       stay.law = Access::share<Law>(detail::sojourn_time(wait, service));
       return stay;
     };
-    return refined_time({at, levels()->tolerance(), rough_laws});
+    return refined_time({at, levels()->tolerance(), rough_laws, queue().service->mean()});
   }
 
  private:

@@ -145,7 +145,8 @@ Estimate TailsOfNumber::at(double n) const {
     const Estimate part = integral(panel, n, floor);
     total = {total.value + part.value, total.error + part.error};
   }
-  const double noise = (chance_noise + n * epsilon) * total.error + 10 * floor;
+  const double least_noise = 10 * floor + (step.depth() > 0 ? 0 : factor_noise);
+  const double noise = (chance_noise + n * epsilon) * total.error + least_noise;
   return {std::max(total.value * std::numbers::inv_pi, 0.0), noise};
 }
 

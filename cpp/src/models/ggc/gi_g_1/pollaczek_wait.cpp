@@ -3,7 +3,6 @@
 #include <numbers>
 
 #include "models/ggc/gi_g_1/ladder_moments.hpp"
-#include "models/ggc/gi_g_1/refinement.hpp"
 
 namespace qcore::detail::ggc {
 namespace {
@@ -160,28 +159,25 @@ double PollaczekWait::typical_value() const {
 }
 
 /// A cumulant of the jumps that are not due to ties, over the factorial of its order.
-Extended PollaczekWait::cumulant_term(std::size_t order) const {
+MomentEstimate PollaczekWait::cumulant_term(std::size_t order) const {
   Estimate total;
   for (const SpectralPanel& panel : kernel_.panels) {
     const Estimate part = power_moment(panel, step_->depth(), order + 1);
     total = {total.value + part.value, total.error + part.error};
   }
-  report_error(16 * epsilon * total.error / std::abs(total.value),
-               moment_tolerance(step_->regularity().tolerance),
-               "this relative error arises as the integral for a high moment cancels");
-  return std::max(total.value, 0.0) * std::numbers::inv_pi / power(Extended(step_->depth()), order);
+  const Extended divisor = std::numbers::pi * power(Extended(step_->depth()), order);
+  return {std::max(total.value, 0.0) / divisor, 16 * epsilon * Extended(total.error) / divisor};
 }
 
-Series PollaczekWait::light_moments(std::size_t order) const {
+Series PollaczekWait::light_moments(const std::vector<Extended>& cumulants) const {
   // The exponential of the cumulants' series.
-  std::vector<Extended> cumulants(order + 1);
+  const std::size_t order = cumulants.size() - 1;
   std::vector<Extended> terms(order + 1, 1);
   for (std::size_t n = 1; n <= order; ++n) {
-    cumulants[n] = cumulant_term(n) * static_cast<double>(n);
     terms[n] = 0;
-    for (std::size_t k = 1; k <= n; ++k) terms[n] += cumulants[k] * terms[n - k];
+    for (std::size_t k = 1; k <= n; ++k)
+      terms[n] += cumulants[k] * static_cast<double>(k) * terms[n - k];
     terms[n] /= static_cast<double>(n);
-    check_interrupt();
   }
   if (step_->ties() == 0) return Series(terms);
   // A geometric number of others came at the same instant, and are ahead.
@@ -189,19 +185,35 @@ Series PollaczekWait::light_moments(std::size_t order) const {
   return Series(terms) / (step_->service().moment_series(order) * -odds).with_constant(1);
 }
 
-Series PollaczekWait::heavy_moments(std::size_t order) const {
-  std::vector<Extended> divisor(order + 1, 1);
-  for (std::size_t m = 1; m <= order; ++m) {
-    divisor[m] = -ladder_terms_.get(m, [&] { return ladder_moment_term(*this, m); });
-  }
-  return Series(1) / Series(divisor);
+const MomentEstimate& PollaczekWait::moment_estimate(std::size_t order) const {
+  const bool is_light = step_->depth() > 0;
+  // A moment grows with each term, so raising them all by their errors bounds its own.
+  const auto from_terms = [&](bool raised) {
+    std::vector<Extended> terms(order + 1);
+    for (std::size_t m = 1; m <= order; ++m) {
+      const MomentEstimate& term =
+          terms_.get(m, [&] { return is_light ? cumulant_term(m) : ladder_moment_term(*this, m); });
+      terms[m] = raised ? term.value + term.error : term.value;
+      check_interrupt();
+    }
+    const Series moments =
+        is_light ? light_moments(terms) : Series(1) / (Series(terms) * -1.0).with_constant(1);
+    return moments[order] * factorial(order);
+  };
+  return moments_.get(order, [&] {
+    const Extended value = from_terms(false);
+    return MomentEstimate{value, abs(from_terms(true) - value)};
+  });
 }
 
 Extended PollaczekWait::moment(std::size_t order) const {
   if (static_cast<double>(order) >= tail_index()) return infinity;
-  const Series& terms = moments_.get(
-      order, [&] { return step_->depth() > 0 ? light_moments(order) : heavy_moments(order); });
-  return terms[order] * factorial(order);
+  const MomentEstimate& found = moment_estimate(order);
+  MomentPromise(step_->regularity().tolerance, step_->service().mean())
+      .check(found, order,
+             "the integral for a moment of the wait cancels, as it does for a high order, a heavy "
+             "tail, or a rare wait in a very small unit of time");
+  return found.value;
 }
 
 }  // namespace qcore::detail::ggc

@@ -8,10 +8,15 @@
 // a Cauchy integral. The integrand is sampled once, for all values of the wait's transform.
 
 #include "models/ggc/gi_g_1/increment.hpp"
+#include "models/ggc/gi_g_1/refinement.hpp"
 #include "numerics/cauchy_integral.hpp"
 #include "variables/inverted_time.hpp"
 
 namespace qcore::detail::ggc {
+
+/// The relative error of the wait's transform if the tail is heavy, as measured on queues with
+/// closed forms. It is then also the absolute error of any small chance.
+inline constexpr double factor_noise = 2e-14;
 
 class PollaczekWait final : public InvertedTime {
  public:
@@ -24,6 +29,8 @@ class PollaczekWait final : public InvertedTime {
   [[nodiscard]] Transform on_line(const Increment::Point& point) const;
   /// The transform of the renewal measure of the descending ladder heights, left of the line.
   [[nodiscard]] Complex descending_renewal(Complex z, Transform gap) const;
+  /// For an order below the tail index.
+  [[nodiscard]] const MomentEstimate& moment_estimate(std::size_t order) const;
 
   Extended moment(std::size_t order) const override;
   double tail_index() const override { return step_->service().tail_index() - 1; }
@@ -43,17 +50,16 @@ class PollaczekWait final : public InvertedTime {
   [[nodiscard]] Complex jumps_transform(Complex s) const;
   [[nodiscard]] Complex jumps_right(Complex s, Transform service) const;
   [[nodiscard]] double total_jumps() const;
-  [[nodiscard]] Extended cumulant_term(std::size_t order) const;
-  [[nodiscard]] Series light_moments(std::size_t order) const;
-  [[nodiscard]] Series heavy_moments(std::size_t order) const;
+  [[nodiscard]] MomentEstimate cumulant_term(std::size_t order) const;
+  [[nodiscard]] Series light_moments(const std::vector<Extended>& cumulants) const;
 
   std::shared_ptr<const Increment> step_;
   Spectrum::Level kernel_;
   double at_zero_;  ///< Spitzer's measure there, which is taken out of the kernel
   CauchyIntegral cauchy_;
   double jumps_;  ///< their mean number, -log P(W = 0)
-  Cache<std::size_t, Series> moments_;
-  Cache<std::size_t, Extended> ladder_terms_;
+  Cache<std::size_t, MomentEstimate> moments_;
+  Cache<std::size_t, MomentEstimate> terms_;  ///< of the cumulants, or of the ladder height
   Lazy<double> typical_;
 };
 

@@ -9,6 +9,10 @@ namespace {
 constexpr double difference_factor = 3;
 /// The noise of a tail that is not light, as measured on queues with closed forms.
 constexpr double tail_noise = 1e-12;
+/// A small moment is refined to this share of its absolute promise, which is about `tail_noise`.
+constexpr double moment_margin = 1e-3;
+
+double share(Extended error, Extended size) { return error.is_zero() ? 0 : (error / size).value(); }
 
 template <class Kind>
 class Refined : public Kind {
@@ -16,11 +20,28 @@ class Refined : public Kind {
   explicit Refined(Approximations levels) : levels_(std::move(levels)) {}
 
   Extended moment(std::size_t order) const override {
-    return settle_relative([&](const Kind& law) { return law.moment(order); });
+    const MomentPromise promise(tolerance(), levels_.scale);
+    const MomentEstimate best = settle_moment([&](const Kind& law) { return law.moment(order); },
+                                              promise.absolute(order) * moment_margin);
+    promise.check(best, order, cause());
+    return best.value;
   }
+  /// These need their relative accuracy, since their roots and quotients give the spread and shape.
   Extended central_moment(std::size_t order) const override {
-    if (order == 3) return Kind::central_moment(order);  // it may be zero
-    return settle_relative([&](const Kind& law) { return law.central_moment(order); });
+    // The third may be zero, so it is judged against the variance.
+    const Extended least = order == 3 ? power(sqrt(central_moment(2)), 3) : 0;
+    const double allowed = moment_tolerance(tolerance());
+    const MomentEstimate best =
+        settle_moment([&](const Kind& law) { return law.central_moment(order); }, least * allowed);
+    if (!best.value.is_finite()) return best.value;
+    const Extended size = abs(best.value) + least;
+    report_error(share(best.error, size), allowed, cause());
+    if (const auto& noise = level(0).moment_error) {
+      report_error(share(noise(order), size), allowed,
+                   "this relative error arises in the spread or shape of a wait that is so rare; "
+                   "its raw moments have an absolute accuracy");
+    }
+    return best.value;
   }
   double tail_index() const override { return coarsest().tail_index(); }
   Support support() const override { return coarsest().support(); }
@@ -78,16 +99,18 @@ class Refined : public Kind {
     return known_.get(index, [&] { return levels_.at(index); });
   }
 
+  /// It aims at the relative tolerance, but at no absolute error below `enough`.
   template <class Function>
-  Extended settle_relative(const Function& function) const {
-    const auto distance = [](Extended a, Extended b) {
-      return !a.is_finite() || (a - b).is_zero() ? 0 : abs((a - b) / a).value();
-    };
+  MomentEstimate settle_moment(const Function& function, Extended enough) const {
     const double allowed = moment_tolerance(tolerance());
+    const auto size = [&](Extended value) { return std::max(abs(value), enough / allowed); };
+    const auto distance = [&](Extended a, Extended b) {
+      return a.is_finite() ? share(abs(a - b), size(a)) : 0;
+    };
     const auto best = settle(function, distance, [&](Extended /*value*/) { return allowed; });
     report_error(best.own);
-    report_error(best.error, allowed, cause());
-    return best.value;
+    if (!best.value.is_finite()) return {best.value, 0};
+    return {best.value, best.error < infinity ? best.error * size(best.value) : infinity};
   }
 
   Approximations levels_;
@@ -141,6 +164,15 @@ class RefinedCount final : public Refined<CountLaw> {
 };
 
 }  // namespace
+
+void MomentPromise::check(const MomentEstimate& moment, std::size_t order,
+                          const char* cause) const {
+  if (moment.value * relative() > absolute(order)) {
+    report_error(share(moment.error, moment.value), relative(), cause);
+  } else {
+    report_error(moment.error.value(), absolute(order).value(), cause);
+  }
+}
 
 Time refined_time(Approximations levels) { return make<Time, RefinedTime>(std::move(levels)); }
 Count refined_count(Approximations levels) { return make<Count, RefinedCount>(std::move(levels)); }
