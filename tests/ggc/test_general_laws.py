@@ -136,3 +136,10 @@ def test_a_gamma_of_whole_shape_but_for_rounding_has_phases(shape):
     assert_allclose(*waits, rtol=1e-12)
     with pytest.raises(NotImplementedError):
         qc.GGc(BURSTS, qc.Gamma(shape + 1e-12, 0.1), 2)
+
+
+@pytest.mark.parametrize("times", [[0.2], [0.2, 0.7], [0.17, 0.18], [0.4, 0.7, 3.4]])
+def test_a_few_differences_of_timestamps_are_not_taken_for_single_precision(times):
+    service = qc.Empirical((1.7e9 + np.array(times)) - 1.7e9)
+    shares = np.arange(1, len(times) + 1) / len(times)
+    assert_allclose(qc.GGc(1, service, 2, capacity=2).sojourn_time().cdf(times), shares)

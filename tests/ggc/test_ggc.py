@@ -194,6 +194,6 @@ def test_a_need_for_far_too_many_servers_is_refused_without_solving_the_largest_
 
 
 def test_constant_service_in_dense_bursts_whose_waits_bunch_near_whole_services():
-    arrivals, x = qc.MAP.modulated([0.05, 200], [[-0.02, 0.02], [20, -20]]), 70.97
+    arrivals, x = qc.MAP.modulated([0.05, 200], [[-0.02, 0.02], [20, -20]]), 100.97
     expected = constant_service_wait_sf(arrivals.D0, arrivals.D1, x, size=360)
     assert abs(qc.GGc(arrivals, qc.Deterministic(1)).waiting_time().sf(x) - expected) < 1e-9

@@ -57,6 +57,21 @@ double least_gap(std::span<const double> times, double above) {
   return least;
 }
 
+/// The power of ten that makes a short decimal whole, or zero. Such powers are exact up to 1e22.
+double decimal_scale(double span) {
+  for (double scale = 1; scale <= 1e22 && span * scale < 1e6; scale *= 10) {
+    if (std::round(span * scale) / scale == span) return scale;
+  }
+  return 0;
+}
+
+/// Whether a lattice explains the times better than one that was found first: it is coarser, or it
+/// is the only short decimal of the two.
+bool is_likelier(const Lattice& later, const Lattice& first) {
+  const bool is_rounder = decimal_scale(later.span) > 0 && decimal_scale(first.span) == 0;
+  return later.span > (is_rounder ? 1 / decimal_preference : 1.5) * first.span;
+}
+
 /// Looks for the span of positive times with a given noise.
 class SpanSearch {
  public:
@@ -182,12 +197,8 @@ Steps Lattice::steps_in(double x) const {
 }
 
 double Lattice::point(double whole) const {
-  // Powers of ten are exact up to 1e22, so the quotient is rounded once.
-  for (double scale = 1; scale <= 1e22 && span * scale < 1e6; scale *= 10) {
-    const double digits = std::round(span * scale);
-    if (digits / scale == span) return whole * digits / scale;
-  }
-  return whole * span;
+  const double scale = decimal_scale(span);
+  return scale > 0 ? whole * std::round(span * scale) / scale : whole * span;
 }
 
 std::optional<Lattice> lattice_through(std::span<const double> times) {
@@ -208,7 +219,7 @@ std::optional<Lattice> lattice_through(std::span<const double> times) {
   if (std::ranges::all_of(times, is_single)) noisy = search(single_noise, 0, margin);
   if (resolution <= coarsest_timestamp && resolution > Lattice::rounding * times.back()) {
     const std::optional<Lattice> stamped = search(Lattice::rounding, resolution, margin);
-    if (stamped && (!noisy || stamped->span > 1.5 * noisy->span)) noisy = stamped;
+    if (stamped && (!noisy || is_likelier(*stamped, *noisy))) noisy = stamped;
   }
   if (!noisy && times.size() >= many_times) {
     const double gap = least_gap(times, Lattice::rounding * times.back());
