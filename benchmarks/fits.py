@@ -29,19 +29,24 @@ def service_rows(size=20_000_000):
         yield cells[:3] + cells[4:]
 
 
+def forecast_cell(arrivals, times, load, cv, rng):
+    """One server with lognormal service."""
+    law = qc.Lognormal.from_moments(load * np.diff(times).mean(), cv)
+    seen = [qc.replay(times, law.rvs(len(times), rng))["wait"] for _ in range(10)]
+    return "{:.2f}, {:.2f}".format(*ratios(qc.GGc(arrivals, law).waiting_time(), np.ravel(seen)))
+
+
 def arrival_rows(size=50_000):
-    """One server with lognormal service, at a load of 0.5."""
     for kind in synthetic_logs.KINDS:
         rng = np.random.default_rng(0)
         times = np.sort(kind(rng, size))
-        arrivals = qc.MAP.fit(times)
-        law = qc.Lognormal.from_moments(0.5 / arrivals.rate(), 1)
-        seen = [qc.replay(times, law.rvs(len(times), rng))["wait"] for _ in range(10)]
-        forecasts = (qc.GGc(given, law).waiting_time() for given in (arrivals, arrivals.rate()))
-        cells = ["{:.2f}, {:.2f}".format(*ratios(wait, np.ravel(seen))) for wait in forecasts]
-        yield kind.__name__.replace("_", " "), str(len(arrivals.D0)), *cells
+        fit = qc.MAP.fit(times)
+        cases = (fit, 0.5, 1), (fit, 0.3, 2), (fit.rate(), 0.5, 1)
+        cells = [forecast_cell(arrivals, times, load, cv, rng) for arrivals, load, cv in cases]
+        yield kind.__name__.replace("_", " "), str(len(fit.D0)), *cells
 
 
 if __name__ == "__main__":
     table(["Service", "Phases chosen", "Mean, 99th percentile", "With 8 phases"], service_rows())
-    table(["Log", "States", "Fitted: mean, 99th percentile", "Poisson"], arrival_rows())
+    columns = ["Load 0.5, cv 1: mean, 99th percentile", "Load 0.3, cv 2", "Poisson, load 0.5, cv 1"]
+    table(["Log", "States", *columns], arrival_rows())

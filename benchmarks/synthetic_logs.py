@@ -96,6 +96,22 @@ def rounded_cycle(rng, size):
     return np.floor(daily_cycle(rng, size) / 30)
 
 
+def rounded_day(rng, size):
+    """One smooth cycle at 3.5 a second on average, rounded to the second."""
+    rates = 3.5 * (1 + 0.7 * np.sin(np.linspace(0, 2 * np.pi, 500)))
+    return np.floor(with_rates(rng, rates, size / rates.sum()))
+
+
+def rounded_office_hours(rng, size):
+    """Ten a second for a third of the time, and otherwise one, rounded to the second."""
+    return np.floor(with_rates(rng, np.array([1, 10, 1]), size / 12))
+
+
+def rounded_ramp(rng, size):
+    """From 100 to 300 a second, rounded to the second."""
+    return np.floor(with_rates(rng, np.linspace(100, 300, 100), size / 20_000))
+
+
 def timer_and_users(rng, size):
     """A job that submits 100 requests at fixed times, among Poisson arrivals."""
     ticks = np.arange(0, 0.7 * size, 250)
@@ -143,6 +159,9 @@ KINDS = [
     rounded_poisson,
     rounded_long_range,
     rounded_cycle,
+    rounded_day,
+    rounded_office_hours,
+    rounded_ramp,
     timer_and_users,
     web_pages,
     outage,

@@ -6,6 +6,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 import qcore as qc
+import synthetic_logs
 from numpy.testing import assert_allclose
 
 
@@ -126,6 +127,24 @@ def test_draws_follow_numpys_seeds_as_those_of_a_distribution_do():
     process = qc.MAP.modulated([1, 9], [[-0.1, 0.1], [0.3, -0.3]])
     np.random.seed(3)  # noqa: NPY002
     assert_allclose(process.rvs(5), process.rvs(5, np.random.RandomState(3)), rtol=0)
+
+
+def test_a_fit_of_a_rounded_cycle_holds_for_other_service_and_more_servers():
+    # Rare, vast bursts can mimic such a log's mean and 99th percentile at one exponential server.
+    rng = np.random.default_rng(0)
+    times = synthetic_logs.rounded_day(rng, 100_000)
+    arrivals = qc.MAP.fit(times)
+
+    def waits(service, servers):
+        seen = qc.replay(times, service.rvs(len(times), rng), servers)["wait"]
+        return qc.GGc(arrivals, service, servers).waiting_time(), seen
+
+    work = 0.3 / arrivals.rate()
+    wait, seen = waits(qc.PhaseType.fit(qc.Lognormal.from_moments(work, 2)), 1)
+    assert 1 / 1.3 < wait.mean() / seen.mean() < 1.3
+    assert 1 / 1.3 < wait.ppf(0.99) / np.quantile(seen, 0.99) < 1.3
+    wait, seen = waits(qc.Exponential(mean=16 * work), 16)
+    assert abs(wait.mean() - seen.mean()) < 0.01 * 16 * work
 
 
 def test_a_fit_that_misses_the_logs_waits_warns():

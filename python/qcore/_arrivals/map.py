@@ -93,7 +93,7 @@ class MAP(Value):
         Warns
         -----
         AccuracyWarning
-            If `states` is not given, and the best fit's waits miss the log's by a factor over 2.
+            If `states` is not given, and the best fit's waits miss the log's by a factor over 1.5.
 
         Examples
         --------

@@ -16,25 +16,32 @@ constexpr std::size_t replayed_customers = 400'000;
 
 /// P(N >= k) for the number that an arrival finds, until it is 0. `work` has service times of mean
 /// 1 for a whole number of replays.
-Vector found_tails(std::span<const double> gaps, const Vector& work, double load) {
+Vector found_tails(std::span<const double> gaps, const Vector& work, const TestQueue& queue) {
+  // That share of the service times pass this one, and what they have left is exponential again.
+  const double least_work = -std::log(queue.share);
+  const double mean_service = queue.load / queue.share;
   const std::size_t customers = gaps.size() + 1;
   Vector departures(customers);
   Vector counts;
   for (std::size_t first = 0; first < work.size(); first += customers) {
     double now = 0;
     double free = 0;
+    std::size_t come = 0;
     std::size_t gone = 0;
     for (std::size_t i = 0; i < customers; ++i) {
       if (i % 65536 == 0) check_interrupt();
       if (i > 0) now += gaps[i - 1];
-      departures[i] = free = std::max(free, now) + load * work[first + i];
-      while (gone < i && departures[gone] <= now) ++gone;
-      if (i - gone + 2 > counts.size()) counts.resize(i - gone + 2);
-      counts[i - gone] += 1;
+      if (work[first + i] < least_work) continue;
+      while (gone < come && departures[gone] <= now) ++gone;
+      if (come - gone + 2 > counts.size()) counts.resize(come - gone + 2);
+      counts[come - gone] += 1;
+      free = std::max(free, now) + mean_service * (work[first + i] - least_work);
+      departures[come++] = free;
     }
   }
+  const double served = sum(counts);
   accumulate_tails(counts, 0.0);
-  for (double& count : counts) count /= static_cast<double>(work.size());
+  for (double& count : counts) count /= served;
   return counts;
 }
 
@@ -81,15 +88,15 @@ Congestion observed_congestion(std::span<const double> gaps) {
   for (double& time : work) time = -std::log(uniform());
 
   const Vector holding = holding_times(gaps.size());
-  const std::size_t loads = fitted_loads.size();
-  Congestion congestion(loads * measures_per_load + holding.size());
-  parallel_for(loads + holding.size(), [&](std::size_t k) {
-    if (k < loads) {
-      measure_tails(found_tails(gaps, work, fitted_loads[k]),
-                    std::span(congestion).subspan(k * measures_per_load));
+  const std::size_t queues = test_queues.size();
+  Congestion congestion(queues * measures_per_queue + holding.size());
+  parallel_for(queues + holding.size(), [&](std::size_t k) {
+    if (k < queues) {
+      measure_tails(found_tails(gaps, work, test_queues[k]),
+                    std::span(congestion).subspan(k * measures_per_queue));
     } else {
-      congestion[loads * measures_per_load + (k - loads)] =
-          observed_peakedness(gaps, holding[k - loads]);
+      congestion[queues * measures_per_queue + (k - queues)] =
+          observed_peakedness(gaps, holding[k - queues]);
     }
   });
   return congestion;

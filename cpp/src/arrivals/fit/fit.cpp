@@ -1,8 +1,9 @@
 // A fit of a MAP to the queues that a log causes. Likelihood would weigh every gap alike, and so
 // neglect the few long bursts that make the waits.
 //
-// It starts from Poisson arrivals and adds a state at a time: a new regime, or a second phase of a
-// stay or of a gap. Each time, least squares then adjusts all the rates.
+// It starts from Poisson arrivals and grows a step at a time: a new regime, batches within a
+// regime, or a second phase of a stay or of a gap. Each time, least squares then adjusts all the
+// rates.
 
 #include "arrivals/fit/fit.hpp"
 
@@ -20,15 +21,27 @@ constexpr std::size_t max_fitted_states = 64;
 /// Unless told, it stops here. With more, a queue of several servers has too many states to solve.
 constexpr std::size_t most_chosen_states = 32;
 /// A chosen fit warns if its waits are further from the log's than this factor.
-constexpr double poor_fit = 2;
-/// Below this many states, twice as many regimes are tried, and judged by what they can become.
+constexpr double poor_fit = 1.5;
+/// Below this many states, twice as many regimes are tried, and an `Outlook` judges them.
 constexpr std::size_t first_states = 4;
+/// A fit that is not met by this many states is begun a second time. On rounded cycles like those
+/// of benchmarks/synthetic_logs.py either beginning may end in a trap, and seldom both.
+constexpr std::size_t settled_states = 8;
+/// Up to here the criterion is lenient. With 8, the fits of those logs came out much the same.
+constexpr std::size_t rough_states = 14;
+/// The strict criterion then gets twice the steps of an early trial, as every rate has to move.
+constexpr int closing_steps = 30;
+/// Copies of larger groups were dear to try, and seldom won on those logs.
+constexpr std::size_t largest_group = 4;
+/// A step that adds more states must lower the cost by this factor for each, to beat a smaller one.
+/// It only breaks near ties: the fits of those logs were much the same without it.
+constexpr double state_price = 1.02;
 
-/// How hard the next state is looked for.
+/// How hard the next step is looked for.
 struct Effort {
-  std::size_t regimes;  ///< screened
-  std::size_t splits;   ///< screened
-  std::size_t tried;    ///< of each of those
+  std::size_t regimes;  ///< screened, and half as many batches
+  std::size_t splits;   ///< screened, and a quarter as many groups
+  std::size_t tried;    ///< of the regimes and of the splits, and half as many of the others
   int trial_steps;
   int final_steps;
 };
@@ -76,9 +89,8 @@ Regime drawn_regime(UniformDraws& uniform, double gaps) {
           between(is_lull ? 0.1 : 0.02, 0.5) / speed};
 }
 
-std::vector<Candidate> regime_candidates(const TransitionRates& rates, std::size_t count,
-                                         double gaps, UniformDraws& uniform) {
-  const UnitProcess process(rates);
+std::vector<Candidate> regime_candidates(const UnitProcess& process, std::size_t count, double gaps,
+                                         UniformDraws& uniform) {
   std::vector<Candidate> candidates;
   while (candidates.size() < count) {
     candidates.push_back({with_regime(process, drawn_regime(uniform, gaps))});
@@ -86,19 +98,49 @@ std::vector<Candidate> regime_candidates(const TransitionRates& rates, std::size
   return candidates;
 }
 
-/// All the splits, or a random `count` of them.
-std::vector<Candidate> split_candidates(const TransitionRates& rates, std::size_t count,
+/// A new regime interrupts all the others and forgets which it was, so it cannot stand for the ties
+/// within a slow one. These can. The sizes and the speed are only starting points.
+std::vector<Candidate> batch_candidates(const TransitionRates& rates, std::size_t count,
                                         UniformDraws& uniform) {
+  constexpr double batch_speed = 1 / test_queues[0].load;  // that of the fastest server
   std::vector<Candidate> candidates;
   for (std::size_t i = 0; i < rates.size(); ++i) {
-    if (rates.size() > 1) candidates.push_back({with_split_stay(rates, i), uniform()});
-    if (sum(rates.arriving.row(i)) > 0) candidates.push_back({with_split_gap(rates, i), uniform()});
+    const double rate = rates.arriving(i, i);
+    if (rate == 0 || rate > batch_speed / 2) continue;
+    for (const double size : {1, 4, 16, 64}) {
+      candidates.push_back(
+          {with_batches(rates, i, size, batch_speed * std::max(rate, 1.0)), uniform()});
+    }
   }
   keep_cheapest(candidates, count);
   return candidates;
 }
 
-/// A cheap first look at the processes that have one state more than a parent.
+/// All the splits of one state, or a random `count` of them.
+std::vector<Candidate> split_candidates(const UnitProcess& process, std::size_t count,
+                                        UniformDraws& uniform) {
+  const TransitionRates& rates = process.rates;
+  std::vector<Candidate> candidates;
+  for (std::size_t i = 0; i < rates.size(); ++i) {
+    if (rates.size() > 1) candidates.push_back({with_split_stay(process, {i}), uniform()});
+    if (process.arrival_rates[i] > 0) candidates.push_back({with_split_gap(rates, i), uniform()});
+  }
+  keep_cheapest(candidates, count);
+  return candidates;
+}
+
+/// Likewise for the stays in groups, which add up to `room` states.
+std::vector<Candidate> group_candidates(const UnitProcess& process, std::size_t count,
+                                        std::size_t room, UniformDraws& uniform) {
+  std::vector<Candidate> candidates;
+  for (const Group& group : close_groups(process, std::min(room, largest_group))) {
+    candidates.push_back({with_split_stay(process, group), uniform()});
+  }
+  keep_cheapest(candidates, count);
+  return candidates;
+}
+
+/// A cheap first look at the processes that are one step from a parent.
 class Screen {
  public:
   Screen(const FitCriterion& criterion, const TransitionRates& parent)
@@ -133,32 +175,101 @@ void adjust_each(std::vector<Candidate>& candidates, const FitCriterion& criteri
 }
 
 /// The one that does best once every stay has several phases. A stay that spans several states
-/// cannot be split, so two processes that fit alike now may differ in what they can become.
+/// is dear to split, so two processes that fit alike now may differ in what they can become.
 Candidate most_promising(const std::vector<Candidate>& candidates, const FitCriterion& criterion) {
   std::vector<Candidate> grown = candidates;
   for (Candidate& candidate : grown) {
     const std::size_t states = candidate.rates.size();
-    for (std::size_t i = 0; i < states; ++i) candidate.rates = with_split_stay(candidate.rates, i);
+    for (std::size_t i = 0; i < states; ++i)
+      candidate.rates = with_split_stay(UnitProcess(candidate.rates), {i});
   }
   adjust_each(grown, criterion, 15);
   return candidates[static_cast<std::size_t>(std::ranges::min_element(grown, {}, &Candidate::cost) -
                                              grown.begin())];
 }
 
-Candidate with_another_state(const FitCriterion& criterion, const TransitionRates& parent,
-                             UniformDraws& uniform) {
-  const Effort effort = effort_at(parent.size());
-  const Screen screen(criterion, parent);
-  auto candidates = screen.best(split_candidates(parent, effort.splits, uniform), effort.tried);
-  auto regimes = screen.best(regime_candidates(parent, effort.regimes, criterion.gaps(), uniform),
-                             (parent.size() < first_states ? 2 : 1) * effort.tried);
-  adjust_each(candidates, criterion, effort.trial_steps);
-  adjust_each(regimes, criterion, effort.trial_steps);
-  if (parent.size() < first_states) regimes = {most_promising(regimes, criterion)};
-  candidates.insert(candidates.end(), regimes.begin(), regimes.end());
-  keep_cheapest(candidates, 1);
-  return adjusted(criterion, candidates[0].rates, effort.final_steps);
+std::vector<Candidate> joined(std::vector<Candidate> first, const std::vector<Candidate>& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
 }
+
+/// Whether the first regimes are judged as they are, or by what they can become.
+enum class Outlook { present, ahead };
+
+class Search {
+ public:
+  /// Unless `is_sized`, it stops as soon as the goal is met.
+  Search(const FitCriterion& goal, bool is_sized, const std::function<void()>& on_state)
+      : goal_(goal), criterion_(goal.lenient()), is_sized_(is_sized), on_state_(on_state) {}
+
+  [[nodiscard]] TransitionRates best(std::size_t most) && {
+    const Candidate rough = grown(beginning(most), std::min(most, rough_states));
+    if (is_done(rough)) return rough.rates;
+    criterion_ = goal_;
+    return grown(adjusted(criterion_, rough.rates, closing_steps), most).rates;
+  }
+
+ private:
+  [[nodiscard]] bool is_done(const Candidate& fit) const {
+    return !is_sized_ && goal_.is_met(fit.rates);
+  }
+
+  void report(const Candidate& fit) {
+    for (; reported_ < fit.rates.size(); ++reported_) on_state_();
+  }
+
+  [[nodiscard]] Candidate beginning(std::size_t most) {
+    Candidate poisson{TransitionRates(1)};
+    poisson.rates.arriving(0, 0) = 1;
+    report(poisson);
+    Candidate first = grown(poisson, std::min(most, settled_states), Outlook::ahead);
+    if (is_done(first)) return first;
+    Candidate second = grown(poisson, std::min(most, settled_states));
+    return is_done(second) || second.cost < first.cost ? second : first;
+  }
+
+  [[nodiscard]] Candidate grown(Candidate fit, std::size_t most,
+                                Outlook outlook = Outlook::present) {
+    while (fit.rates.size() < most && !is_done(fit)) {
+      const int steps = effort_at(fit.rates.size()).final_steps;
+      auto next = children(UnitProcess(fit.rates), most - fit.rates.size(), outlook);
+      for (Candidate& child : next) child.cost *= std::pow(state_price, child.rates.size());
+      keep_cheapest(next, 1);
+      fit = adjusted(criterion_, next[0].rates, steps);
+      report(fit);
+    }
+    return fit;
+  }
+
+  /// The best few of each kind of step, adjusted a little.
+  [[nodiscard]] std::vector<Candidate> children(const UnitProcess& parent, std::size_t room,
+                                                Outlook outlook) {
+    const Effort effort = effort_at(parent.rates.size());
+    const bool is_early = parent.rates.size() < first_states;
+    const std::size_t few = (effort.tried + 1) / 2;
+    const Screen screen(criterion_, parent.rates);
+    auto splits = screen.best(split_candidates(parent, effort.splits, uniform_), effort.tried);
+    auto regimes =
+        screen.best(regime_candidates(parent, effort.regimes, criterion_.gaps(), uniform_),
+                    (is_early ? 2 : 1) * effort.tried);
+    regimes =
+        joined(regimes,
+               screen.best(batch_candidates(parent.rates, effort.regimes / 2 + 2, uniform_), few));
+    splits = joined(splits,
+                    screen.best(group_candidates(parent, effort.splits / 4, room, uniform_), few));
+    adjust_each(splits, criterion_, effort.trial_steps);
+    adjust_each(regimes, criterion_, effort.trial_steps);
+    if (is_early && outlook == Outlook::ahead) regimes = {most_promising(regimes, criterion_)};
+    return joined(splits, regimes);
+  }
+
+  const FitCriterion& goal_;
+  FitCriterion criterion_;  ///< what is minimised now
+  bool is_sized_;
+  const std::function<void()>& on_state_;
+  UniformDraws uniform_{1};
+  std::size_t reported_ = 0;
+};
 
 MAP at_rate(const TransitionRates& rates, double rate) {
   MAP::Matrix silent(rates.size(), Vector(rates.size()));
@@ -181,20 +292,13 @@ MAP fit_arrivals(Vector timestamps, std::optional<Whole> states,
   for (double& gap : gaps) gap *= rate;
   const FitCriterion criterion(gaps);
 
-  Candidate fit{TransitionRates(1)};
-  fit.rates.arriving(0, 0) = 1;
-  UniformDraws uniform(1);
-  on_state();
-  while (fit.rates.size() < most && (states || !criterion.is_met(fit.rates))) {
-    fit = with_another_state(criterion, fit.rates, uniform);
-    on_state();
-  }
+  const TransitionRates fit = Search(criterion, states.has_value(), on_state).best(most);
   if (!states) {
-    report_error(criterion.worst_factor(fit.rates), poor_fit,
+    report_error(criterion.worst_factor(fit), poor_fit,
                  "the fit's waits miss the log's own by this factor, as with a strong trend or one "
                  "vast burst; fit a steadier part of the log, or use replay");
   }
-  return at_rate(fit.rates, rate);
+  return at_rate(fit, rate);
 }
 
 }  // namespace qcore::detail

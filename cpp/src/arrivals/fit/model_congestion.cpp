@@ -1,6 +1,8 @@
 // The MAP/M/1 queue, after Neuts, "Matrix-geometric solutions in stochastic models". With service
 // at the rate mu, R is the least solution of D1 + R (D0 - mu) + mu R^2 = 0. An arrival finds k or
 // more with the chance mu theta R^(k + 1) 1, where theta is the stationary law of the process.
+// A server that gets a share of the arrivals has that share of D1 and of mu, and the rest of D1
+// joins D0. The chance is as before, with the whole of mu.
 
 #include "arrivals/fit/model_congestion.hpp"
 
@@ -53,10 +55,10 @@ Vector free_gradient(const UnitProcess& process, const Sensitivity& change) {
 
 /// (mu - D0 - D1 G)^-1: the mean time in each state of a level, until the queue falls below it.
 /// Times mu it is G.
-Matrix times_in_level(const UnitProcess& process, double mu) {
-  const auto& [silent, arriving] = process.rates;
+Matrix times_in_level(const TransitionRates& rates, double mu) {
+  const auto& [silent, arriving] = rates;
   const Vector serving(silent.rows(), mu);
-  const Matrix stays = fundamental_matrix(silent, plus(serving, process.arrival_rates));
+  const Matrix stays = fundamental_matrix(silent, plus(serving, arriving.row_sums()));
   const Matrix up = stays * arriving;
   const Matrix down = mu * stays;
   const Matrix passage =
@@ -66,12 +68,13 @@ Matrix times_in_level(const UnitProcess& process, double mu) {
 
 class ExponentialServer {
  public:
-  ExponentialServer(const UnitProcess& process, double load)
+  ExponentialServer(const UnitProcess& process, const TestQueue& queue)
       : law_(process.stationary),
         ones_(law_.size(), 1),
-        mu_(1 / load),
-        level_times_(times_in_level(process, mu_)),
-        powers_{process.rates.arriving * level_times_} {
+        share_(queue.share),
+        mu_(1 / queue.load),
+        level_times_(times_in_level(thinned(process.rates, share_), share_ * mu_)),
+        powers_{share_ * (process.rates.arriving * level_times_)} {
     while (powers_.size() < most_doublings && sum(law_ * powers_.back()) > fit_precision) {
       powers_.push_back(powers_.back() * powers_.back());
     }
@@ -88,14 +91,16 @@ class ExponentialServer {
 
   void add_sensitivities(std::vector<Sensitivity>& changes) const {
     std::vector<Matrix> descents{level_times_};  // G to the powers of 2
-    descents[0] *= mu_;
+    descents[0] *= share_ * mu_;
     while (descents.size() < powers_.size()) descents.push_back(descents.back() * descents.back());
     const auto add = [&](Matrix by_r, Vector by_law, double scale) {
       // dR is the sum over k of R^k (dD1 + R dD0) level_times G^k.
       for (std::size_t k = 0; k + 1 < powers_.size(); ++k)
         by_r.add_product(descents[k] * by_r, powers_[k]);
-      const Matrix by_d1 = level_times_ * by_r;
-      changes.push_back({by_d1 * R(), by_d1, std::move(by_law), scale});
+      const Matrix by_kept = level_times_ * by_r;
+      const Matrix by_d0 = by_kept * R();
+      changes.push_back(
+          {by_d0, (share_ * by_kept).add(1 - share_, by_d0), std::move(by_law), scale});
     };
     const Vector row = plus(row_sum_, law_);
     const Vector column = plus(column_sum_, ones_);
@@ -178,6 +183,7 @@ class ExponentialServer {
 
   Vector law_;
   Vector ones_;
+  double share_;
   double mu_;
   Matrix level_times_;
   std::vector<Matrix> powers_;  ///< R to the powers of 2, until it vanishes
@@ -245,9 +251,9 @@ struct TestQueues {
 Residuals model_congestion(const UnitProcess& process, const Vector& holding_times) {
   const auto queues = std::make_shared<TestQueues>(TestQueues{process});
   Congestion congestion;
-  for (const double load : fitted_loads) {
+  for (const TestQueue& queue : test_queues) {
     check_interrupt();
-    queues->single.emplace_back(process, load).add_measures(congestion);
+    queues->single.emplace_back(process, queue).add_measures(congestion);
   }
   for (const double holding : holding_times) {
     congestion.push_back(queues->unlimited.emplace_back(process, holding).peakedness());

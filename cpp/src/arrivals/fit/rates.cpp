@@ -1,19 +1,38 @@
 #include "arrivals/fit/rates.hpp"
 
 #include <cmath>
+#include <set>
 
 #include "markov/fundamental_matrix.hpp"
+#include "numerics/limits.hpp"
 #include "numerics/sum.hpp"
 
 namespace qcore::detail {
 namespace {
 
-TransitionRates with_spare_state(const TransitionRates& rates) {
-  TransitionRates larger(rates.size() + 1);
+TransitionRates with_spare_states(const TransitionRates& rates, std::size_t count) {
+  TransitionRates larger(rates.size() + count);
   rates.for_each([&](double rate, std::size_t i, std::size_t j, bool is_arrival) {
     (is_arrival ? larger.arriving : larger.silent)(i, j) = rate;
   });
   return larger;
+}
+
+/// For each pair of states, the slowest transition on the best round trip between them.
+Matrix mutual_bottlenecks(Matrix moves) {
+  const std::size_t size = moves.rows();
+  for (std::size_t k = 0; k < size; ++k) {
+    moves(k, k) = infinity;
+    for (std::size_t i = 0; i < size; ++i) {
+      for (std::size_t j = 0; j < size; ++j) {
+        moves(i, j) = std::max(moves(i, j), std::min(moves(i, k), moves(k, j)));
+      }
+    }
+  }
+  for (std::size_t i = 0; i < size; ++i) {
+    for (std::size_t j = 0; j < size; ++j) moves(i, j) = std::min(moves(i, j), moves(j, i));
+  }
+  return moves;
 }
 
 }  // namespace
@@ -31,6 +50,13 @@ TransitionRates TransitionRates::with_logarithms(const Vector& logarithms) const
     (is_arrival ? other.arriving : other.silent)(i, j) = std::exp(*next++);
   });
   return other;
+}
+
+TransitionRates thinned(TransitionRates rates, double share) {
+  rates.silent.add(1 - share, rates.arriving);
+  for (std::size_t i = 0; i < rates.size(); ++i) rates.silent(i, i) = 0;
+  rates.arriving *= share;
+  return rates;
 }
 
 UnitProcess::UnitProcess(TransitionRates given) : rates(std::move(given)), moves(rates.silent) {
@@ -52,7 +78,7 @@ UnitProcess::UnitProcess(TransitionRates given) : rates(std::move(given)), moves
 }
 
 TransitionRates with_regime(const UnitProcess& process, const Regime& regime) {
-  TransitionRates rates = with_spare_state(process.rates);
+  TransitionRates rates = with_spare_states(process.rates, 1);
   const std::size_t added = process.rates.size();
   for (std::size_t i = 0; i < added; ++i) {
     rates.silent(i, added) = regime.share / (1 - regime.share) / regime.duration;
@@ -62,22 +88,58 @@ TransitionRates with_regime(const UnitProcess& process, const Regime& regime) {
   return rates;
 }
 
-TransitionRates with_split_stay(const TransitionRates& rates, std::size_t state) {
-  TransitionRates split = with_spare_state(rates);
+TransitionRates with_batches(const TransitionRates& rates, std::size_t state, double size,
+                             double rate) {
+  constexpr double single = 0.1;  // a rate of 0 would be no variable of the fit
+  TransitionRates batched = with_spare_states(rates, 1);
   const std::size_t added = rates.size();
-  double leaving = 0;
-  for (Matrix* matrix : {&split.silent, &split.arriving}) {
-    for (std::size_t j = 0; j < added; ++j) {
-      if (j != state) leaving += (*matrix)(added, j) = 2 * std::exchange((*matrix)(state, j), 0);
+  batched.arriving(state, state) *= single;
+  batched.silent(state, added) = (1 - single) * rates.arriving(state, state) / size;
+  batched.silent(added, state) = rate / size;
+  batched.arriving(added, added) = rate;
+  return batched;
+}
+
+std::vector<Group> close_groups(const UnitProcess& process, std::size_t most) {
+  const Matrix links = mutual_bottlenecks(process.moves);
+  std::set<Group> groups;
+  for (std::size_t i = 0; i < links.rows(); ++i) {
+    for (const double least : links.row(i)) {
+      Group group;
+      for (std::size_t j = 0; j < links.rows(); ++j) {
+        if (links(i, j) >= least) group.push_back(j);
+      }
+      if (group.size() > 1 && group.size() <= std::min(most, links.rows() - 1))
+        groups.insert(group);
     }
   }
-  split.silent(state, added) = leaving;
-  split.arriving(added, added) = rates.arriving(state, state);
+  return {groups.begin(), groups.end()};
+}
+
+TransitionRates with_split_stay(const UnitProcess& process, const Group& group) {
+  const std::size_t size = process.rates.size();
+  std::vector<std::size_t> copy(size);  // or 0 outside the group
+  for (std::size_t k = 0; k < group.size(); ++k) copy[group[k]] = size + k;
+  TransitionRates split = with_spare_states(process.rates, group.size());
+  double leaving = 0;
+  process.rates.for_each([&](double rate, std::size_t i, std::size_t j, bool is_arrival) {
+    Matrix& matrix = is_arrival ? split.arriving : split.silent;
+    if (copy[i] == 0) return;
+    if (copy[j] != 0) {
+      matrix(copy[i], copy[j]) = rate;
+    } else {
+      matrix(copy[i], j) = 2 * std::exchange(matrix(i, j), 0);
+      leaving += 2 * process.stationary[i] * rate;
+    }
+  });
+  double share = 0;
+  for (const std::size_t i : group) share += process.stationary[i];
+  for (const std::size_t i : group) split.silent(i, copy[i]) = leaving / share;
   return split;
 }
 
 TransitionRates with_split_gap(const TransitionRates& rates, std::size_t state) {
-  TransitionRates split = with_spare_state(rates);
+  TransitionRates split = with_spare_states(rates, 1);
   const std::size_t added = rates.size();
   for (std::size_t j = 0; j < added; ++j) {
     split.silent(added, j) = rates.silent(state, j);

@@ -31,6 +31,9 @@ struct TransitionRates {
   Matrix arriving;
 };
 
+/// Each arrival is kept with this chance.
+[[nodiscard]] TransitionRates thinned(TransitionRates rates, double share);
+
 /// A process in its steady state, run at the speed that gives one arrival per unit time.
 struct UnitProcess {
   explicit UnitProcess(TransitionRates given);
@@ -51,8 +54,19 @@ struct Regime {
 
 [[nodiscard]] TransitionRates with_regime(const UnitProcess& process, const Regime& regime);
 
-/// A stay in the state takes two phases, so that its length varies less.
-[[nodiscard]] TransitionRates with_split_stay(const TransitionRates& rates, std::size_t state);
+/// Most of the state's arrivals come in batches of this mean size, at this rate within a batch.
+[[nodiscard]] TransitionRates with_batches(const TransitionRates& rates, std::size_t state,
+                                           double size, double rate);
+
+/// Some of the states, in order.
+using Group = std::vector<std::size_t>;
+
+/// The sets of 2 to `most` states that reach one another by transitions faster than the slowest on
+/// any trip out and back, such as a regime with its batches. The set of all states is left out.
+[[nodiscard]] std::vector<Group> close_groups(const UnitProcess& process, std::size_t most);
+
+/// A stay in the group takes two phases, each with a copy of it, so that its length varies less.
+[[nodiscard]] TransitionRates with_split_stay(const UnitProcess& process, const Group& group);
 
 /// The time to an arrival in the state takes two phases, so that its gaps vary less.
 [[nodiscard]] TransitionRates with_split_gap(const TransitionRates& rates, std::size_t state);
