@@ -39,7 +39,7 @@ constexpr double state_price = 1.02;
 
 /// How hard the next step is looked for.
 struct Effort {
-  std::size_t regimes;  ///< screened, and half as many batches
+  std::size_t regimes;  ///< screened, and two more than half as many batches
   std::size_t splits;   ///< screened, and a quarter as many groups
   std::size_t tried;    ///< of the regimes and of the splits, and half as many of the others
   int trial_steps;
@@ -248,19 +248,20 @@ class Search {
     const bool is_early = parent.rates.size() < first_states;
     const std::size_t few = (effort.tried + 1) / 2;
     const Screen screen(criterion_, parent.rates);
-    auto splits = screen.best(split_candidates(parent, effort.splits, uniform_), effort.tried);
-    auto regimes =
-        screen.best(regime_candidates(parent, effort.regimes, criterion_.gaps(), uniform_),
-                    (is_early ? 2 : 1) * effort.tried);
-    regimes =
-        joined(regimes,
-               screen.best(batch_candidates(parent.rates, effort.regimes / 2 + 2, uniform_), few));
-    splits = joined(splits,
-                    screen.best(group_candidates(parent, effort.splits / 4, room, uniform_), few));
-    adjust_each(splits, criterion_, effort.trial_steps);
-    adjust_each(regimes, criterion_, effort.trial_steps);
+    const auto tried = [&](std::vector<Candidate> candidates, std::size_t count) {
+      candidates = screen.best(std::move(candidates), count);
+      adjust_each(candidates, criterion_, effort.trial_steps);
+      return candidates;
+    };
+    const auto splits = tried(split_candidates(parent, effort.splits, uniform_), effort.tried);
+    auto regimes = tried(regime_candidates(parent, effort.regimes, criterion_.gaps(), uniform_),
+                         (is_early ? 2 : 1) * effort.tried);
+    const auto batches =
+        tried(batch_candidates(parent.rates, effort.regimes / 2 + 2, uniform_), few);
+    const auto groups = tried(group_candidates(parent, effort.splits / 4, room, uniform_), few);
+    regimes = joined(regimes, batches);
     if (is_early && outlook == Outlook::ahead) regimes = {most_promising(regimes, criterion_)};
-    return joined(splits, regimes);
+    return joined(joined(splits, groups), regimes);
   }
 
   const FitCriterion& goal_;
