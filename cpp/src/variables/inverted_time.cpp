@@ -161,7 +161,7 @@ InvertedTime::Inverted InvertedTime::estimate(double x, Component component, dou
   const Setup& own = setup();
   const double offset = known(x, component);
   x = std::clamp(x, least_time, greatest_time);
-  const double floor = component == sf ? tail_rounding * (1 - own.atom) : 0;
+  const double floor = rounding_floor(component, own.atom);
   const auto enough = [&](double rest) {
     const double needed = std::min(aim(component, offset + rest), clear_of(target) / 10);
     return std::max(leeway(offset + rest, target), needed - floor);
@@ -270,15 +270,27 @@ double InvertedTime::invert(double x, Component component, double target) const 
 }
 
 double InvertedTime::probability_against(double x, Side side, double target) const {
-  const double atom = setup().atom;
+  const Setup& own = setup();
+  const double atom = own.atom;
   if (x == 0) {
     if (side == Side::lower) return atom;
     if (atom < 0.5) return 1 - atom;
     // The complement at a huge s has the digits that 1 - atom loses, unless mass lies below 1 / s.
-    const double far = transform(1e30 / setup().scale).complement.real();
+    const double far = transform(1e30 / own.scale).complement.real();
     return std::abs(far - (1 - atom)) <= 4 * epsilon ? far : 1 - atom;
   }
-  return invert(x, side == Side::upper ? sf : cdf, target);
+  const Component component = side == Side::upper ? sf : cdf;
+  if (std::isnan(target) && x > least_time && x < greatest_time) {
+    // This settles most points of a curve, and takes less time than choosing among the methods.
+    const Estimate rest = own.inverter->shortest_series(x, component);
+    const double error = rest.error + rounding_floor(component, atom);
+    const double value = error <= own.tolerance ? known(x, component) + rest.value : 0;
+    if (error <= (component == sf ? relative(value) : own.tolerance)) {
+      report_error(error, own.tolerance, own.cause, x);
+      return value;
+    }
+  }
+  return invert(x, component, target);
 }
 
 double InvertedTime::probability(double x, Side side) const {

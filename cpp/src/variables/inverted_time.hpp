@@ -85,6 +85,9 @@ class InvertedTime : public TimeLaw {
 
   [[nodiscard]] const Setup& setup() const;
   [[nodiscard]] double known(double x, Component component) const;
+  [[nodiscard]] static double rounding_floor(Component component, double atom) {
+    return component == sf ? tail_rounding * (1 - atom) : 0;
+  }
   [[nodiscard]] double aim(Component component, double value) const;
   [[nodiscard]] Inverted estimate(double x, Component component, double target) const;
   [[nodiscard]] bool needs_later_origin(double x, double shift) const;

@@ -55,11 +55,6 @@ const Vector& filter_and_band(std::size_t terms) {
 
 }  // namespace
 
-int octave_of(double t) {
-  int exponent = 0;
-  return std::frexp(t, &exponent) == 0.5 ? exponent - 1 : exponent;
-}
-
 BromwichLine BromwichLine::for_octave(int octave, double damping, double shift) {
   const double period = std::ldexp(4.0, octave);
   return {shift + damping / period, period};

@@ -8,7 +8,10 @@
 // that series, good for t = P / 2 alone. A Kaiser filter is good for a whole octave of times, so
 // they share their nodes, and it lets t stay below P / 4, which amplifies rounding far less.
 
+#include <bit>
 #include <cstddef>
+#include <cstdint>
+#include <limits>
 #include <span>
 
 #include "numerics/recycling.hpp"
@@ -23,7 +26,11 @@ inline constexpr std::size_t first_terms = 128;
 inline constexpr double default_damping = 27;
 
 /// The times in (2^(octave - 1), 2^octave] share their nodes.
-[[nodiscard]] int octave_of(double t);
+[[nodiscard]] inline int octave_of(double t) {
+  if (t <= std::numeric_limits<double>::min()) return t > 0 ? octave_of(t * 0x1p64) - 64 : 0;
+  // The exponent field of the double just below t, since `frexp` is a slow call.
+  return static_cast<int>((std::bit_cast<std::uint64_t>(t) - 1) >> 52) - 1022;
+}
 
 struct BromwichLine {
   double abscissa;

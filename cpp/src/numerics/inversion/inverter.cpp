@@ -157,6 +157,13 @@ const Inverter::Nodes& Inverter::nodes(const Key& key) const {
   });
 }
 
+const FourierSeries& Inverter::series_of(const Key& key, std::size_t component) const {
+  const Nodes& known = nodes(key);
+  return known.series[component].get([&] {
+    return FourierSeries(known.line, &known.values[component], key.terms, components_, known.noise);
+  });
+}
+
 const Vector& Inverter::periods_on(double shift) const {
   if (shift >= 0 || !regularity_.tilted_periods) return regularity_.periods;
   return periods_.get(shift, [&] {
@@ -266,11 +273,7 @@ Inverter::Refined Inverter::refine(const Key& first, double t, std::size_t compo
   for (;; key.terms *= 2) {
     const bool gapless = spans > 0 && 2 * key.terms >= spans;
     if (gapless && is_comb) return with_harmonics(key, t, component, tolerance, {}, false);
-    const Nodes& known = nodes(key);
-    const FourierSeries& series = known.series[component].get([&] {
-      return FourierSeries(known.line, &known.values[component], key.terms, components_,
-                           known.noise);
-    });
+    const FourierSeries& series = series_of(key, component);
     const Estimate seen = series.at(t);
     if (periods_on(key.shift).empty() && seen.error > 0 && suffices(seen)) {
       return {seen, false, key.terms};
@@ -309,6 +312,11 @@ Inverter::Refined Inverter::refine(const Key& first, double t, std::size_t compo
 Estimate Inverter::at(double t, std::size_t component, const Tolerance& tolerance,
                       double shift) const {
   return refine(first_key(t, shift), t, component, tolerance).estimate;
+}
+
+Estimate Inverter::shortest_series(double t, std::size_t component) const {
+  if (regularity_.rough || lattice_ || !regularity_.periods.empty()) return {0, infinity};
+  return series_of({octave_of(t), 0, 0, first_terms}, component).at(t);
 }
 
 Estimate Inverter::through_noise(double t, std::size_t component, const Tolerance& tolerance,

@@ -49,6 +49,10 @@ class Inverter {
   [[nodiscard]] Estimate at(double t, std::size_t component, const Tolerance& tolerance,
                             double shift = 0) const;
 
+  /// What `at` tries first, for a caller that judges it itself. The error is infinite unless the
+  /// function is smooth, with no period that could hide from so short a series.
+  [[nodiscard]] Estimate shortest_series(double t, std::size_t component) const;
+
   /// `at`, for noisy transforms. While noise keeps the error above `enough`, it moves to the line
   /// of a later octave, which magnifies noise less and needs more terms. Aliases lie at up to 33 t.
   [[nodiscard]] Estimate through_noise(double t, std::size_t component, const Tolerance& tolerance,
@@ -72,6 +76,7 @@ class Inverter {
   };
 
   [[nodiscard]] const Nodes& nodes(const Key& key) const;
+  [[nodiscard]] const FourierSeries& series_of(const Key& key, std::size_t component) const;
   [[nodiscard]] BromwichLine line_of(const Key& key) const;
   [[nodiscard]] Key first_key(double t, double shift) const;
   /// The lattice's spans in the period of the key's line, or 0 if the lattice is of no use there.

@@ -42,13 +42,13 @@ void solve_in_lanes(std::span<const QueueAtRate> queues, Flows* flows) {
   const Lanes customers =
       group.rates() * group.each([](const Queue& queue) { return queue.batch->mean(); });
   const Lanes service = group.each([](const Queue& queue) { return queue.service->mean(); });
-  std::array<Flows, lanes> found;  // NOLINT(*-member-init): a loop of fixed length is vectorised
-  for (std::size_t i = 0; i < lanes; ++i) {
-    found[i] = flows_of(customers.lane[i], service.lane[i], all.served.lane[i], all.lost.lane[i],
+  // With no branch in it, this loop is vectorised.
+  for (std::size_t i = 0; i < queues.size(); ++i) {
+    flows[i] = flows_of(customers.lane[i], service.lane[i], all.served.lane[i], all.lost.lane[i],
                         all.cycles.lane[i]);
   }
   for (std::size_t i = 0; i < queues.size(); ++i) {
-    flows[i] = all.is_sound(i) ? found[i] : bounded_flows(queue_of(queues[i]));
+    if (!all.is_sound(i)) flows[i] = bounded_flows(queue_of(queues[i]));
   }
 }
 
