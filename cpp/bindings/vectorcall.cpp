@@ -46,6 +46,10 @@ PyObject* call_init(PyObject* self, PyObject* const* arguments, std::size_t coun
 PyObject* construct(PyObject* type, PyObject* const* arguments, std::size_t count,
                     PyObject* keywords) {
   auto* const kind = reinterpret_cast<PyTypeObject*>(type);
+  if (kind->tp_new != PyBaseObject_Type.tp_new) {  // a `__new__` of its own needs Python's way
+    kind->tp_vectorcall = nullptr;
+    return PyObject_Vectorcall(type, arguments, count, keywords);
+  }
   // No destructor may touch Python here: an exiting interpreter unwinds its daemon threads.
   PyObject* const self = kind->tp_alloc(kind, 0);
   if (self == nullptr) return nullptr;
@@ -60,8 +64,7 @@ PyObject* construct(PyObject* type, PyObject* const* arguments, std::size_t coun
 
 void construct_directly(const py::type& type) {
   auto* const kind = reinterpret_cast<PyTypeObject*>(type.ptr());
-  const bool is_plain = Py_IS_TYPE(kind, &PyType_Type) && kind->tp_new == PyBaseObject_Type.tp_new;
-  if (is_plain) kind->tp_vectorcall = construct;
+  if (Py_IS_TYPE(kind, &PyType_Type)) kind->tp_vectorcall = construct;  // no metaclass
 }
 
 bool is_plain_number(PyObject* value) {

@@ -33,7 +33,7 @@ std::array<double, 4> results(const MG1& model) {
 }  // namespace
 
 TEST_CASE("threads that share a group's solves get the bits of each model alone") {
-  for (const int capacity : {1, 2, 7, 128}) {
+  for (const int capacity : {1, 2, 7, 30, 31, 50, 90, 128}) {
     const std::vector<MG1> alone = unlike_models(capacity);
     std::vector<MG1Parameters> parameters;
     for (const MG1& model : alone) parameters.push_back(model.parameters());

@@ -187,13 +187,29 @@ def test_the_fewest_servers_do_not_depend_on_the_guess_from_fewer_phases(arrival
     assert not fewer <= 0.05
 
 
-def test_a_need_for_far_too_many_servers_is_refused_without_solving_the_largest_queue():
-    service = qc.HyperExponential(np.full(12, 1 / 12), np.geomspace(0.3, 9, 12))
-    with pytest.raises(ValueError, match=r"too many states, with \d\d servers.*at most 4 servers"):
-        qc.min_servers(3, service, service_level=1 - 1e-6, within=0)
+def test_a_guess_past_the_largest_queue_is_no_reason_to_refuse():
+    arrivals = qc.MAP([[-101, 1], [0.001, -0.001]], [[100, 0], [0, 0]])
+    means = np.geomspace(1e-3, 1e3, 12)
+    service = qc.HyperExponential(means**-0.8 / (means**-0.8).sum(), 1 / means)
+    assert qc.min_servers(arrivals, service, blocking=0.1, waiting_room=0) == 3
+    assert qc.GGc(arrivals, service, 2, capacity=2).blocking_probability() > 0.1
+
+
+@pytest.mark.parametrize("load", [0.9, 0.999])
+def test_a_long_spell_of_slight_overload_does_not_lead_to_the_wrong_root(load):
+    arrivals = qc.MAP.modulated([4, 3], [[-1e-5, 1e-5], [1e-5, -1e-5]])
+    general = qc.GGc(arrivals, qc.Gamma(20 + 1e-11, load / 3.5 / (20 + 1e-11)))
+    by_phases = qc.GGc(arrivals, qc.Erlang(20, mean=load / 3.5))
+    assert_allclose(general.waiting_time().mean(), by_phases.waiting_time().mean(), rtol=1e-8)
 
 
 def test_constant_service_in_dense_bursts_whose_waits_bunch_near_whole_services():
     arrivals, x = qc.MAP.modulated([0.05, 200], [[-0.02, 0.02], [20, -20]]), 100.97
     expected = constant_service_wait_sf(arrivals.D0, arrivals.D1, x, size=360)
     assert abs(qc.GGc(arrivals, qc.Deterministic(1)).waiting_time().sf(x) - expected) < 1e-9
+
+
+def test_arrivals_that_hardly_ever_change_state_meet_the_load_of_their_own_spell():
+    on_and_off = qc.MAP.modulated([1, 0], [[-1e-12, 1e-12], [1e-12, -1e-12]])
+    queue = qc.GGc(on_and_off, qc.Erlang(2, mean=0.1))
+    assert_allclose(queue.delay_probability(), 0.1, rtol=1e-10)

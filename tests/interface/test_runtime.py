@@ -260,3 +260,17 @@ def test_a_result_that_starts_as_its_mean_has_its_whole_law(result, mean, varian
     assert variable.mean() == mean
     assert variable.var() == pytest.approx(variance, rel=1e-13)
     assert variable.mean() == pickle.loads(pickle.dumps(variable)).mean() == mean
+
+
+def test_nobody_is_present_without_arrivals_whatever_the_vacations():
+    queue = qc.MG1(0, qc.Exponential(mean=1), vacation=qc.MultipleVacations(qc.Deterministic(1)))
+    assert queue.number_in_system().mean() == queue.number_waiting().mean() == 0
+
+
+def test_a_subclass_with_its_own_signature_does_not_get_the_remedy_of_its_base():
+    class Pair(qc.Exponential):
+        def __init__(self, first, second):
+            super().__init__(mean=first + second)
+
+    with pytest.raises(TypeError, match=r"'second'$"):
+        Pair(1)

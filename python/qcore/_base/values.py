@@ -12,7 +12,7 @@ import sys
 from collections.abc import Iterator, Mapping, Set
 from decimal import Decimal
 from types import MappingProxyType
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy import ndarray  # a look in NumPy's namespace is slow
@@ -217,9 +217,12 @@ class Constructed:
     """
 
     __slots__ = ()
+    _remedy: ClassVar[str | None] = None
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
+        if "__init__" in vars(cls) and "_remedy" not in vars(cls):
+            cls._remedy = None  # that of the base is for another signature
         construct_directly(cls)
 
 

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy import ndarray
@@ -43,6 +43,7 @@ def _is_histogram(samples: Any) -> bool:
 
 
 _Family = TypeVar("_Family", bound="_ByMoments")
+_BY_MOMENTS = "for a mean and a coefficient of variation, use {}.from_moments(mean, cv)"
 
 
 class _ByMoments(Distribution):
@@ -50,12 +51,6 @@ class _ByMoments(Distribution):
 
     __slots__ = ("_moments",)
     _moments: dict[str, Real]
-    _remedy: ClassVar[str]
-
-    def __init_subclass__(cls, **keywords: Any) -> None:
-        super().__init_subclass__(**keywords)
-        call = f"{cls.__name__}.from_moments(mean, cv)"
-        cls._remedy = f"for a mean and a coefficient of variation, use {call}"
 
     @classmethod
     def _fitted(cls: type[_Family], fit: Callable[..., Any], mean: Any, cv: Any) -> _Family:
@@ -194,6 +189,7 @@ class Gamma(_ByMoments):
     """
 
     __slots__ = ()
+    _remedy = _BY_MOMENTS.format("Gamma")
     shape = parameter(0, "The shape: 1 / cv**2.")
     scale = parameter(1, "The scale.")
 
@@ -225,6 +221,7 @@ class Weibull(_ByMoments):
     """
 
     __slots__ = ()
+    _remedy = _BY_MOMENTS.format("Weibull")
     shape = parameter(0, "The shape. Below 1 the tail is heavy.")
     scale = parameter(1, "The scale.")
 
@@ -256,6 +253,7 @@ class Lognormal(_ByMoments):
     """
 
     __slots__ = ()
+    _remedy = _BY_MOMENTS.format("Lognormal")
     mu = parameter(0, "The mean of the logarithm.")
     sigma = parameter(1, "The standard deviation of the logarithm.")
 
@@ -287,6 +285,7 @@ class Pareto(_ByMoments):
     """
 
     __slots__ = ()
+    _remedy = _BY_MOMENTS.format("Pareto")
     shape = parameter(0, "The tail index.")
     scale = parameter(1, "The least value.")
 

@@ -45,7 +45,9 @@ struct WithMeans : Grid<Handle> {
 template <MeanOf what, class Kind, auto result>
 py::object result_or_mean(py::handle self) {
   const auto& queues = self.cast<const Queues&>();
-  if (const MG1Parameters* one = queues.parameters.scalar()) {
+  // A `Queue` with vacations has a tiny rate in place of zero.
+  if (const MG1Parameters* one = queues.parameters.scalar();
+      one != nullptr && one->arrival_rate > 0) {
     const std::optional<double> mean =
         compute<Gil::kept>([&] { return detail::closed_form_mean(detail::queue_of(*one), what); });
     if (mean) return py::float_(*mean);

@@ -67,10 +67,7 @@ double first_servers(const Arrivals& arrivals, const Distribution& service, cons
   try {
     const Distribution simpler = PhaseType::fit(service, phases > 2 ? 2 : 1);
     const std::size_t guess = servers_for(arrivals, simpler, staffing);
-    // Past the largest queue the model refuses at once. That is right unless the guess is too high,
-    // as it may be by one, or by more if its service is the more variable.
-    const bool is_beyond = guess > solvable + 1 && simpler.cv() < 1.01 * service.cv();
-    return static_cast<double>(is_beyond ? guess : std::clamp<std::size_t>(solvable, 1, guess));
+    return static_cast<double>(std::clamp<std::size_t>(solvable, 1, guess));
   } catch (const std::invalid_argument&) {  // the search meets it again, with the true phases
     return queue.load() + 1;
   }

@@ -12,9 +12,9 @@ namespace {
 
 /// Interpolation magnifies the envelopes' rounding by up to this, for each harmonic taken.
 constexpr double rounding_gain = 300;
-/// Harmonics that miss their aim may be far from their power series, as when a kink is smoothed by a much
-/// shorter time. For a uniform setup before short services, the error was then three times its
-/// estimate.
+/// Harmonics that miss their aim may be far from their power series, as when a kink is smoothed by
+/// a much shorter time. For a uniform setup before short services, the error was then three times
+/// its estimate.
 constexpr double unfinished_safety = 5;
 
 /// 1, 2, 3, 4, 6, 8, 12 and so on.

@@ -321,8 +321,13 @@ void spill(const Lanes* x, const Lanes* terms, const Lanes& rest, size_t size, L
            Lanes& weighted) {
   Pack later[packs] = {};
   Pack sums[2][packs] = {};
-  // Terms are taken in pairs, which halves the chains of additions.
-  size_t k = 0;
+  // Terms are taken in pairs, which halves the chains of additions. The pairs are counted from
+  // x[0], so that zeros at the end, for a neighbour's sake, change no bits.
+  size_t k = size % 2;
+  for (size_t p = 0; k == 1 && p < packs; ++p) {
+    later[p] = get(x[size - 1], p);
+    sums[1][p] = later[p] * get(terms[0], p);
+  }
   for (; k + 2 <= size; k += 2) {
     for (size_t p = 0; p < packs; ++p) {
       const Pack last = get(x[size - 1 - k], p);
@@ -332,7 +337,6 @@ void spill(const Lanes* x, const Lanes* terms, const Lanes& rest, size_t size, L
     }
   }
   for (size_t p = 0; p < packs; ++p) {
-    if (k < size) sums[0][p] = fused(later[p] += get(x[0], p), get(terms[k], p), sums[0][p]);
     put(total, p, get(total, p) + later[p]);
     put(weighted, p, get(weighted, p) + fused(later[p], get(rest, p), sums[0][p] + sums[1][p]));
   }

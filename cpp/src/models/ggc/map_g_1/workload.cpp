@@ -24,6 +24,8 @@ constexpr int idle_steps_in_noise = 6;
 constexpr double most_shrinking = 16;
 /// Newton's step is approximate, and the least of several noisy ones is smaller than the error.
 constexpr double least_step_share = 0.1;
+/// For the same reason its series needs only a few digits.
+constexpr double negligible_term = 1e-6;
 
 /// G if the service were exponential. It has about the same slow modes, and comes by doubling.
 Matrix exponential_passage(const ArrivalPhases& arrivals) {
@@ -33,18 +35,37 @@ Matrix exponential_passage(const ArrivalPhases& arrivals) {
   return endless({{stays, up, {}}, {up, stays, {}}}, arrivals.stationary, epsilon).back;
 }
 
-/// The sum of A^k residual B^k, which solves Stein's equation, by Smith's doubling. Far from the
-/// fixed point it may diverge, and then ends early.
-Matrix stein_sum(Matrix a, Matrix residual, Matrix b) {
+struct SteinSum {
+  Matrix value;
+  bool converges;
+};
+
+/// The sum of A^k residual B^k, which solves Stein's equation, by Smith's doubling. If it diverges,
+/// it ends once a term has grown by half.
+SteinSum stein_sum(Matrix a, Matrix residual, Matrix b) {
   for (int doublings = 0; doublings < std::numeric_limits<double>::digits; ++doublings) {
     residual.add_product(a * residual, b);
     a = a * a;
+    if (std::ranges::max(a.storage()) < negligible_term) return {std::move(residual), true};
     double returns = 0;
     for (std::size_t i = 0; i < a.rows(); ++i) returns = std::max(returns, a(i, i));
-    if (returns > 1.5 || std::ranges::max(a.storage()) < 1e-6) break;
+    if (returns > 1.5) break;
     b = b * b;
   }
-  return residual;
+  return {std::move(residual), false};
+}
+
+/// The difference of two stochastic matrices. That of a row's largest entries is taken from the
+/// others, since its rounding would swamp them.
+Matrix stochastic_difference(const Matrix& image, const Matrix& point) {
+  Matrix difference = Matrix(image).add(-1, point);
+  for (std::size_t i = 0; i < image.rows(); ++i) {
+    double& largest = *(difference.row(i).begin() +
+                        (std::ranges::max_element(image.row(i)) - image.row(i).begin()));
+    largest = 0;
+    largest = -sum(difference.row(i));
+  }
+  return difference;
 }
 
 /// The greatest entry of a change, relative to that of a matrix.
@@ -79,9 +100,9 @@ Matrix first_passage(const ArrivalPhases& arrivals, const TimeRule& rule,
   for (int steps = 0, idle = 0; steps < most_steps; ++steps, ++idle) {
     const Matrix generator = arrivals.silent + arrivals.arriving * point;
     const Matrix image = rule.transitions(generator);
-    const Matrix residual = Matrix(image).add(-1, point);
+    const Matrix residual = stochastic_difference(image, point);
     const Matrix slow = equilibrium.transitions(generator);
-    const Matrix step = stein_sum(slow * arrivals.arriving, residual, slow);
+    const auto [step, converges] = stein_sum(slow * arrivals.arriving, residual, slow);
     if (const double error = relative_size(step, image); !(error >= least)) {
       if (error < least / 2) idle = 0;
       best = image;
@@ -89,7 +110,8 @@ Matrix first_passage(const ArrivalPhases& arrivals, const TimeRule& rule,
     }
     const int patience = least < recursion_tolerance ? idle_steps_in_noise : 4 * most_idle_steps;
     if (relative_size(residual, image) <= least_noise || idle > patience) break;
-    if (idle % most_idle_steps == most_idle_steps - 1) extrapolation.forget();
+    // Where the series diverges, extrapolation would find another root, which is not stochastic.
+    if (!converges || idle % most_idle_steps == most_idle_steps - 1) extrapolation.forget();
     const Vector next =
         extrapolation.next(point.storage(), (point + step).storage(), entry_weights(step, image));
     for (std::size_t k = 0; k < next.size(); ++k) {

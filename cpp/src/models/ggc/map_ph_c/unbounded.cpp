@@ -52,6 +52,19 @@ ReversedChain reversed(const Vector& start, const Matrix& gains, const Vector& e
   return chain;
 }
 
+/// The least rate of a change in the arrivals' state, up to 1. A chance that is dropped must be
+/// small beside it, or it would shift the time among states that seldom meet.
+double rarest_change(const ArrivalPhases& arrivals) {
+  double least = 1;
+  for (std::size_t i = 0; i < arrivals.size(); ++i) {
+    for (std::size_t j = 0; j < arrivals.size(); ++j) {
+      const double rate = arrivals.silent(i, j) + arrivals.arriving(i, j);
+      if (i != j && rate > 0) least = std::min(least, rate);
+    }
+  }
+  return least;
+}
+
 /// The crossings between the last level with an idle server and the next, and what lies above.
 struct Border {
   explicit Border(const Queue& queue)
@@ -59,7 +72,8 @@ struct Border {
         balanced(
             kronecker(levels.arrivals.stationary, saturated_law(levels.service, queue.servers))),
         above(endless(Strip::of(levels.all_busy, levels.all_busy.sojourns()),
-                      balanced * levels.all_busy.fall, epsilon * queue.slack())),
+                      balanced * levels.all_busy.fall,
+                      epsilon * queue.slack() * rarest_change(levels.arrivals))),
         down(stationary_law(levels.some_idle.back() * above.back)),
         up(down * levels.some_idle.back()),
         idle(IdleLevels::with_idle_servers(levels, down, spare(queue))),
