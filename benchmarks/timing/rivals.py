@@ -158,12 +158,16 @@ def comparisons():
                 "LINE": lambda x=times: matlab_ilt(root_transform, x, 31, "euler"),
             },
         )
-    yield (
-        "Mean wait, one model",
-        lambda: qc.MG1(0.8, qc.Gamma(2.5, 0.4)).waiting_time().mean(),
-        (0, 2.8),
-        {"most-queue": most_queue_wait, "LINE": lambda: qsys.qsys_mg1(0.8, 1, 0.4**0.5)["Wq"]},
-    )
+    for label, rival in (
+        ("a model", {"most-queue": most_queue_wait}),
+        ("a bare formula", {"LINE": lambda: qsys.qsys_mg1(0.8, 1, 0.4**0.5)["Wq"]}),
+    ):
+        yield (
+            f"One mean wait, beside {label}",
+            lambda: qc.MG1(0.8, qc.Gamma(2.5, 0.4)).waiting_time().mean(),
+            (0, 2.8),
+            rival,
+        )
     yield (
         "Mean wait, 100,000 models",
         lambda: qc.MG1(RATES / 2, qc.Gamma(2.5, 0.4)).waiting_time().mean(),
@@ -187,8 +191,10 @@ def rows():
         def error(call, where=where, truth=truth):
             return f"{np.max(np.abs(np.ravel(call())[where] / np.array(truth) - 1)):.0e}"
 
-        own = seconds(ours)
-        other, name = min((seconds(call), name) for name, call in rivals.items())
+        # In turn, so that all see the same load on the host.
+        calls = (ours, *rivals.values())
+        own, *others = np.min([[seconds(call, 0.1, 1) for call in calls] for _ in range(5)], axis=0)
+        other, name = min(zip(others, rivals, strict=True))
         ratio = other / own
         verdict = f"{float(f'{ratio:.2g}'):,g}" if ratio >= 1 else f"**{ratio:.2g}**"
         yield work, duration(own), error(ours), name, duration(other), error(rivals[name]), verdict

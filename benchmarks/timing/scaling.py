@@ -107,9 +107,8 @@ def measure(name, size):
     """In a fresh process, so that the peak memory is this work's own."""
     before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     time = seconds(lambda: WORK[name][1](size), repeat=2)
-    return duration(
-        time
-    ), f"{(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024:.0f} MB"
+    megabytes = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024
+    return duration(time), f"{megabytes:.0f} MB" if megabytes >= 1 else "< 1 MB"
 
 
 def rows():

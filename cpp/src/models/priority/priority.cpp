@@ -89,7 +89,7 @@ class PrioritySolver final : public Solver {
       services.push_back(Access::share<InputLaw>(parameters_->services[k]));
     }
     // The classes have moved their own atoms. Arguments and quantiles of the whole have to follow.
-    const Time whole = mixed_time(std::move(times));
+    Time whole = mixed_time(std::move(times));
     return rounded_time(whole, std::move(services),
                         [whole](const InputLaws& /*laws*/) { return whole; });
   }
