@@ -1,6 +1,6 @@
 """Records a release's interface and pickles: run it with that release installed.
 
-    python tests/interface/released/record.py tests/interface/released/0.1.0.json
+    python tests/interface/released/record.py tests/interface/released/0.2.0.json
 
 A record is never written again. A new release adds one.
 """
@@ -53,6 +53,30 @@ VALUES = [
     "MGInf(2, Gamma(2, 0.5)).busy_cycle()",
     "MGInf(2, Gamma(2, 0.5)).number_in_system(t=1, initial=2)",
     "optimize_policy(0.5, Gamma(2, 0.5), Gamma(2, 1), sojourn_cost=1, switch_cost=5, max_limit=4)",
+    "2 * Gamma(2, 0.5) + 1",
+    "Weibull(1.5, [1, 2]) / 4",
+    "PhaseType.fit(Uniform(0, 2), phases=3)",
+    "Setup(Gamma(2, 1), threshold=2)",
+    "MAP([[-3, 1], [0, -1]], [[1, 1], [0.5, 0.5]])",
+    "MAP.modulated([1, 9], [[-0.1, 0.1], [0.3, -0.3]]).scaled([1, 1.5])",
+    "Schedule([0, 1, 3], [2, 5])",
+    "MMc([2, 3], 1, 4)",
+    "MMc(5, 1, 4, capacity=9, patience=Uniform(0, 2))",
+    "MMc(5, 1, 4, patience=Exponential(mean=2)).waiting_time(of='served')",
+    "MMc(3, 1, 4).number_in_system(t=2, initial=6)",
+    "MMc(3, 1, 4).summary(within=0.5)",
+    "MMc(Schedule([0, 1, 3], [2, 5]), 1, Schedule([0, 1, 3], [4, 6]))",
+    "MMc(Schedule([0, 1, 3], [2, 5]), 1, 6).summary(within=0.5)",
+    "MMc(Schedule([0, 1, 3], [2, 5]), 1, 6).waiting_time(t=2)",
+    "min_servers(Schedule([0, 4, 8], [2, 5]), 1, service_level=0.8, within=0.5)",
+    "BirthDeath(1, [1, 1.5], capacity=6, arrival_factors=[3, 2, 1])",
+    "BirthDeath(1, [1, 1.5]).waiting_time()",
+    "GGc(Uniform(0, 2), Exponential(mean=1.5), 2, capacity=7)",
+    "GGc(MAP.modulated([0.2, 1], [[-1, 1], [1, -1]]), Gamma(2.5, 0.4)).sojourn_time()",
+    "PriorityMG1([0.2, 0.3], [Gamma(2, 0.5), Uniform(0, 2)], preemptive=True).classes[1]",
+    "PriorityMG1([0.2, 0.3], [Gamma(2, 0.5), Uniform(0, 2)])",
+    "PriorityMG1([0.2, 0.3], [Gamma(2, 0.5), Uniform(0, 2)]).summary()",
+    "PriorityMG1([0.2, 0.3], [Gamma(2, 0.5), Uniform(0, 2)]).classes[0].waiting_time()",
 ]
 
 
@@ -62,9 +86,17 @@ def evaluate(call):
 
 def numbers(value):
     """Some numbers by name, which depend on all that the value holds."""
-    if isinstance(value, qc.SingleVacation | qc.MultipleVacations):
+    if isinstance(value, qc.SingleVacation | qc.MultipleVacations | qc.Setup):
         value = qc.MG1(0.3, qc.Exponential(mean=1), vacation=value)
-    if isinstance(value, qc.OptimalPolicy):
+    if isinstance(value, qc.MMc) and isinstance(value.arrival_rate, qc.Schedule):
+        value = value.number_in_system(t=2)
+    if isinstance(value, qc.PriorityMG1):
+        value = value.sojourn_time()
+    if isinstance(value, qc.MAP):
+        found = {"rate": value.rate(), "dispersion": value.dispersion(2)}
+    elif isinstance(value, qc.Schedule):
+        found = {"edges": value.edges, "values": value.values}
+    elif isinstance(value, qc.OptimalPolicy):
         found = {"best": [value.limit, value.threshold, value.cost], **value.table}
     elif isinstance(value, Mapping):
         found = value
