@@ -7,7 +7,16 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-CPP_LAYERS = ["numerics", "markov", "variables", "distributions", "arrivals", "models/common"]
+CPP_LAYERS = [
+    "runtime",
+    "numerics",
+    "markov",
+    "variables",
+    "distributions",
+    "arrivals",
+    "models/common",
+]
+CPP_LAYERS_ABOVE_MODELS = ["simulation", "sizing"]
 PYTHON_LAYERS = [
     "_core",
     "_base",
@@ -25,11 +34,13 @@ def includes(path):
 
 
 def cpp_layer(name):
-    """The rank and the folder of a path under cpp/src. Models share the last rank."""
+    """The rank and the folder of a path under cpp/src. The models share one rank."""
     for rank, layer in enumerate(CPP_LAYERS):
         if name.startswith(layer + "/"):
             return rank, layer
     top, model, *rest = name.split("/")
+    if top in CPP_LAYERS_ABOVE_MODELS:
+        return len(CPP_LAYERS) + 1 + CPP_LAYERS_ABOVE_MODELS.index(top), top
     if top != "models" or not rest:
         sys.exit(f"{name} is in no layer")
     return len(CPP_LAYERS), model

@@ -8,8 +8,8 @@
 #include <pybind11/stl.h>
 
 #include "grid.hpp"
-#include "numerics/context.hpp"
 #include "qcore/accuracy.hpp"
+#include "runtime/context.hpp"
 
 namespace qcore::python {
 

@@ -4,8 +4,8 @@
 #include <span>
 
 #include "call.hpp"
-#include "numerics/checks.hpp"
 #include "qcore/array_function.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore::python {
 

@@ -16,9 +16,9 @@
 #include <type_traits>
 #include <vector>
 
-#include "numerics/cache.hpp"
-#include "numerics/context.hpp"
 #include "qcore/threads.hpp"
+#include "runtime/cache.hpp"
+#include "runtime/context.hpp"
 #include "shape.hpp"
 #include "variables/law.hpp"
 

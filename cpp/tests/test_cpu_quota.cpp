@@ -7,8 +7,8 @@
 #include <string>
 #include <utility>
 
-#include "numerics/cpu_quota.hpp"
-#include "numerics/limits.hpp"
+#include "runtime/cpu_quota.hpp"
+#include "runtime/limits.hpp"
 
 namespace {
 

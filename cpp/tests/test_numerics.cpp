@@ -8,12 +8,12 @@
 #include <stdexcept>
 #include <vector>
 
-#include "numerics/convolve.hpp"
-#include "numerics/filon.hpp"
 #include "numerics/inversion/inverter.hpp"
-#include "numerics/renewal.hpp"
-#include "numerics/series.hpp"
-#include "numerics/special.hpp"
+#include "numerics/numbers/series.hpp"
+#include "numerics/quadrature/filon.hpp"
+#include "numerics/sequences/convolve.hpp"
+#include "numerics/sequences/renewal.hpp"
+#include "numerics/special/special.hpp"
 #include "qcore/threads.hpp"
 
 using namespace qcore;

@@ -3,8 +3,8 @@
 #include <string>
 
 #include "arrivals/map_statistics.hpp"
-#include "numerics/checks.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 

@@ -4,8 +4,8 @@
 #include <string>
 
 #include "markov/fundamental_matrix.hpp"
-#include "numerics/checks.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore::detail {
 namespace {

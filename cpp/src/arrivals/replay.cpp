@@ -9,7 +9,7 @@
 #include <queue>
 
 #include "arrivals/timestamps.hpp"
-#include "numerics/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "numerics/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 

@@ -3,8 +3,8 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "numerics/checks.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore::detail {
 

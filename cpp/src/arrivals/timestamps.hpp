@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "numerics/sequences.hpp"
+#include "numerics/sequences/sequences.hpp"
 
 namespace qcore::detail {
 

@@ -9,9 +9,9 @@
 #include "distributions/input_law.hpp"
 #include "distributions/lattice.hpp"
 #include "distributions/phase_representation.hpp"
-#include "numerics/checks.hpp"
-#include "numerics/convolve.hpp"
 #include "numerics/inversion/regularity.hpp"
+#include "numerics/sequences/convolve.hpp"
+#include "runtime/checks.hpp"
 #include "variables/log_scale.hpp"
 
 namespace qcore {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "numerics/sequences.hpp"
+#include "numerics/sequences/sequences.hpp"
 #include "qcore/distributions.hpp"
 #include "variables/law.hpp"
 

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "numerics/inversion/regularity.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 
 namespace qcore::detail {
 namespace {

@@ -1,12 +1,12 @@
 #pragma once
 
-// Laws whose times all lie on a lattice. numerics/lattice.hpp has the tolerance.
+// Laws whose times all lie on a lattice. numerics/numbers/lattice.hpp has the tolerance.
 
 #include <optional>
 #include <vector>
 
 #include "distributions/input_law.hpp"
-#include "numerics/lattice.hpp"
+#include "numerics/numbers/lattice.hpp"
 
 namespace qcore::detail {
 

@@ -13,10 +13,10 @@
 #include <numbers>
 
 #include "distributions/input_law.hpp"
-#include "numerics/fft.hpp"
 #include "numerics/inversion/regularity.hpp"
-#include "numerics/lattice.hpp"
-#include "numerics/special.hpp"
+#include "numerics/numbers/lattice.hpp"
+#include "numerics/sequences/fft.hpp"
+#include "numerics/solve/roots.hpp"
 
 namespace qcore::detail {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "markov/resolvent.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 #include "qcore/distributions.hpp"
 
 namespace qcore::detail {

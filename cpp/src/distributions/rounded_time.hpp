@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "distributions/input_law.hpp"
-#include "numerics/lattice.hpp"
+#include "numerics/numbers/lattice.hpp"
 
 namespace qcore::detail {
 

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numerics/extended.hpp"
-#include "numerics/limits.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/extended.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "runtime/limits.hpp"
 
 namespace qcore::detail {
 
@@ -107,6 +107,18 @@ StateWindow stationary_weights(const BirthDeathChain& chain, std::size_t last) {
     law.mass.resize(n - law.first);
     law.mass.push_back(mass);
   });
+  return law;
+}
+
+double TailedWindow::mean_excess(std::size_t level) const {
+  const auto over = [&](double n) { return std::max(n - static_cast<double>(level), 0.0); };
+  return window.expect(over) +
+         beyond() * (over(static_cast<double>(window.end())) + ratio / complement);
+}
+
+TailedWindow geometric_law(StateWindow head, double decay) {
+  TailedWindow law{std::move(head), std::exp(-decay), -std::expm1(-decay)};
+  law.window.scale(1 / law.total());
   return law;
 }
 

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <functional>
 
-#include "numerics/sequences.hpp"
+#include "numerics/sequences/sequences.hpp"
 
 namespace qcore::detail {
 
@@ -40,6 +40,25 @@ struct StateWindow {
   /// Drops the states at both ends while their mass is at most `floor`.
   void trim_ends(double floor);
 };
+
+/// Weights of consecutive counts. Past the last they fall by `ratio` with each step.
+struct TailedWindow {
+  StateWindow window;
+  double ratio = 0;
+  double complement = 1;  ///< 1 - ratio
+  double floor = 0;       ///< weights up to this were dropped from the window's ends
+
+  /// The weight past the window.
+  [[nodiscard]] double beyond() const {
+    return ratio == 0 ? 0 : window.mass.back() * ratio / complement;
+  }
+  [[nodiscard]] double total() const { return window.total() + beyond(); }
+  /// The sum of (n - level)^+ times the weight of n. A tail must start past the level.
+  [[nodiscard]] double mean_excess(std::size_t level) const;
+};
+
+/// The law in proportion to `head`, which goes on with the ratio exp(-decay).
+[[nodiscard]] TailedWindow geometric_law(StateWindow head, double decay);
 
 /// The stationary law of a chain on the states up to `last` whose up / down does not grow with the
 /// state, down to masses of `floor`. It is empty if that takes more than `most` states.

@@ -9,11 +9,11 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "numerics/limits.hpp"
-#include "numerics/poisson.hpp"
 #include "numerics/simd/birth_death_kernels.hpp"
 #include "numerics/simd/dispatch.hpp"
 #include "numerics/simd/lane_kernels.hpp"
+#include "numerics/special/poisson.hpp"
+#include "runtime/limits.hpp"
 
 namespace qcore::detail {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 
 namespace qcore::detail {
 

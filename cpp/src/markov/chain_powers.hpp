@@ -1,7 +1,7 @@
 #pragma once
 
-#include "numerics/cache.hpp"
-#include "numerics/matrix.hpp"
+#include "numerics/linalg/matrix.hpp"
+#include "runtime/cache.hpp"
 
 namespace qcore::detail {
 

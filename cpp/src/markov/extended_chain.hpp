@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "markov/resolvent.hpp"
-#include "numerics/cache.hpp"
-#include "numerics/extended.hpp"
+#include "numerics/numbers/extended.hpp"
+#include "runtime/cache.hpp"
 
 namespace qcore::detail {
 

@@ -4,10 +4,10 @@
 #include <numeric>
 
 #include "markov/state_reduction.hpp"
-#include "numerics/limits.hpp"
+#include "numerics/numbers/sum.hpp"
 #include "numerics/simd/dispatch.hpp"
 #include "numerics/simd/matrix_kernels.hpp"
-#include "numerics/sum.hpp"
+#include "runtime/limits.hpp"
 
 namespace qcore::detail {
 namespace {

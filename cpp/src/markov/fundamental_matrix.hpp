@@ -6,7 +6,7 @@
 //
 // A chain is given by its `moves`, which are rates or probabilities. The diagonal is never read.
 
-#include "numerics/matrix.hpp"
+#include "numerics/linalg/matrix.hpp"
 
 namespace qcore::detail {
 

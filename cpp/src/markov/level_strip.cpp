@@ -3,9 +3,9 @@
 #include <numeric>
 
 #include "markov/fundamental_matrix.hpp"
-#include "numerics/limits.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 #include "qcore/errors.hpp"
+#include "runtime/limits.hpp"
 
 namespace qcore::detail {
 namespace {

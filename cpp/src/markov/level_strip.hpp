@@ -7,7 +7,7 @@
 // nonsymmetric algebraic Riccati equation", which is cyclic reduction on the factors of the blocks.
 // All entries are probabilities, and each inverse is by state reduction, so nothing is subtracted.
 
-#include "numerics/sparse_matrix.hpp"
+#include "numerics/linalg/sparse_matrix.hpp"
 
 namespace qcore::detail {
 

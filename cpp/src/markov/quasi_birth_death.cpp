@@ -3,7 +3,7 @@
 #include <bit>
 
 #include "markov/fundamental_matrix.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 
 namespace qcore::detail {
 

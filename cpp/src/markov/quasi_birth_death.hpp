@@ -6,7 +6,7 @@
 #include <functional>
 
 #include "markov/level_strip.hpp"
-#include "numerics/extended.hpp"
+#include "numerics/numbers/extended.hpp"
 
 namespace qcore::detail {
 

@@ -3,8 +3,8 @@
 #include <cstddef>
 #include <vector>
 
-#include "numerics/limits.hpp"
-#include "numerics/sequences.hpp"
+#include "numerics/sequences/sequences.hpp"
+#include "runtime/limits.hpp"
 
 namespace qcore::detail {
 

@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "numerics/recycling.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/linalg/recycling.hpp"
+#include "numerics/numbers/sum.hpp"
 
 namespace qcore::detail {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <cmath>
 
-#include "numerics/poisson.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/special/poisson.hpp"
 
 namespace qcore::detail {
 namespace {

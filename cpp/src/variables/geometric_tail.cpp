@@ -109,12 +109,6 @@ class TailedCount final : public CountLaw {
 
 }  // namespace
 
-double TailedWindow::mean_excess(std::size_t level) const {
-  const auto over = [&](double n) { return std::max(n - static_cast<double>(level), 0.0); };
-  return window.expect(over) +
-         beyond() * (over(static_cast<double>(window.end())) + ratio / complement);
-}
-
 Count tailed_count(std::function<TailedWindow()> weights, Support support,
                    std::optional<double> mean) {
   return make<Count, TailedCount>(std::move(weights), support, mean);

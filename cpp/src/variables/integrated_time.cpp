@@ -4,7 +4,9 @@
 
 #include <cmath>
 
-#include "numerics/piecewise.hpp"
+#include "numerics/quadrature/filon.hpp"
+#include "numerics/quadrature/gauss.hpp"
+#include "numerics/quadrature/piecewise.hpp"
 
 namespace qcore::detail {
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "numerics/filon.hpp"
-#include "numerics/sequences.hpp"
+#include "numerics/quadrature/gauss.hpp"
+#include "numerics/sequences/sequences.hpp"
 #include "variables/law.hpp"
 
 namespace qcore::detail {

@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "numerics/inversion/inverter.hpp"
-#include "numerics/special.hpp"
 
 namespace qcore::detail {
 namespace {

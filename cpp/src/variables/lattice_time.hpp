@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "numerics/lattice.hpp"
+#include "numerics/numbers/lattice.hpp"
 #include "variables/law.hpp"
 
 namespace qcore::detail {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "numerics/special.hpp"
+#include "numerics/solve/roots.hpp"
 
 namespace qcore::detail {
 namespace {

@@ -6,11 +6,11 @@
 #include <memory>
 #include <utility>
 
-#include "numerics/cache.hpp"
-#include "numerics/complex.hpp"
-#include "numerics/limits.hpp"
-#include "numerics/series.hpp"
+#include "numerics/numbers/complex.hpp"
+#include "numerics/numbers/series.hpp"
 #include "qcore/random_variable.hpp"
+#include "runtime/cache.hpp"
+#include "runtime/limits.hpp"
 
 namespace qcore::detail {
 

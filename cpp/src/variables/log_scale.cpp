@@ -8,7 +8,7 @@
 #include <array>
 #include <cmath>
 
-#include "numerics/logarithms.hpp"
+#include "numerics/special/logarithms.hpp"
 
 namespace qcore::detail {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "markov/chain_powers.hpp"
 #include "markov/fundamental_matrix.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 #include "variables/count_table.hpp"
 
 namespace qcore::detail {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "numerics/matrix.hpp"
+#include "numerics/linalg/matrix.hpp"
 #include "variables/law.hpp"
 
 namespace qcore::detail {

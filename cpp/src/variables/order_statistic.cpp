@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numerics/logarithms.hpp"
-#include "numerics/special.hpp"
+#include "numerics/special/logarithms.hpp"
+#include "numerics/special/special.hpp"
 #include "variables/log_scale.hpp"
 #include "variables/summed_moment.hpp"
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "numerics/checks.hpp"
+#include "runtime/checks.hpp"
 #include "variables/draws.hpp"
 #include "variables/law.hpp"
 #include "variables/log_scale.hpp"

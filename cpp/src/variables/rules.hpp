@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "numerics/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore::detail {
 

@@ -8,7 +8,7 @@
 #include <cmath>
 #include <vector>
 
-#include "numerics/smooth_sum.hpp"
+#include "numerics/sequences/smooth_sum.hpp"
 
 namespace qcore::detail {
 namespace {

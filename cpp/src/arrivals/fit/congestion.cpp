@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "arrivals/uniform_draws.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 #include "qcore/threads.hpp"
 
 namespace qcore::detail {

@@ -6,7 +6,7 @@
 #include <array>
 #include <span>
 
-#include "numerics/sequences.hpp"
+#include "numerics/sequences/sequences.hpp"
 
 namespace qcore::detail {
 

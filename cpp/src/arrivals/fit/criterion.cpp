@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "arrivals/fit/model_congestion.hpp"
-#include "numerics/limits.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "runtime/limits.hpp"
 
 namespace qcore::detail {
 namespace {

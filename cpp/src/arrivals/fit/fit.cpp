@@ -10,9 +10,9 @@
 #include "arrivals/fit/criterion.hpp"
 #include "arrivals/timestamps.hpp"
 #include "arrivals/uniform_draws.hpp"
-#include "numerics/checks.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 #include "qcore/threads.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore::detail {
 namespace {

@@ -3,7 +3,7 @@
 #include <functional>
 #include <optional>
 
-#include "numerics/sequences.hpp"
+#include "numerics/sequences/sequences.hpp"
 #include "qcore/map.hpp"
 
 namespace qcore::detail {

@@ -10,7 +10,7 @@
 
 #include "markov/fundamental_matrix.hpp"
 #include "markov/level_strip.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 
 namespace qcore::detail {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "arrivals/fit/congestion.hpp"
 #include "arrivals/fit/rates.hpp"
-#include "numerics/least_squares.hpp"
+#include "numerics/solve/least_squares.hpp"
 
 namespace qcore::detail {
 

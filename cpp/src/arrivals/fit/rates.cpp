@@ -4,8 +4,8 @@
 #include <set>
 
 #include "markov/fundamental_matrix.hpp"
-#include "numerics/limits.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "runtime/limits.hpp"
 
 namespace qcore::detail {
 namespace {

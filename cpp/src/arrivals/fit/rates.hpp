@@ -2,7 +2,7 @@
 
 // The rates of a process that is being fitted, and the ways in which it gains a state.
 
-#include "numerics/matrix.hpp"
+#include "numerics/linalg/matrix.hpp"
 
 namespace qcore::detail {
 

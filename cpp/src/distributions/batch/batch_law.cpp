@@ -6,8 +6,8 @@
 
 #include "distributions/batch/batch_sums.hpp"
 #include "distributions/input_law.hpp"
-#include "numerics/checks.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 namespace detail {
@@ -231,7 +231,8 @@ std::shared_ptr<const Law> tabulated(const std::vector<Batch::Entry>& given) {
     if (probability > 0)
       entries.push_back({check_whole("a batch size", size, 1, max_batch), probability});
   }
-  const double total = check_probabilities("batch probabilities", probabilities);
+  check_probabilities("batch probabilities", probabilities);
+  const double total = sum(probabilities);
   std::ranges::sort(entries, {}, &BatchLaw::Entry::size);
   const auto twin = std::ranges::adjacent_find(entries, {}, &BatchLaw::Entry::size);
   if (twin != entries.end()) refuse("a batch size", "given once", static_cast<double>(twin->size));

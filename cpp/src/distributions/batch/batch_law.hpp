@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "distributions/single_use.hpp"
-#include "numerics/sequences.hpp"
+#include "numerics/sequences/sequences.hpp"
 #include "qcore/batch.hpp"
 #include "variables/law.hpp"
 

@@ -6,9 +6,9 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "numerics/checks.hpp"
-#include "numerics/sequences.hpp"
-#include "numerics/smooth_sum.hpp"
+#include "numerics/sequences/sequences.hpp"
+#include "numerics/sequences/smooth_sum.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore::detail {
 namespace {

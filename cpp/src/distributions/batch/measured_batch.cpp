@@ -1,7 +1,7 @@
 #include "distributions/batch/measured_batch.hpp"
 
 #include "distributions/input_law.hpp"
-#include "numerics/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 

@@ -4,7 +4,8 @@
 #include <cmath>
 
 #include "numerics/inversion/regularity.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/quadrature/gauss.hpp"
 
 namespace qcore::detail {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "distributions/counts/poisson_mixture.hpp"
 #include "distributions/counts/thinned_law.hpp"
-#include "numerics/filon.hpp"
+#include "numerics/quadrature/filon.hpp"
 
 namespace qcore::detail {
 

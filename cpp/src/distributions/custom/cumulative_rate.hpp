@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "distributions/custom/sampled_law.hpp"
-#include "numerics/limits.hpp"
+#include "runtime/limits.hpp"
 
 namespace qcore::detail {
 

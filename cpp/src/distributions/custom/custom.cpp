@@ -6,7 +6,7 @@
 #include "distributions/custom/cumulative_rate.hpp"
 #include "distributions/custom/known_support.hpp"
 #include "distributions/custom/piecewise_law.hpp"
-#include "numerics/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 

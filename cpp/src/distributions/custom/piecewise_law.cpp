@@ -6,6 +6,8 @@
 #include "distributions/counts/density_law.hpp"
 #include "distributions/custom/sampled_density.hpp"
 #include "numerics/inversion/regularity.hpp"
+#include "numerics/quadrature/gauss.hpp"
+#include "numerics/solve/roots.hpp"
 #include "variables/log_scale.hpp"
 
 namespace qcore::detail {

@@ -10,8 +10,9 @@
 
 #include "distributions/custom/cumulative_rate.hpp"
 #include "distributions/custom/piecewise_law.hpp"
-#include "numerics/checks.hpp"
+#include "numerics/quadrature/gauss.hpp"
 #include "qcore/custom.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 

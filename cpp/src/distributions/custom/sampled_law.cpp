@@ -4,8 +4,9 @@
 #include <stdexcept>
 #include <string>
 
-#include "numerics/checks.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/quadrature/gauss.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore::detail {
 namespace {

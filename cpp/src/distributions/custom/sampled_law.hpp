@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "distributions/input_law.hpp"
-#include "numerics/piecewise.hpp"
+#include "numerics/quadrature/piecewise.hpp"
 
 namespace qcore::detail {
 

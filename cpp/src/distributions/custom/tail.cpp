@@ -3,7 +3,7 @@
 #include <cmath>
 #include <optional>
 
-#include "numerics/limits.hpp"
+#include "runtime/limits.hpp"
 
 namespace qcore::detail {
 namespace {

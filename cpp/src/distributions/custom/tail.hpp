@@ -1,7 +1,7 @@
 #pragma once
 
 #include "distributions/custom/sampled_law.hpp"
-#include "numerics/limits.hpp"
+#include "runtime/limits.hpp"
 
 namespace qcore::detail {
 

@@ -6,7 +6,8 @@
 #include "distributions/counts/thinned_law.hpp"
 #include "distributions/empirical/sample_tree.hpp"
 #include "numerics/inversion/regularity.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/quadrature/gauss.hpp"
 
 namespace qcore {
 

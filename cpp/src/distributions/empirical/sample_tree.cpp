@@ -1,4 +1,5 @@
 #include "distributions/empirical/sample_tree.hpp"
+#include "numerics/quadrature/gauss.hpp"
 
 #include <algorithm>
 #include <cmath>

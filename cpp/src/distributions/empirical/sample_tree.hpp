@@ -5,7 +5,7 @@
 
 #include "distributions/counts/poisson_mixture.hpp"
 #include "distributions/empirical/samples.hpp"
-#include "numerics/filon.hpp"
+#include "numerics/quadrature/gauss.hpp"
 
 namespace qcore::detail {
 

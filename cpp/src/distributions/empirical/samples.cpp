@@ -4,8 +4,8 @@
 #include <span>
 #include <utility>
 
-#include "numerics/checks.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore::detail {
 namespace {

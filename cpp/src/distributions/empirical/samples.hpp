@@ -1,6 +1,6 @@
 #pragma once
 
-#include "numerics/sequences.hpp"
+#include "numerics/sequences/sequences.hpp"
 
 namespace qcore::detail {
 

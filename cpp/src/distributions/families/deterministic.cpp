@@ -1,8 +1,8 @@
 #include <cmath>
 
 #include "distributions/counts/panjer.hpp"
-#include "numerics/checks.hpp"
-#include "numerics/special.hpp"
+#include "numerics/special/special.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 

@@ -5,9 +5,9 @@
 
 #include "distributions/counts/panjer.hpp"
 #include "distributions/phase_representation.hpp"
-#include "numerics/checks.hpp"
-#include "numerics/logarithms.hpp"
-#include "numerics/special.hpp"
+#include "numerics/special/logarithms.hpp"
+#include "numerics/special/special.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 

@@ -2,8 +2,9 @@
 #include <numbers>
 
 #include "distributions/counts/density_law.hpp"
-#include "numerics/checks.hpp"
-#include "numerics/path_integral.hpp"
+#include "numerics/quadrature/path_integral.hpp"
+#include "numerics/special/special.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 

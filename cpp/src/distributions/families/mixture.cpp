@@ -6,8 +6,9 @@
 #include "distributions/counts/thinned_law.hpp"
 #include "distributions/lattice.hpp"
 #include "distributions/phase_representation.hpp"
-#include "numerics/checks.hpp"
 #include "numerics/inversion/regularity.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 
@@ -235,12 +236,14 @@ Distribution mix(const std::vector<Distribution>& distributions, const std::vect
 Distribution mixture(const std::vector<Distribution>& components,
                      const std::vector<double>& weights) {
   check_same_length("weights", weights.size(), "components", components.size());
-  return mix(components, weights, check_weights("weights", weights));
+  check_weights("weights", weights);
+  return mix(components, weights, sum(weights));
 }
 
 Distribution hyperexponential(const std::vector<double>& probabilities,
                               const std::vector<double>& rates) {
-  const double total = check_probabilities("probabilities", probabilities);
+  check_probabilities("probabilities", probabilities);
+  const double total = sum(probabilities);
   check_same_length("rates", rates.size(), "probabilities", probabilities.size());
   std::vector<Distribution> phases;
   for (std::size_t i = 0; i < rates.size(); ++i) {

@@ -1,8 +1,8 @@
 #include <cmath>
 
 #include "distributions/counts/density_law.hpp"
-#include "numerics/checks.hpp"
-#include "numerics/path_integral.hpp"
+#include "numerics/quadrature/path_integral.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 

@@ -7,10 +7,10 @@
 #include "markov/extended_chain.hpp"
 #include "markov/resolvent.hpp"
 #include "markov/uniformization.hpp"
-#include "numerics/checks.hpp"
 #include "numerics/inversion/regularity.hpp"
-#include "numerics/logarithms.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/special/logarithms.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 
@@ -223,7 +223,8 @@ AbsorbingChain chain_of(const std::vector<std::vector<double>>& generator) {
 }
 
 Distribution phase_type(Vector initial, const std::vector<std::vector<double>>& generator) {
-  const double total = check_weights("initial", initial);
+  check_weights("initial", initial);
+  const double total = sum(initial);
   if (total > 1 + 1e-6) refuse("initial", "of sum at most 1", total);
   for (double& probability : initial) probability /= std::max(total, 1.0);
   check_whole("the length of initial", initial.size(), 1, max_phases);

@@ -6,10 +6,10 @@
 
 #include "distributions/input_law.hpp"
 #include "distributions/phase_representation.hpp"
-#include "numerics/checks.hpp"
-#include "numerics/least_squares.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/solve/least_squares.hpp"
 #include "qcore/threads.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 

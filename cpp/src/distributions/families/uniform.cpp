@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "distributions/counts/density_law.hpp"
-#include "numerics/checks.hpp"
 #include "numerics/inversion/regularity.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 

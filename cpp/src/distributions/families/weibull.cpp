@@ -2,9 +2,11 @@
 #include <numbers>
 
 #include "distributions/counts/density_law.hpp"
-#include "numerics/checks.hpp"
-#include "numerics/logarithms.hpp"
-#include "numerics/path_integral.hpp"
+#include "numerics/quadrature/path_integral.hpp"
+#include "numerics/solve/roots.hpp"
+#include "numerics/special/logarithms.hpp"
+#include "numerics/special/special.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "numerics/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore::detail {
 
@@ -13,6 +13,20 @@ inline double check_time(double t) { return check_nonnegative("t", t); }
 
 inline std::size_t check_capacity(Whole capacity) {
   return check_bound("capacity", capacity, max_capacity);
+}
+
+/// The places beyond these servers.
+inline std::size_t check_room(double capacity, std::size_t servers) {
+  if (capacity == infinity) return no_bound;
+  if (capacity < static_cast<double>(servers)) {
+    refuse("capacity",
+           "at least the " + std::to_string(servers) + " servers, as it includes those in service",
+           capacity);
+  }
+  if (!is_whole(capacity, servers, servers + max_capacity)) {
+    refuse_whole("capacity", capacity, servers, servers + max_capacity, true);
+  }
+  return static_cast<std::size_t>(capacity) - servers;
 }
 
 inline double check_within(double within) {

@@ -2,7 +2,7 @@
 
 #include "distributions/lattice.hpp"
 #include "numerics/inversion/regularity.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 #include "variables/sampled_quantile.hpp"
 
 namespace qcore::detail {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "distributions/input_law.hpp"
-#include "numerics/lattice.hpp"
+#include "numerics/numbers/lattice.hpp"
 #include "variables/inverted_time.hpp"
 
 namespace qcore::detail {

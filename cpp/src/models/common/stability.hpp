@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "numerics/limits.hpp"
+#include "runtime/limits.hpp"
 
 namespace qcore::detail {
 

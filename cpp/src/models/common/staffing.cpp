@@ -5,7 +5,7 @@
 #include <stdexcept>
 
 #include "models/common/rules.hpp"
-#include "numerics/context.hpp"
+#include "runtime/context.hpp"
 
 namespace qcore::detail {
 namespace {

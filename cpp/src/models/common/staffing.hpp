@@ -5,9 +5,9 @@
 #include <cstddef>
 #include <functional>
 
-#include "numerics/limits.hpp"
 #include "qcore/model.hpp"
 #include "qcore/staffing.hpp"
+#include "runtime/limits.hpp"
 
 namespace qcore::detail {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "models/ggc/queue.hpp"
-#include "numerics/matrix.hpp"
+#include "numerics/linalg/matrix.hpp"
 
 namespace qcore::detail::ggc {
 

@@ -1,14 +1,6 @@
 #include "models/ggc/counts.hpp"
 
-#include <cmath>
-
 namespace qcore::detail::ggc {
-
-TailedWindow geometric_law(StateWindow head, double decay) {
-  TailedWindow law{std::move(head), std::exp(-decay), -std::expm1(-decay)};
-  law.window.scale(1 / law.total());
-  return law;
-}
 
 Count count_beyond(Vector weights, std::size_t skipped, std::optional<double> decay) {
   const double highest = decay ? infinity : static_cast<double>(weights.size() - 1 - skipped);

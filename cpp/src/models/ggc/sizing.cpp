@@ -8,9 +8,9 @@
 #include "models/ggc/map_g_1/solver.hpp"
 #include "models/ggc/map_ph_c/levels.hpp"
 #include "models/ggc/methods.hpp"
-#include "numerics/checks.hpp"
 #include "qcore/capacity.hpp"
 #include "qcore/errors.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 

@@ -1,6 +1,6 @@
 #include "models/mg1/arrivals.hpp"
 
-#include "numerics/convolve.hpp"
+#include "numerics/sequences/convolve.hpp"
 
 namespace qcore::detail {
 

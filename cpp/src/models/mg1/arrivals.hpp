@@ -2,7 +2,7 @@
 
 // The customers who arrive during a service or a vacation.
 
-#include "models/mg1/compound.hpp"
+#include "distributions/counts/compound.hpp"
 #include "models/mg1/queue.hpp"
 
 namespace qcore::detail {

@@ -1,7 +1,7 @@
 #include "models/mg1/idle.hpp"
 
-#include "numerics/renewal.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/sequences/renewal.hpp"
 
 namespace qcore::detail {
 namespace {

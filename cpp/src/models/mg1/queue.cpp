@@ -4,8 +4,8 @@
 #include <string>
 
 #include "models/common/stability.hpp"
-#include "numerics/checks.hpp"
 #include "numerics/inversion/regularity.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore::detail {
 namespace {

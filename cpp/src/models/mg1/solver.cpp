@@ -9,7 +9,7 @@
 #include "models/mg1/steady/flow_batches.hpp"
 #include "models/mg1/steady/occupancy.hpp"
 #include "models/mg1/waiting/waiting.hpp"
-#include "numerics/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore::detail {
 namespace {

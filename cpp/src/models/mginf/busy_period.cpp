@@ -12,7 +12,7 @@
 
 #include "distributions/rounded_time.hpp"
 #include "models/mginf/constant_service.hpp"
-#include "numerics/piecewise_convolution.hpp"
+#include "numerics/quadrature/piecewise_convolution.hpp"
 #include "variables/inverted_time.hpp"
 
 namespace qcore::detail {

@@ -2,7 +2,8 @@
 
 #include <cmath>
 
-#include "numerics/special.hpp"
+#include "numerics/solve/roots.hpp"
+#include "numerics/special/special.hpp"
 
 namespace qcore::detail {
 namespace {

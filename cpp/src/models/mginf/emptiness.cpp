@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "numerics/checks.hpp"
 #include "numerics/inversion/regularity.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/quadrature/gauss.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore::detail {
 namespace {

@@ -3,7 +3,8 @@
 #include <vector>
 
 #include "distributions/input_law.hpp"
-#include "numerics/piecewise.hpp"
+#include "numerics/quadrature/filon.hpp"
+#include "numerics/quadrature/piecewise.hpp"
 
 namespace qcore::detail {
 

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "numerics/logarithms.hpp"
-#include "numerics/sequences.hpp"
-#include "numerics/special.hpp"
+#include "numerics/sequences/sequences.hpp"
+#include "numerics/special/logarithms.hpp"
+#include "numerics/special/special.hpp"
 #include "variables/law.hpp"
 
 namespace qcore::detail {

@@ -4,9 +4,9 @@
 
 #include "models/mmc/erlang.hpp"
 
-#include "numerics/checks.hpp"
-#include "numerics/poisson.hpp"
+#include "numerics/special/poisson.hpp"
 #include "qcore/erlang.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 namespace detail::mmc {

@@ -13,7 +13,8 @@
 #include <array>
 #include <cmath>
 
-#include "numerics/poisson.hpp"
+#include "numerics/quadrature/gauss.hpp"
+#include "numerics/special/poisson.hpp"
 
 namespace qcore::detail::mmc {
 namespace {

@@ -8,7 +8,7 @@
 #include "markov/birth_death.hpp"
 #include "models/mmc/panels.hpp"
 #include "models/mmc/shares.hpp"
-#include "numerics/filon.hpp"
+#include "numerics/quadrature/gauss.hpp"
 
 namespace qcore::detail::mmc {
 

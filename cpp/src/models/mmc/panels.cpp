@@ -5,7 +5,8 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "numerics/chebyshev.hpp"
+#include "numerics/quadrature/chebyshev.hpp"
+#include "numerics/quadrature/gauss.hpp"
 
 namespace qcore::detail::mmc {
 namespace {

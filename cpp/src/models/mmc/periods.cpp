@@ -8,7 +8,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "numerics/filon.hpp"
+#include "numerics/quadrature/gauss.hpp"
 
 namespace qcore::detail::mmc {
 namespace {

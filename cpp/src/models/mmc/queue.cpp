@@ -35,19 +35,6 @@ double Queue::leaving_rate(std::size_t n) const {
   return static_cast<double>(busy) * service_rate + static_cast<double>(n - busy) * patience_rate;
 }
 
-std::size_t check_room(double capacity, std::size_t servers) {
-  if (capacity == infinity) return no_bound;
-  if (capacity < static_cast<double>(servers)) {
-    refuse("capacity",
-           "at least the " + std::to_string(servers) + " servers, as it includes those in service",
-           capacity);
-  }
-  if (!is_whole(capacity, servers, servers + max_capacity)) {
-    refuse_whole("capacity", capacity, servers, servers + max_capacity, true);
-  }
-  return static_cast<std::size_t>(capacity) - servers;
-}
-
 void refuse_long_queue() {
   throw std::invalid_argument("the number waiting is spread over more than " +
                               std::to_string(max_table) +

@@ -6,7 +6,7 @@
 
 #include "distributions/input_law.hpp"
 #include "models/common/staffing.hpp"
-#include "numerics/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore::detail::mmc {
 
@@ -44,9 +44,6 @@ struct Queue {
 };
 
 inline double check_service_rate(double rate) { return check_positive("service_rate", rate); }
-
-/// The places beyond these servers.
-[[nodiscard]] std::size_t check_room(double capacity, std::size_t servers);
 
 /// The error for a number waiting that is spread over more values than a table holds.
 [[noreturn]] void refuse_long_queue();

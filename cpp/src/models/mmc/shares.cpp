@@ -9,7 +9,7 @@
 #include <cmath>
 
 #include "models/mmc/offered_wait.hpp"
-#include "numerics/poisson.hpp"
+#include "numerics/special/poisson.hpp"
 
 namespace qcore::detail::mmc {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "models/common/rules.hpp"
 #include "models/mmc/queue.hpp"
-#include "numerics/poisson.hpp"
+#include "numerics/special/poisson.hpp"
 #include "qcore/mmc.hpp"
 
 namespace qcore {

@@ -5,7 +5,8 @@
 
 #include <cmath>
 
-#include "numerics/poisson.hpp"
+#include "numerics/special/poisson.hpp"
+#include "numerics/special/special.hpp"
 #include "variables/count_table.hpp"
 #include "variables/erlang_mixture.hpp"
 

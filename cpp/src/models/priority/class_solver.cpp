@@ -6,9 +6,9 @@
 #include "models/common/sojourn_time.hpp"
 #include "models/common/solver.hpp"
 #include "models/common/stability.hpp"
-#include "models/priority/class_number.hpp"
 #include "models/priority/class_time.hpp"
 #include "qcore/mg1.hpp"
+#include "variables/class_number.hpp"
 
 namespace qcore::detail {
 namespace {

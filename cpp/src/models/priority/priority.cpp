@@ -8,10 +8,10 @@
 #include "distributions/rounded_time.hpp"
 #include "models/common/solver.hpp"
 #include "models/priority/class_solver.hpp"
-#include "models/priority/mixed_time.hpp"
-#include "numerics/checks.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 #include "qcore/errors.hpp"
+#include "runtime/checks.hpp"
+#include "variables/mixed_time.hpp"
 
 namespace qcore {
 

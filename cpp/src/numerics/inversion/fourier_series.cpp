@@ -3,10 +3,10 @@
 #include <cmath>
 #include <numbers>
 
-#include "numerics/cache.hpp"
 #include "numerics/inversion/kaiser.hpp"
 #include "numerics/inversion/sampled_transform.hpp"
-#include "numerics/limits.hpp"
+#include "runtime/cache.hpp"
+#include "runtime/limits.hpp"
 
 namespace qcore::detail {
 namespace {

@@ -14,8 +14,8 @@
 #include <limits>
 #include <span>
 
-#include "numerics/recycling.hpp"
-#include "numerics/sequences.hpp"
+#include "numerics/linalg/recycling.hpp"
+#include "numerics/sequences/sequences.hpp"
 #include "qcore/accuracy.hpp"
 
 namespace qcore::detail {

@@ -3,7 +3,7 @@
 #include <array>
 #include <span>
 
-#include "numerics/complex.hpp"
+#include "numerics/numbers/complex.hpp"
 
 namespace qcore::detail {
 

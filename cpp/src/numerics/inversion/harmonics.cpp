@@ -5,7 +5,7 @@
 #include <numbers>
 
 #include "numerics/inversion/harmonic_tail.hpp"
-#include "numerics/limits.hpp"
+#include "runtime/limits.hpp"
 
 namespace qcore::detail {
 namespace {

@@ -11,9 +11,9 @@
 #include <functional>
 #include <span>
 
-#include "numerics/cache.hpp"
 #include "numerics/inversion/fourier_series.hpp"
-#include "numerics/lattice.hpp"
+#include "numerics/numbers/lattice.hpp"
+#include "runtime/cache.hpp"
 
 namespace qcore::detail {
 

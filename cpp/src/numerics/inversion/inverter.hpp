@@ -6,9 +6,9 @@
 #include <span>
 #include <vector>
 
-#include "numerics/cache.hpp"
 #include "numerics/inversion/harmonics.hpp"
 #include "numerics/inversion/regularity.hpp"
+#include "runtime/cache.hpp"
 
 namespace qcore::detail {
 

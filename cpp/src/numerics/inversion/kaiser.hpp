@@ -5,8 +5,8 @@
 #include <cmath>
 #include <cstddef>
 
-#include "numerics/sequences.hpp"
-#include "numerics/special.hpp"
+#include "numerics/sequences/sequences.hpp"
+#include "numerics/special/special.hpp"
 
 namespace qcore::detail {
 

@@ -6,13 +6,13 @@
 #include <cmath>
 #include <numbers>
 
-#include "numerics/checks.hpp"
-#include "numerics/context.hpp"
-#include "numerics/fft.hpp"
 #include "numerics/inversion/rules.hpp"
 #include "numerics/inversion/sampling.hpp"
-#include "numerics/sequences.hpp"
+#include "numerics/sequences/fft.hpp"
+#include "numerics/sequences/sequences.hpp"
 #include "qcore/inversion.hpp"
+#include "runtime/checks.hpp"
+#include "runtime/context.hpp"
 
 namespace qcore {
 namespace detail {

@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "numerics/lattice.hpp"
-#include "numerics/limits.hpp"
+#include "numerics/numbers/lattice.hpp"
+#include "runtime/limits.hpp"
 
 namespace qcore::detail {
 

@@ -7,7 +7,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "numerics/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore::detail {
 

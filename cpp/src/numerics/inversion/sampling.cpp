@@ -3,8 +3,8 @@
 #include <stdexcept>
 #include <string>
 
-#include "numerics/checks.hpp"
-#include "numerics/context.hpp"
+#include "runtime/checks.hpp"
+#include "runtime/context.hpp"
 
 namespace qcore::detail {
 namespace {

@@ -9,8 +9,8 @@
 #include <string_view>
 #include <vector>
 
-#include "numerics/complex.hpp"
 #include "numerics/inversion/fourier_series.hpp"
+#include "numerics/numbers/complex.hpp"
 #include "qcore/inversion.hpp"
 
 namespace qcore::detail {

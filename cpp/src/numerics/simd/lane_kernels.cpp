@@ -5,9 +5,9 @@
 
 #include <cmath>
 
-#include "numerics/limits.hpp"
 #include "numerics/simd/instruction_set.hpp"
 #include "numerics/simd/pack.hpp"
+#include "runtime/limits.hpp"
 
 namespace qcore::detail::QCORE_ISA {
 namespace {

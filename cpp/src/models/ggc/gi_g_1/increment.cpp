@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "numerics/lattice.hpp"
+#include "numerics/numbers/lattice.hpp"
 
 namespace qcore::detail::ggc {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "distributions/input_law.hpp"
 #include "numerics/inversion/regularity.hpp"
-#include "numerics/spectrum.hpp"
+#include "numerics/quadrature/spectrum.hpp"
 
 namespace qcore::detail::ggc {
 

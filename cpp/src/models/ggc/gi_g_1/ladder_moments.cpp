@@ -12,6 +12,7 @@
 #include <numbers>
 
 #include "models/ggc/gi_g_1/refinement.hpp"
+#include "numerics/quadrature/gauss.hpp"
 
 namespace qcore::detail::ggc {
 namespace {

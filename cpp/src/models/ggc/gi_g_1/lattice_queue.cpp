@@ -2,10 +2,11 @@
 
 #include <numbers>
 
-#include "models/ggc/lattice_walk.hpp"
-#include "numerics/fft.hpp"
-#include "numerics/special.hpp"
-#include "numerics/sum.hpp"
+#include "markov/lattice_walk.hpp"
+#include "models/ggc/counts.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/sequences/fft.hpp"
+#include "numerics/solve/roots.hpp"
 
 namespace qcore::detail::ggc {
 namespace {

@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "models/ggc/gi_g_1/refinement.hpp"
+#include "numerics/quadrature/gauss.hpp"
 #include "variables/summed_moment.hpp"
 
 namespace qcore::detail::ggc {

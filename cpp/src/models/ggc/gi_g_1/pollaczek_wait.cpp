@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "models/ggc/gi_g_1/ladder_moments.hpp"
+#include "numerics/quadrature/gauss.hpp"
 
 namespace qcore::detail::ggc {
 namespace {

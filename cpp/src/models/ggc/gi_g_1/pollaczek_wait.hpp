@@ -9,7 +9,7 @@
 
 #include "models/ggc/gi_g_1/increment.hpp"
 #include "models/ggc/gi_g_1/refinement.hpp"
-#include "numerics/cauchy_integral.hpp"
+#include "numerics/quadrature/cauchy_integral.hpp"
 #include "variables/inverted_time.hpp"
 
 namespace qcore::detail::ggc {

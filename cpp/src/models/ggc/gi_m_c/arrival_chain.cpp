@@ -2,10 +2,10 @@
 
 #include <cmath>
 
-#include "numerics/checks.hpp"
-#include "numerics/renewal.hpp"
-#include "numerics/special.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/sequences/renewal.hpp"
+#include "numerics/solve/roots.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore::detail::ggc {
 namespace {

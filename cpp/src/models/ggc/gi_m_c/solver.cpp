@@ -4,7 +4,7 @@
 
 #include "models/ggc/counts.hpp"
 #include "models/ggc/gi_m_c/arrival_chain.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 #include "variables/count_table.hpp"
 #include "variables/erlang_mixture.hpp"
 

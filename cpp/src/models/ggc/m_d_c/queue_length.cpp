@@ -2,9 +2,9 @@
 
 #include <numbers>
 
-#include "models/ggc/lattice_walk.hpp"
-#include "numerics/convolve.hpp"
-#include "numerics/special.hpp"
+#include "markov/lattice_walk.hpp"
+#include "numerics/sequences/convolve.hpp"
+#include "numerics/solve/roots.hpp"
 
 namespace qcore::detail::ggc {
 namespace {

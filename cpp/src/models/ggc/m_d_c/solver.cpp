@@ -4,7 +4,7 @@
 
 #include "models/common/sojourn_time.hpp"
 #include "models/ggc/m_d_c/queue_length.hpp"
-#include "numerics/lattice.hpp"
+#include "numerics/numbers/lattice.hpp"
 
 namespace qcore::detail::ggc {
 namespace {

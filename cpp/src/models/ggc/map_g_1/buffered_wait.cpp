@@ -4,9 +4,9 @@
 #include "models/ggc/map_g_1/buffered_wait.hpp"
 
 #include "distributions/counts/residual_time.hpp"
-#include "models/ggc/inverted_wait.hpp"
 #include "numerics/inversion/regularity.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "variables/inverted_wait.hpp"
 
 namespace qcore::detail::ggc {
 namespace {

@@ -4,7 +4,7 @@
 #include <stdexcept>
 
 #include "markov/fundamental_matrix.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 
 namespace qcore::detail::ggc {
 namespace {

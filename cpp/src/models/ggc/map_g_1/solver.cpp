@@ -7,7 +7,7 @@
 #include "models/ggc/map_g_1/unbounded_wait.hpp"
 #include "models/ggc/map_ph_c/levels.hpp"
 #include "models/ggc/map_ph_c/solver.hpp"
-#include "numerics/checks.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore::detail::ggc {
 namespace {

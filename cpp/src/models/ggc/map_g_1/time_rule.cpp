@@ -6,7 +6,8 @@
 #include "distributions/counts/poisson_mixture.hpp"
 #include "distributions/lattice.hpp"
 #include "markov/fundamental_matrix.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/quadrature/gauss.hpp"
 
 namespace qcore::detail::ggc {
 namespace {

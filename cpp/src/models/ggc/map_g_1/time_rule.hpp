@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "distributions/input_law.hpp"
-#include "numerics/matrix.hpp"
-#include "numerics/special.hpp"
+#include "numerics/linalg/matrix.hpp"
+#include "numerics/quadrature/gauss.hpp"
 
 namespace qcore::detail::ggc {
 

@@ -7,8 +7,8 @@
 #include <numbers>
 
 #include "markov/fundamental_matrix.hpp"
-#include "models/ggc/inverted_wait.hpp"
 #include "numerics/inversion/regularity.hpp"
+#include "variables/inverted_wait.hpp"
 
 namespace qcore::detail::ggc {
 namespace {

@@ -5,8 +5,8 @@
 
 #include "markov/fundamental_matrix.hpp"
 #include "markov/level_strip.hpp"
-#include "numerics/anderson.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/solve/anderson.hpp"
 
 namespace qcore::detail::ggc {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "models/ggc/map_ph_c/busy_servers.hpp"
 
-#include "numerics/extended.hpp"
+#include "numerics/numbers/extended.hpp"
 
 namespace qcore::detail::ggc {
 namespace {

@@ -4,7 +4,7 @@
 // "Algorithms for the multi-server queue with phase type service".
 
 #include "distributions/phase_representation.hpp"
-#include "numerics/sparse_matrix.hpp"
+#include "numerics/linalg/sparse_matrix.hpp"
 
 namespace qcore::detail::ggc {
 

@@ -4,8 +4,8 @@
 #include "models/ggc/map_ph_c/departures_ahead.hpp"
 
 #include "distributions/input_law.hpp"
-#include "models/ggc/inverted_wait.hpp"
 #include "numerics/inversion/regularity.hpp"
+#include "variables/inverted_wait.hpp"
 
 namespace qcore::detail::ggc {
 namespace {

@@ -1,9 +1,9 @@
 #include "models/mg1/busy/passage_moments.hpp"
 
 #include "models/mg1/lanes/group.hpp"
-#include "numerics/convolve.hpp"
-#include "numerics/renewal.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/sequences/convolve.hpp"
+#include "numerics/sequences/renewal.hpp"
 
 namespace qcore::detail {
 namespace {

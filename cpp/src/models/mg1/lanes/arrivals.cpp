@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "models/mg1/compound.hpp"
+#include "distributions/counts/compound.hpp"
 
 namespace qcore::detail::in_lanes {
 namespace {

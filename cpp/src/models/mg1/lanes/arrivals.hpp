@@ -8,7 +8,7 @@
 #include <span>
 
 #include "models/mg1/queue.hpp"
-#include "numerics/lanes.hpp"
+#include "numerics/numbers/lanes.hpp"
 
 namespace qcore::detail::in_lanes {
 

@@ -2,7 +2,7 @@
 
 #include "markov/state_reduction.hpp"
 #include "models/mg1/limited/steady_state.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 
 namespace qcore::detail::limited {
 namespace {

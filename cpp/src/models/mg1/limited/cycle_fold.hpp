@@ -3,8 +3,8 @@
 #include <map>
 
 #include "distributions/batch/batch_law.hpp"
-#include "models/mg1/limited/products.hpp"
-#include "numerics/convolve.hpp"
+#include "numerics/linalg/products.hpp"
+#include "numerics/sequences/convolve.hpp"
 
 namespace qcore::detail::limited {
 

@@ -5,7 +5,7 @@
 // more than N - 2 make no difference.
 
 #include "models/mg1/limited/tagged.hpp"
-#include "numerics/convolve.hpp"
+#include "numerics/sequences/convolve.hpp"
 
 namespace qcore::detail::limited {
 

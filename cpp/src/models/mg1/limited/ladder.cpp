@@ -5,8 +5,8 @@
 #include <numbers>
 
 #include "models/mg1/limited/visit.hpp"
-#include "numerics/fft.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/sequences/fft.hpp"
 #include "qcore/errors.hpp"
 
 namespace qcore::detail::limited {

@@ -4,8 +4,8 @@
 
 #include "markov/state_reduction.hpp"
 #include "models/mg1/limited/visit.hpp"
-#include "numerics/convolve.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/sequences/convolve.hpp"
 
 namespace qcore::detail::limited {
 namespace {

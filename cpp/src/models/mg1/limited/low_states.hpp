@@ -4,7 +4,7 @@
 // below L. It takes the place of Babitsky's system (9), which is ill-conditioned in N.
 
 #include "models/mg1/limited/ladder.hpp"
-#include "models/mg1/limited/products.hpp"
+#include "numerics/linalg/products.hpp"
 
 namespace qcore::detail::limited {
 

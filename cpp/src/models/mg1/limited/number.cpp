@@ -4,7 +4,7 @@
 #include "models/mg1/limited/limited.hpp"
 #include "models/mg1/limited/steady_state.hpp"
 #include "models/mg1/steady/occupancy.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 
 namespace qcore::detail::limited {
 namespace {

@@ -6,9 +6,9 @@
 #include "models/mg1/limited/low_states.hpp"
 #include "models/mg1/limited/visit.hpp"
 #include "models/mg1/steady/occupancy.hpp"
-#include "numerics/checks.hpp"
 #include "qcore/errors.hpp"
 #include "qcore/threads.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 

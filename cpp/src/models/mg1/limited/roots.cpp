@@ -6,8 +6,8 @@
 #include <string>
 
 #include "models/mg1/limited/roots.hpp"
-#include "numerics/checks.hpp"
 #include "qcore/errors.hpp"
+#include "runtime/checks.hpp"
 
 namespace qcore {
 namespace detail::limited {

@@ -12,7 +12,7 @@
 
 #include "distributions/batch/batch_sums.hpp"
 #include "models/mg1/waiting/split_moments.hpp"
-#include "numerics/fft.hpp"
+#include "numerics/sequences/fft.hpp"
 
 namespace qcore::detail::limited {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "models/mg1/limited/limited.hpp"
 #include "models/mg1/steady/flows.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 
 namespace qcore::detail::limited {
 namespace {

@@ -8,8 +8,8 @@
 // that depends on those who arrive behind it, which is why Babitsky's v(s) holds for N = 1 only.
 
 #include "models/mg1/limited/discount.hpp"
-#include "models/mg1/limited/products.hpp"
 #include "models/mg1/limited/steady_state.hpp"
+#include "numerics/linalg/products.hpp"
 
 namespace qcore::detail::limited {
 

@@ -3,9 +3,9 @@
 #include <string>
 
 #include "models/mg1/limited/delays.hpp"
-#include "numerics/convolve.hpp"
 #include "numerics/inversion/regularity.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/sequences/convolve.hpp"
 #include "qcore/errors.hpp"
 
 namespace qcore::detail::limited {

@@ -5,9 +5,9 @@
 // after a step from the low states, each followed by a renewal process of rises.
 
 #include "models/mg1/limited/steady_state.hpp"
-#include "numerics/convolve.hpp"
-#include "numerics/renewal.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/sequences/convolve.hpp"
+#include "numerics/sequences/renewal.hpp"
 
 namespace qcore::detail::limited {
 namespace {

@@ -4,11 +4,11 @@
 #include "models/mg1/busy/least_served.hpp"
 #include "models/mg1/limited/discount.hpp"
 #include "models/mg1/limited/limited.hpp"
-#include "models/mg1/limited/products.hpp"
 #include "models/mg1/limited/steady_state.hpp"
-#include "numerics/convolve.hpp"
 #include "numerics/inversion/regularity.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/linalg/products.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/sequences/convolve.hpp"
 #include "variables/lattice_time.hpp"
 
 namespace qcore::detail::limited {

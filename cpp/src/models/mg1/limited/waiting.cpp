@@ -7,7 +7,7 @@
 #include "models/mg1/limited/limited.hpp"
 #include "models/mg1/limited/threshold_delay.hpp"
 #include "numerics/inversion/regularity.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 
 namespace qcore::detail::limited {
 namespace {

@@ -1,7 +1,7 @@
 #include "models/mg1/steady/cycle.hpp"
 
-#include "numerics/convolve.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
+#include "numerics/sequences/convolve.hpp"
 
 namespace qcore::detail {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "models/mg1/idle.hpp"
-#include "numerics/renewal.hpp"
+#include "numerics/sequences/renewal.hpp"
 #include "variables/count_table.hpp"
 
 namespace qcore::detail {

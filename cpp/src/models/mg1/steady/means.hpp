@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "models/mg1/queue.hpp"
-#include "numerics/lanes.hpp"
+#include "numerics/numbers/lanes.hpp"
 
 namespace qcore::detail {
 

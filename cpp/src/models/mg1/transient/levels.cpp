@@ -4,7 +4,7 @@
 
 #include "models/mg1/busy/first_passage.hpp"
 #include "models/mg1/transient/discounted_idle.hpp"
-#include "numerics/convolve.hpp"
+#include "numerics/sequences/convolve.hpp"
 
 namespace qcore::detail {
 namespace {

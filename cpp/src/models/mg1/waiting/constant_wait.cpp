@@ -2,7 +2,7 @@
 
 #include "models/mg1/waiting/waiting.hpp"
 #include "models/mg1/waiting/waiting_time.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 #include "variables/lattice_time.hpp"
 
 namespace qcore::detail {

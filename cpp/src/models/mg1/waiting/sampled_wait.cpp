@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "models/mg1/steady/cycle.hpp"
-#include "numerics/lanes.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/lanes.hpp"
+#include "numerics/numbers/sum.hpp"
 
 namespace qcore::detail {
 namespace {

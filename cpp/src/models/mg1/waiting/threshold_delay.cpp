@@ -4,8 +4,8 @@
 #include <numbers>
 
 #include "models/mg1/waiting/split_moments.hpp"
-#include "numerics/convolve.hpp"
-#include "numerics/fft.hpp"
+#include "numerics/sequences/convolve.hpp"
+#include "numerics/sequences/fft.hpp"
 
 namespace qcore::detail {
 namespace {

@@ -5,7 +5,7 @@
 #include "models/mg1/steady/means.hpp"
 #include "models/mg1/waiting/sampled_wait.hpp"
 #include "numerics/inversion/regularity.hpp"
-#include "numerics/sum.hpp"
+#include "numerics/numbers/sum.hpp"
 
 namespace qcore::detail {
 

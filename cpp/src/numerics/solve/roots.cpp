@@ -1,0 +1,31 @@
+#include "numerics/solve/roots.hpp"
+
+#include <cmath>
+#include <cstdint>
+
+#include <boost/math/tools/minima.hpp>
+#include <boost/math/tools/toms748_solve.hpp>
+
+#include "numerics/special/boost_policy.hpp"
+
+namespace qcore::detail {
+
+double find_crossing(const std::function<double(double)>& f, double low, double high, double f_low,
+                     double f_high, double tolerance) {
+  // An exact zero would stop the search, perhaps in the middle of a flat stretch.
+  const auto off_zero = [](double value) { return value == 0 ? -1e-300 : value; };
+  const auto narrow = [&](double a, double b) {
+    return b - a <= tolerance * std::abs(b) || std::nextafter(a, b) >= b;
+  };
+  std::uintmax_t steps = 400;
+  return math::tools::toms748_solve([&](double x) { return off_zero(f(x)); }, low, high, f_low,
+                                    off_zero(f_high), narrow, steps, Policy())
+      .second;
+}
+
+double find_minimum(const std::function<double(double)>& f, double low, double high) {
+  std::uintmax_t steps = 60;
+  return math::tools::brent_find_minima(f, low, high, 14, steps).first;
+}
+
+}  // namespace qcore::detail

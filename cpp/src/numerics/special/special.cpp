@@ -1,0 +1,116 @@
+#include "numerics/special/special.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include <boost/math/special_functions/bessel.hpp>
+#include <boost/math/special_functions/beta.hpp>
+#include <boost/math/special_functions/erf.hpp>
+#include <boost/math/special_functions/gamma.hpp>
+#include <boost/math/special_functions/zeta.hpp>
+#include <boost/math/tools/fraction.hpp>
+
+#include "numerics/special/boost_policy.hpp"
+#include "numerics/special/poisson.hpp"
+#include "runtime/limits.hpp"
+
+namespace qcore::detail {
+namespace {
+
+/// From this shape on, Boost's powers lose more than three digits, and its series grow long.
+constexpr double large_shape = 100;
+
+/// The lesser of P(a, x) and Q(a, x), or nearly: P below x = a, and Q from there on.
+double lesser_gamma_tail(double a, double x) {
+  return std::exp(log_poisson(a, x)) * (x < a ? poisson_tail(a, x) : poisson_head(a, x));
+}
+
+/// x^a y^b / B(a, b), as a ratio of Poisson terms, in which the large logarithms have cancelled.
+double beta_powers(double a, double b, double x, double y) {
+  const double n = a + b;
+  return a / n * b * std::exp(log_poisson(a, n * x) + log_poisson(b, n * y) - log_poisson(n, n));
+}
+
+/// The terms of the continued fraction in DiDonato and Morris, "Significant digit computation of
+/// the incomplete beta function ratios".
+struct BetaFraction {
+  using result_type = std::pair<double, double>;
+  double a, b, x, y;
+  double m = -1;
+
+  result_type operator()() {
+    const double share = ++m == 0 ? 0 : x / (a + 2 * m - 1);
+    const double rise = m * (b - m) * share;
+    return {rise * share * (a + m - 1) * (a + b + m - 1),
+            m + rise + (a + m) / (a + 2 * m + 1) * (a * y - b * x + 1 + m * (1 + y))};
+  }
+};
+
+/// I_x(a, b) for an x below the mean.
+double lower_beta_tail(double a, double b, double x, double y) {
+  const double powers = beta_powers(a, b, x, y);
+  if (powers == 0) return 0;
+  BetaFraction fraction{a, b, x, y};
+  return powers / math::tools::continued_fraction_b(fraction, epsilon);
+}
+
+}  // namespace
+
+double log_gamma(double x) { return math::lgamma(x, Policy()); }
+
+Extended extended_gamma(double x) {
+  if (x < 170) return math::tgamma(x, Policy());
+  return Extended::exp(log_gamma(x));
+}
+
+double gamma_p(double a, double x) {
+  if (x == infinity) return 1;
+  if (a < large_shape) return math::gamma_p(a, x, Policy());
+  return x < a ? lesser_gamma_tail(a, x) : 1 - lesser_gamma_tail(a, x);
+}
+
+double gamma_q(double a, double x) {
+  if (x == infinity) return 0;
+  if (a >= large_shape) return x < a ? 1 - lesser_gamma_tail(a, x) : lesser_gamma_tail(a, x);
+  // Boost overflows in Gamma(a) where x is near zero.
+  return x < 1e-3 && a > 1 ? 1 - gamma_p(a, x) : math::gamma_q(a, x, Policy());
+}
+
+double gamma_p_inverse(double a, double p) { return math::gamma_p_inv(a, p, Policy()); }
+double gamma_q_inverse(double a, double q) { return math::gamma_q_inv(a, q, Policy()); }
+
+double gamma_density(double a, double x) {
+  if (x == infinity) return 0;
+  return a < large_shape ? math::gamma_p_derivative(a, x, Policy())
+                         : std::exp(log_poisson(a - 1, x));
+}
+
+double beta_p(double a, double b, double x, double y) {
+  if (std::max(a, b) >= large_shape && std::min(a, b) >= 1) {
+    return a * y >= b * x ? lower_beta_tail(a, b, x, y) : 1 - lower_beta_tail(b, a, y, x);
+  }
+  return x <= y ? math::ibeta(a, b, x, Policy()) : math::ibetac(b, a, y, Policy());
+}
+
+double beta_density(double a, double b, double x, double y) {
+  if (std::max(a, b) >= large_shape && x * y > 1e-100) return beta_powers(a, b, x, y) / (x * y);
+  return x <= y ? math::ibeta_derivative(a, b, x, Policy())
+                : math::ibeta_derivative(b, a, y, Policy());
+}
+
+double normal_sf(double x) { return 0.5 * std::erfc(x / std::numbers::sqrt2); }
+
+double log_normal_sf(double x) {
+  if (x < 30) return std::log(normal_sf(x));
+  double mills = x;  // Laplace's continued fraction for the inverse of Mills' ratio
+  for (int k = 8; k > 0; --k) mills = x + k / mills;
+  return -0.5 * x * x - std::log(mills * std::sqrt(2 * std::numbers::pi));
+}
+
+double normal_isf(double q) { return std::numbers::sqrt2 * math::erfc_inv(2 * q, Policy()); }
+
+double zeta(double x) { return math::zeta(x, Policy()); }
+double bessel_i0(double x) { return math::cyl_bessel_i(0, x, Policy()); }
+
+}  // namespace qcore::detail
