@@ -16,6 +16,7 @@
 #include "numerics/inversion/regularity.hpp"
 #include "numerics/numbers/lattice.hpp"
 #include "numerics/sequences/fft.hpp"
+#include "numerics/solve/minimum.hpp"
 #include "numerics/solve/roots.hpp"
 
 namespace qcore::detail {

@@ -7,6 +7,7 @@
 
 #include "numerics/numbers/extended.hpp"
 #include "numerics/numbers/sum.hpp"
+#include "numerics/solve/whole_search.hpp"
 #include "runtime/limits.hpp"
 
 namespace qcore::detail {
@@ -65,12 +66,13 @@ void StateWindow::trim_ends(double floor) {
 
 StateWindow unimodal_stationary(const BirthDeathChain& chain, std::size_t last, double floor,
                                 std::size_t most) {
-  std::size_t mode = 0;
-  for (std::size_t high = last; mode < high;) {
-    const std::size_t middle = mode + (high - mode) / 2;
-    chain(middle).up > chain(middle + 1).down ? mode = middle + 1 : high = middle;
-  }
-  if (mode == no_bound) return {};
+  const auto stops_rising = [&](double state) {
+    const auto n = static_cast<std::size_t>(state);
+    return n >= last || !(chain(n).up > chain(n + 1).down);
+  };
+  const auto mode =
+      static_cast<std::size_t>(least_whole(stops_rising, {0, static_cast<double>(last)}));
+  if (mode >= no_bound) return {};
   StateWindow law{mode, {1}};
   Vector& mass = law.mass;
   for (; law.first > 0 && mass.back() > floor && mass.size() <= most; --law.first) {

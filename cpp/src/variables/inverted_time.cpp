@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "numerics/inversion/inverter.hpp"
+#include "numerics/solve/minimum.hpp"
 
 namespace qcore::detail {
 namespace {
@@ -125,21 +126,12 @@ double InvertedTime::saddle_point(double x) const {
       const double tail = -remainder(-depth / x).complement.real() / depth;
       return tail > 0 && tail < 1e280 ? std::log(tail) - depth : infinity;
     };
-    double low = 1;
-    double value = exponent(low);
-    if (value == infinity) return 0.0;
-    // The exponent is convex: stride on while it falls, in ever shorter strides.
-    for (double stride = 4; stride > 0.2 && low < 1e7;) {
-      const double next = exponent(low + stride);
-      if (next < value && exponent(low + stride + 0.5) < next) {
-        low += stride;
-        value = next;
-        stride *= 2;
-      } else {
-        stride /= 4;
-      }
-    }
-    return -low / x;
+    if (exponent(1) == infinity) return 0.0;
+    // The exponent is convex. It may be least at a singularity, from which the line keeps a margin.
+    constexpr double margin = 0.5;
+    const Minimum least = unimodal_minimum(
+        exponent, {.start = 1, .stride = 4, .low = 1, .high = 1e7, .resolution = margin});
+    return -std::max(least.point - margin, 1.0) / x;
   });
 }
 

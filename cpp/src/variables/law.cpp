@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "numerics/solve/roots.hpp"
+#include "numerics/solve/whole_search.hpp"
 
 namespace qcore::detail {
 namespace {
@@ -131,22 +132,7 @@ double CountLaw::quantile(double p, Side side) const {
     return is_reached;
   };
   const Support range = support();
-  double low = range.low - 1;
-  double high = range.low;
-  // Past the largest table, each octave that is visited may cost an inversion. So the search goes
-  // by the logarithm there.
-  const auto is_far = [](double n) { return n > static_cast<double>(max_table); };
-  for (double step = 1; !reached(high); step *= is_far(step) ? std::sqrt(step) : 2) {
-    if (high > 1e307) return infinity;
-    low = std::exchange(high, std::min({high + step, range.high, 2e307}));
-  }
-  const auto between = [&] {
-    const bool is_wide = is_far(low) && high > 4 * low;
-    return std::floor(is_wide ? std::sqrt(low) * std::sqrt(high) : low / 2 + high / 2);
-  };
-  for (double middle = between(); low < middle && middle < high; middle = between()) {
-    (reached(middle) ? high : low) = middle;
-  }
+  const double high = least_whole(reached, {range.low, std::min(range.high, 2e307)});
   if (error_at_high > target / 10) {
     report_error(error_at_high, target / 10,
                  "the quantile's level is too near the absolute error of this count's "

@@ -72,7 +72,7 @@ Candidate adjusted(const FitCriterion& criterion, const TransitionRates& rates, 
   const auto residuals = [&](const Vector& point) {
     return criterion.weighed(criterion.errors(rates.with_logarithms(point)));
   };
-  const Minimum best = least_squares(residuals, rates.logarithms(), steps, 3e-3);
+  const LeastSquares best = least_squares(residuals, rates.logarithms(), steps, 3e-3);
   return {UnitProcess(rates.with_logarithms(best.point)).rates, best.cost};
 }
 

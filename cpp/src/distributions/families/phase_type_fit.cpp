@@ -177,17 +177,17 @@ std::optional<PhasesInSeries> keeping_moments(const FitTarget& target, std::size
   // A step costs the square of the phases, and many phases have few bad minima.
   const int steps = phases <= 32 ? 60 : 15;
   const std::vector<Vector> starts = starting_series(phases, target.has_atom());
-  std::vector<Minimum> ends(starts.size());
+  std::vector<LeastSquares> ends(starts.size());
   parallel_for(starts.size(), [&](std::size_t k) {
     Vector point = starts[k];
     for (const double weight : {1.0, 30.0}) {
       point = least_squares(errors(weight, true), point, steps, 1e-3).point;
     }
-    const Minimum exact = least_squares(errors(1, false), point, 300, 1e-4);
+    const LeastSquares exact = least_squares(errors(1, false), point, 300, 1e-4);
     const bool is_kept = exact.cost < recursion_tolerance * recursion_tolerance;
     ends[k] = {exact.point, is_kept ? squared_norm(errors(0, true)(exact.point).values) : infinity};
   });
-  const Minimum& best = *std::ranges::min_element(ends, {}, &Minimum::cost);
+  const LeastSquares& best = *std::ranges::min_element(ends, {}, &LeastSquares::cost);
   return best.cost < infinity ? std::optional(PhasesInSeries(best.point)) : std::nullopt;
 }
 

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "models/common/stability.hpp"
+#include "numerics/solve/minimum.hpp"
 #include "qcore/errors.hpp"
 
 namespace qcore::detail {
@@ -150,18 +151,14 @@ BranchPoint branch_point(const OfferedWork& work, Clock clock) {
                                                        : std::log1p(-service.complement.real());
     return std::isfinite(arrivals) ? x + arrivals : infinity;
   };
-  const auto falls_beyond = [&](double x) { return psi(x * (1 + branch_resolution)) < psi(x); };
   double inside = -std::copysign(clock == Clock::time ? 1 / work.service.mean() : 1, work.slack());
-  for (int steps = 0; !falls_beyond(inside); ++steps, inside /= 16) {
+  for (int steps = 0; !(psi(inside) < 0); ++steps, inside /= 16) {
     if (steps == 32) return {};
   }
-  double outside = 2 * inside;
-  while (falls_beyond(outside)) inside = std::exchange(outside, 2 * outside);
-  while (outside / inside > 1 + branch_resolution) {
-    const double middle = (inside + outside) / 2;
-    (falls_beyond(middle) ? inside : outside) = middle;
-  }
-  return {psi(inside), -root_at(inside).complement.real()};
+  const Minimum least =
+      unimodal_minimum([&](double u) { return psi(inside * std::exp(u)); },
+                       {.start = 0, .stride = 1, .resolution = branch_resolution});
+  return {least.value, -root_at(inside * std::exp(least.point)).complement.real()};
 }
 
 }  // namespace qcore::detail

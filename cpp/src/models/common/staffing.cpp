@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "models/common/rules.hpp"
+#include "numerics/solve/whole_search.hpp"
 #include "runtime/context.hpp"
 
 namespace qcore::detail {
@@ -95,30 +96,20 @@ bool meets(const Summary& results, const Staffing& targets) {
 
 std::size_t least_enough(const std::function<bool(std::size_t)>& enough, std::size_t least,
                          std::size_t guess, std::size_t solvable) {
-  // The answer lies from `low` to `high`.
-  std::size_t low = least;
-  std::size_t high = std::clamp(guess, least, max_servers);
-  const auto ask = [&](std::size_t count) {
+  const auto ask = [&](double count) {
     check_interrupt();
-    return enough(count);
+    return enough(static_cast<std::size_t>(count));
   };
-  for (std::size_t stride = 1; !ask(high); stride *= 2) {
-    if (high == max_servers) {
-      throw std::invalid_argument("the targets need more than " + std::to_string(max_servers) +
-                                  " servers: check that the rates are in the same unit of time");
-    }
-    low = high + 1;
-    high = std::min(high + stride, high < solvable ? solvable : max_servers);
+  const auto start = static_cast<double>(std::clamp(guess, least, max_servers));
+  const double most =
+      start < static_cast<double>(solvable) ? static_cast<double>(solvable) : max_servers;
+  double fewest = least_whole(ask, {static_cast<double>(least), most, start});
+  if (fewest == infinity && most < max_servers) fewest = least_whole(ask, {most + 1, max_servers});
+  if (fewest == infinity) {
+    throw std::invalid_argument("the targets need more than " + std::to_string(max_servers) +
+                                " servers: check that the rates are in the same unit of time");
   }
-  for (std::size_t stride = 1; low == least && low < high; stride *= 2) {
-    const std::size_t fewer = high - std::min(stride, high - low);
-    ask(fewer) ? high = fewer : low = fewer + 1;
-  }
-  while (low < high) {
-    const std::size_t middle = low + (high - low) / 2;
-    ask(middle) ? high = middle : low = middle + 1;
-  }
-  return high;
+  return static_cast<std::size_t>(fewest);
 }
 
 std::size_t fewest_servers(const std::function<Model(std::size_t, Whole)>& model, double guess,

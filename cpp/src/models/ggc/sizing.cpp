@@ -8,6 +8,7 @@
 #include "models/ggc/map_g_1/solver.hpp"
 #include "models/ggc/map_ph_c/levels.hpp"
 #include "models/ggc/methods.hpp"
+#include "numerics/solve/whole_search.hpp"
 #include "qcore/capacity.hpp"
 #include "qcore/errors.hpp"
 #include "runtime/checks.hpp"
@@ -17,41 +18,6 @@ namespace qcore {
 using namespace detail;
 
 namespace {
-
-/// A waiting room, with the logarithm of the factor by which its loss exceeds the target.
-struct Trial {
-  double places;
-  double excess;
-};
-
-/// Where the line through two trials meets the target. The loss falls about geometrically.
-double secant_room(Trial a, Trial b) {
-  return std::ceil(b.places + b.excess * (b.places - a.places) / (a.excess - b.excess));
-}
-
-/// The least room up to `most` whose `excess` is not positive, or infinity. A large room can take
-/// seconds, so few are tried, and none far past the answer.
-template <class Excess>
-double least_room(const Excess& excess, double most) {
-  const auto trial = [&](double places) { return Trial{places, excess(places)}; };
-  Trial low = trial(0);
-  if (low.excess <= 0) return 0;
-  Trial high = trial(std::min(8.0, most));
-  while (high.excess > 0) {
-    if (high.places == most) return infinity;
-    const double guess = low.excess > high.excess ? secant_room(low, high) : infinity;
-    const double next = std::clamp(guess, std::ceil(1.02 * high.places), 4 * high.places);
-    low = std::exchange(high, trial(std::min(next, most)));
-  }
-  for (int step = 1; high.places - low.places > 1; ++step) {
-    const bool bisects = step % 4 == 0 || high.excess == -infinity;
-    const double guess =
-        bisects ? std::floor((low.places + high.places) / 2) : secant_room(low, high);
-    const Trial middle = trial(std::clamp(guess, low.places + 1, high.places - 1));
-    (middle.excess > 0 ? low : high) = middle;
-  }
-  return high.places;
-}
 
 std::size_t servers_for(const Arrivals& arrivals, const Distribution& service,
                         const Staffing& staffing);
@@ -105,6 +71,7 @@ std::size_t min_capacity(const Arrivals& arrivals, const Distribution& service, 
   }
   double loss = 1;
   std::function<double(std::size_t)> shared;
+  // The loss falls about geometrically, so its logarithm suits secants.
   const auto excess = [&](double places) {
     const GGcParameters bounded{arrivals, service, servers, count + places};
     if (ggc::method_for(ggc::Queue(bounded)) == ggc::map_g_1) {
@@ -116,7 +83,8 @@ std::size_t min_capacity(const Arrivals& arrivals, const Distribution& service, 
     const double factor = std::log(std::max(loss - lowest, 0.0) / (blocking - lowest));
     return loss > blocking ? std::max(factor, epsilon) : std::min(factor, 0.0);
   };
-  const double places = least_room(excess, static_cast<double>(max_capacity) - count);
+  const double places =
+      least_without_excess(excess, {.least = 0, .most = max_capacity - count, .stride = 8});
   if (places == infinity) {
     refuse("blocking", "at least the loss of the largest supported buffer, " + to_text(loss),
            blocking);

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "numerics/sequences/sequences.hpp"
+#include "numerics/solve/whole_search.hpp"
 #include "numerics/special/logarithms.hpp"
 #include "numerics/special/special.hpp"
 #include "variables/law.hpp"
@@ -128,15 +129,8 @@ class Population final : public CountLaw {
       return log_choose(initial_, k) + k * std::log(stays_) + (initial_ - k) * std::log(gone_) +
              log_given(k);
     };
-    double peak = least;
-    for (double high = most; peak < high;) {
-      const double middle = std::floor((peak + high) / 2);
-      if (term(middle + 1) > term(middle)) {
-        peak = middle + 1;
-      } else {
-        high = middle;
-      }
-    }
+    const double peak = least_whole([&](double k) { return k >= most || !(term(k + 1) > term(k)); },
+                                    {least, std::max(least, most)});
     Vector logs{term(peak)};
     for (const double step : {-1.0, 1.0}) {
       for (double k = peak + step; k >= least && k <= most; k += step) {

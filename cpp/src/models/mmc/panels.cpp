@@ -7,6 +7,7 @@
 
 #include "numerics/quadrature/chebyshev.hpp"
 #include "numerics/quadrature/gauss.hpp"
+#include "numerics/solve/minimum.hpp"
 
 namespace qcore::detail::mmc {
 namespace {
@@ -19,26 +20,17 @@ constexpr double smooth_enough = 1e-10;
 /// A law that is still rough after this many splits for its sake is taken as it is.
 constexpr std::size_t most_splits = 100'000;
 
-/// A time at which a concave f is within about 1 of its greatest value, by ternary search.
+/// A time at which a concave f is within about 1 of its greatest value.
 double near_peak(const std::function<double(double)>& f, double scale, double farthest) {
-  double high = scale;
-  for (; f(2 * high) > f(high); high *= 2) {
-    if (high > farthest) {
-      throw std::invalid_argument(
-          "patience is too long for this load: waits would last for more than 1e13 services, which "
-          "double precision cannot resolve");
-    }
+  const Minimum peak = unimodal_minimum(
+      [&](double t) { return -f(t); },
+      {.start = 0, .stride = scale, .low = 0, .high = 4 * farthest, .flatness = 1});
+  if (peak.point > 2 * farthest) {
+    throw std::invalid_argument(
+        "patience is too long for this load: waits would last for more than 1e13 services, which "
+        "double precision cannot resolve");
   }
-  high *= 2;
-  for (double low = 0;;) {
-    const double left = low + (high - low) / 3;
-    const double right = high - (high - low) / 3;
-    const double at_left = f(left);
-    const double at_right = f(right);
-    const bool is_level = std::max(at_left, at_right) - std::min(f(low), f(high)) < 1;
-    if (is_level || left <= low || right >= high) return low == 0 && f(0) >= at_left ? 0 : left;
-    at_left < at_right ? low = left : high = right;
-  }
+  return peak.point;
 }
 
 class Splitter {

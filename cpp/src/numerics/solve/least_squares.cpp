@@ -102,10 +102,10 @@ Vector DampedSteps::after(Vector residuals, const Vector& step) const {
 }
 
 // The damping follows Nielsen, "Damping parameter in Marquardt's method".
-Minimum least_squares(const ResidualFunction& function, Vector start, int steps,
-                      double least_gain) {
+LeastSquares least_squares(const ResidualFunction& function, Vector start, int steps,
+                           double least_gain) {
   Residuals residuals = function(start);
-  Minimum best{std::move(start), squared_norm(residuals.values)};
+  LeastSquares best{std::move(start), squared_norm(residuals.values)};
   double damping = best.cost / 4;
   std::optional<DampedSteps> linear;
   for (int small_gains = 0; steps > 0 && small_gains < 3; --steps) {

@@ -44,14 +44,14 @@ class DampedSteps {
   std::vector<Vector> factor_;  ///< Cholesky's, with the damping
 };
 
-struct Minimum {
+struct LeastSquares {
   Vector point;
   double cost;  ///< the squared norm of the residuals
 };
 
 /// Descends from `start` for at most `steps` steps. It stops sooner once three steps in a row each
 /// gain less than the share `least_gain` of the cost.
-[[nodiscard]] Minimum least_squares(const ResidualFunction& function, Vector start, int steps,
-                                    double least_gain);
+[[nodiscard]] LeastSquares least_squares(const ResidualFunction& function, Vector start, int steps,
+                                         double least_gain);
 
 }  // namespace qcore::detail

@@ -3,7 +3,6 @@
 #include <cmath>
 #include <cstdint>
 
-#include <boost/math/tools/minima.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 
 #include "numerics/special/boost_policy.hpp"
@@ -21,11 +20,6 @@ double find_crossing(const std::function<double(double)>& f, double low, double 
   return math::tools::toms748_solve([&](double x) { return off_zero(f(x)); }, low, high, f_low,
                                     off_zero(f_high), narrow, steps, Policy())
       .second;
-}
-
-double find_minimum(const std::function<double(double)>& f, double low, double high) {
-  std::uintmax_t steps = 60;
-  return math::tools::brent_find_minima(f, low, high, 14, steps).first;
 }
 
 }  // namespace qcore::detail

@@ -1,6 +1,6 @@
 #pragma once
 
-// Roots and minima of functions of one variable.
+// Roots of functions of one variable.
 
 #include <functional>
 
@@ -10,8 +10,5 @@ namespace qcore::detail {
 /// `tolerance`. Returns the upper end, so at a jump of `f` the result lies on or past the jump.
 [[nodiscard]] double find_crossing(const std::function<double(double)>& f, double low, double high,
                                    double f_low, double f_high, double tolerance);
-
-/// The least point of a unimodal function, to a few digits.
-[[nodiscard]] double find_minimum(const std::function<double(double)>& f, double low, double high);
 
 }  // namespace qcore::detail

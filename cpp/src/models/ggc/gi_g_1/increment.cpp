@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "numerics/numbers/lattice.hpp"
+#include "numerics/solve/minimum.hpp"
 
 namespace qcore::detail::ggc {
 namespace {
@@ -81,16 +82,10 @@ double Increment::saddle_point() const {
         drift_ < service_->mean() || gaps_->tail_index() < 2 ? least_frequency : 1e-30;
     if (best * service_->mean() < least) return 0;
   }
-  double lowest = height(best);
-  for (double stride = 4; stride > 1.002;) {
-    const double from = best;
-    for (const double x : {from * stride, from / stride}) {
-      if (const double value = height(x); value < lowest)
-        std::tie(best, lowest) = std::pair(x, value);
-    }
-    if (best == from) stride = std::sqrt(stride);
-  }
-  return best;
+  const auto by_logarithm = [&](double u) { return height(best * std::exp(u)); };
+  return best *
+         std::exp(
+             unimodal_minimum(by_logarithm, {.start = 0, .stride = 1, .resolution = 0.004}).point);
 }
 
 void Increment::find_first_panel() {

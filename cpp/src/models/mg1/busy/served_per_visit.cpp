@@ -2,6 +2,7 @@
 #include "models/mg1/busy/least_served.hpp"
 #include "models/mg1/busy/visit.hpp"
 #include "numerics/inversion/inverter.hpp"
+#include "numerics/solve/minimum.hpp"
 #include "variables/count_table.hpp"
 
 namespace qcore::detail {
@@ -115,15 +116,12 @@ class ServedPerVisit final : public TabulatedCount {
         return value > 1e-280 && value < 1e280 ? std::log(value) + tilt : infinity;
       };
       // The exponent is convex, and finite at zero.
-      double best = 0;
-      double least = exponent(0);
-      for (double stride = greatest_tilt / 2; stride > 0.1; stride /= 2) {
-        for (const double tilt : {best - stride, best + stride}) {
-          if (const double value = exponent(tilt); value < least)
-            std::tie(best, least) = std::pair(tilt, value);
-        }
-      }
-      return best / n;
+      const MinimumSearch search{.start = 0,
+                                 .stride = greatest_tilt / 16,
+                                 .low = -greatest_tilt,
+                                 .high = greatest_tilt,
+                                 .resolution = 0.25};
+      return unimodal_minimum(exponent, search).point / n;
     });
   }
 

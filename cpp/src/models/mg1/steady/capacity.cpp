@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <optional>
-#include <utility>
 
 #include "models/mg1/limited/limited.hpp"
 #include "models/mg1/rules.hpp"
 #include "models/mg1/steady/flow_batches.hpp"
 #include "models/mg1/steady/flows.hpp"
+#include "numerics/solve/whole_search.hpp"
 
 namespace qcore {
 
@@ -53,7 +53,7 @@ class LossByCapacity {
 };
 
 /// The first capacity that is tried. Up to it, a solve costs little more than setting one up.
-constexpr std::size_t first_capacity = 64;
+constexpr double first_capacity = 64;
 
 }  // namespace
 
@@ -69,20 +69,19 @@ std::size_t min_capacity(const CapacityProblem& problem) {
     refuse("blocking", "above the lowest loss that any buffer reaches, " + to_text(lowest), target);
   }
   LossByCapacity loss(unbounded_model.parameters(), target);
-  std::size_t low = queue.threshold - 1;
-  std::size_t high = std::max(queue.threshold, first_capacity);
-  for (double lost = 0; (lost = loss(high)) > target;) {
-    if (high == max_capacity) {
-      refuse("blocking", "at least the loss of the largest supported buffer, " + to_text(lost),
-             target);
-    }
-    low = std::exchange(high, 3 * high > max_capacity ? max_capacity : 2 * high);
+  double lost = 1;
+  const auto is_enough = [&](double capacity) {
+    lost = loss(static_cast<std::size_t>(capacity));
+    return lost <= target;
+  };
+  const auto least = static_cast<double>(queue.threshold);
+  const double first = std::max(least, first_capacity);
+  const double capacity = least_whole(is_enough, {least, max_capacity, first, first});
+  if (capacity == infinity) {
+    refuse("blocking", "at least the loss of the largest supported buffer, " + to_text(lost),
+           target);
   }
-  while (high - low > 1) {
-    const std::size_t middle = (low + high) / 2;
-    (loss(middle) <= target ? high : low) = middle;
-  }
-  return high;
+  return static_cast<std::size_t>(capacity);
 }
 
 }  // namespace qcore
