@@ -33,7 +33,7 @@ from ._models.mg1 import MG1
 from ._models.mginf import MGInf
 from ._models.mmc import MMc, erlang_b, erlang_c
 from ._models.priority import PriorityClass, PriorityMG1
-from ._models.sizing import min_capacity, min_servers
+from ._models.sizing import max_arrival_rate, min_capacity, min_servers
 from ._models.summary import Summary
 from ._models.vacations import MultipleVacations, Setup, SingleVacation
 from ._tools.inversion import invert_laplace, invert_pgf
@@ -85,6 +85,7 @@ __all__ = [
     "get_num_threads",
     "invert_laplace",
     "invert_pgf",
+    "max_arrival_rate",
     "min_capacity",
     "min_servers",
     "optimize_policy",

@@ -3,6 +3,7 @@
 #include "arrivals/any_arrivals.hpp"
 #include "arrivals/schedule.hpp"
 #include "callback.hpp"
+#include "model.hpp"
 #include "models/common/staffing.hpp"
 #include "models/mmc/staffing.hpp"
 #include "subjects.hpp"
@@ -18,10 +19,12 @@ std::int64_t as_signed(std::size_t count) { return static_cast<std::int64_t>(cou
 
 Staffings make_staffings(py::handle service_level, py::handle within, py::handle mean_waiting_time,
                          py::handle utilization, py::handle blocking, py::handle abandonment,
-                         py::handle patience, py::handle waiting_room, py::handle initial) {
+                         py::handle patience, py::handle waiting_room, py::handle initial,
+                         py::handle done_within, py::handle mean_sojourn_time,
+                         py::handle confidence, py::handle busyness) {
   const auto construct = [](const auto&... fields) {
     Staffing staffing{fields...};
-    detail::check_staffing(staffing);
+    detail::check_targets(staffing);
     return staffing;
   };
   return build(construct, Named{"service_level", optional_numbers(service_level)},
@@ -31,7 +34,11 @@ Staffings make_staffings(py::handle service_level, py::handle within, py::handle
                Named{"blocking", optional_numbers(blocking)},
                Named{"abandonment", optional_numbers(abandonment)},
                Named{"patience", optional_distributions(patience)},
-               Named{"waiting_room", numbers(waiting_room)}, Named{"initial", numbers(initial)});
+               Named{"waiting_room", numbers(waiting_room)}, Named{"initial", numbers(initial)},
+               Named{"done_within", optional_numbers(done_within)},
+               Named{"mean_sojourn_time", optional_numbers(mean_sojourn_time)},
+               Named{"confidence", optional_numbers(confidence)},
+               Named{"busyness", optional_distributions(busyness)});
 }
 
 /// The numbers that `find` gives for the broadcast inputs.
@@ -98,6 +105,14 @@ py::object rosters(const Staffings& staffings, const Schedules& arrival_rate, st
       [](double servers) { return static_cast<std::int64_t>(servers); });
 }
 
+py::object rate_for_models(const Staffings& staffings, const Models& queues) {
+  const auto find = [](const Model& queue, const Staffing& targets) {
+    return max_arrival_rate(queue, targets);
+  };
+  return evaluate(compute([&] { return map(find, queues.named(), Named{the_targets, staffings}); }),
+                  [](double rate) { return rate; });
+}
+
 py::object capacity_for_laws(py::handle arrivals, const Distributions& service, py::handle blocking,
                              py::handle servers) {
   const auto find = [](const Arrivals& process, const Time& time, double target, double count) {
@@ -113,6 +128,7 @@ void bind_sizing(py::module_ module) {
   py::class_<Staffings>(module, "Staffings")
       .def("servers_for_rates", servers_for_rates)
       .def("servers_for_laws", servers_for_laws)
+      .def("rate_for_models", rate_for_models)
       .def("rosters", rosters);
   module.def("staffings", make_staffings).def("min_capacity", capacity_for_laws);
 }

@@ -5,13 +5,15 @@
 #include <optional>
 
 #include "qcore/distributions.hpp"
+#include "qcore/model.hpp"
 #include "qcore/schedule.hpp"
 
 namespace qcore {
 
 /// The targets to meet, at least one, and what else describes the queue. Equality meets a target.
 struct Staffing {
-  /// The least share of all arrivals whose service starts `within` a time. It needs that time.
+  /// The least share of all arrivals whose service starts `within` a time, or who are served and
+  /// gone by `done_within`. It needs one of those times, and holds for both if it has both.
   std::optional<double> service_level{};
   std::optional<double> within{};
   // The greatest values allowed.
@@ -23,6 +25,13 @@ struct Staffing {
   std::optional<Distribution> patience{};
   Whole waiting_room = unbounded;  ///< the places beyond the servers
   Whole initial = 0;               ///< the customers present at a schedule's first edge
+
+  std::optional<double> done_within{};
+  std::optional<double> mean_sojourn_time{};  ///< the greatest allowed
+  /// For a simulation: the one-sided confidence with which every target must hold.
+  std::optional<double> confidence{};
+  /// For a schedule: the law of a factor that is drawn once a day, and multiplies every rate.
+  std::optional<Distribution> busyness{};
 };
 
 /// The fewest servers with which an `MMc` meets every target. No arrivals need no servers.
@@ -38,5 +47,9 @@ struct Staffing {
 [[nodiscard]] Schedule min_servers(const Schedule& arrival_rate, double service_rate,
                                    const Staffing& staffing,
                                    const std::function<void(double)>& progress = {});
+
+/// The greatest rate at which a queue of one class meets the targets, to a relative 1e-8, or
+/// infinity if every rate does. It scales the queue's own arrivals, and keeps the rest.
+[[nodiscard]] double max_arrival_rate(const Model& queue, const Staffing& targets);
 
 }  // namespace qcore

@@ -3,6 +3,7 @@ from typing import Any
 
 from .._base.values import Real
 from .map import Maps
+from .model import Models
 from .schedule import Schedules
 from .variables import Distributions
 
@@ -11,6 +12,7 @@ class Staffings:
     def servers_for_laws(
         self, arrivals: Real | Distributions | Maps, service: Distributions, /
     ) -> Any: ...
+    def rate_for_models(self, queues: Models, /) -> Any: ...
     def rosters(
         self,
         arrival_rate: Schedules,
@@ -30,6 +32,10 @@ def staffings(
     patience: Distributions | None,
     waiting_room: Real,
     initial: Real,
+    done_within: Real | None,
+    mean_sojourn_time: Real | None,
+    confidence: Real | None,
+    busyness: Distributions | None,
     /,
 ) -> Staffings: ...
 def min_capacity(

@@ -1,5 +1,6 @@
-"""The fewest servers and the least capacity that meet a target."""
+"""The fewest servers, the least capacity and the greatest arrival rate that meet a target."""
 
+import reprlib
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -13,6 +14,7 @@ from .._core import mg1 as _mg1
 from .._core import sizing as _sizing
 from .._distributions.families import Exponential
 from .._distributions.inputs import is_distribution, native_batch, native_distribution
+from .model import Model
 from .vacations import Vacation, native_vacation
 
 
@@ -73,13 +75,17 @@ def min_servers(
     *,
     service_level: ArrayLike | None = None,
     within: ArrayLike | None = None,
+    done_within: ArrayLike | None = None,
     mean_waiting_time: ArrayLike | None = None,
+    mean_sojourn_time: ArrayLike | None = None,
     utilization: ArrayLike | None = None,
     blocking: ArrayLike | None = None,
     abandonment: ArrayLike | None = None,
+    confidence: ArrayLike | None = None,
     patience: Any = None,
     waiting_room: ArrayLike | None = None,
     initial: ArrayLike = 0,
+    busyness: Any = None,
 ) -> Result:
     """Return the fewest servers that meet every target named. Equality meets a target.
 
@@ -90,7 +96,9 @@ def min_servers(
         distribution of service times, as for `GGc`.
     service_level, within : array_like, optional
         The least share of all arrivals whose service starts within that time.
-    mean_waiting_time, utilization, blocking, abandonment : array_like, optional
+    done_within : array_like, optional
+        The time by which that share of all arrivals must be served and gone.
+    mean_waiting_time, mean_sojourn_time, utilization, blocking, abandonment : array_like, optional
         The greatest values allowed. `blocking` needs `waiting_room`, and `abandonment` needs
         `patience`.
     patience : distribution, optional
@@ -99,6 +107,8 @@ def min_servers(
         The places beyond the servers. By default there is no bound.
     initial : array_like, default 0
         The customers present at a schedule's first edge.
+    busyness : distribution, optional
+        The law of a factor that is drawn once a day, and multiplies every rate of a schedule.
 
     Returns
     -------
@@ -115,7 +125,102 @@ def min_servers(
     >>> qc.min_servers(100 / 30, 1 / 3, service_level=0.8, within=1 / 3)
     14
     """
-    targets = _sizing.staffings(
+    targets = _targets(
+        service_level,
+        within,
+        done_within,
+        mean_waiting_time,
+        mean_sojourn_time,
+        utilization,
+        blocking,
+        abandonment,
+        confidence,
+        patience,
+        waiting_room,
+        initial,
+        busyness,
+    )
+    if isinstance(arrivals, Schedule):
+        return _roster(targets, arrivals, service)
+    if _is_process(arrivals) or is_distribution(service):
+        process = native_arrivals("arrivals", arrivals)[1]
+        return targets.servers_for_laws(process, native_distribution("service", service))
+    return targets.servers_for_rates(real("arrivals", arrivals), real("service", service))
+
+
+def max_arrival_rate(
+    queue: Model,
+    *,
+    service_level: ArrayLike | None = None,
+    within: ArrayLike | None = None,
+    done_within: ArrayLike | None = None,
+    mean_waiting_time: ArrayLike | None = None,
+    mean_sojourn_time: ArrayLike | None = None,
+    utilization: ArrayLike | None = None,
+    blocking: ArrayLike | None = None,
+    abandonment: ArrayLike | None = None,
+    confidence: ArrayLike | None = None,
+) -> Result:
+    """Return the greatest arrival rate at which a queue meets every target named.
+
+    Parameters
+    ----------
+    queue : model
+        A queue of one class. Its own arrivals are scaled, and the rest is kept, `capacity` too.
+    service_level, within, done_within, mean_waiting_time, mean_sojourn_time : array_like, optional
+    utilization, blocking, abandonment, confidence : array_like, optional
+        As for `min_servers`.
+
+    Returns
+    -------
+    float or ndarray
+        The rate, to a relative 1e-8, or infinity if the targets hold at every rate.
+
+    Raises
+    ------
+    ValueError
+        If no rate meets the targets. The message names the one that is missed most.
+
+    Examples
+    --------
+    The load that 60 lines carry, if they may lose one call in a hundred:
+
+    >>> import qcore as qc
+    >>> round(qc.max_arrival_rate(qc.MMc(1, 1, 60, capacity=60), blocking=0.01), 2)
+    46.95
+    """
+    targets = _targets(
+        service_level,
+        within,
+        done_within,
+        mean_waiting_time,
+        mean_sojourn_time,
+        utilization,
+        blocking,
+        abandonment,
+        confidence,
+    )
+    if not isinstance(queue, Model):
+        raise TypeError(f"queue must be a model such as MMc, got {reprlib.repr(queue)}")
+    return targets.rate_for_models(queue._native)
+
+
+def _targets(
+    service_level: ArrayLike | None,
+    within: ArrayLike | None,
+    done_within: ArrayLike | None,
+    mean_waiting_time: ArrayLike | None,
+    mean_sojourn_time: ArrayLike | None,
+    utilization: ArrayLike | None,
+    blocking: ArrayLike | None,
+    abandonment: ArrayLike | None,
+    confidence: ArrayLike | None,
+    patience: Any = None,
+    waiting_room: ArrayLike | None = None,
+    initial: ArrayLike = 0,
+    busyness: Any = None,
+) -> _sizing.Staffings:
+    return _sizing.staffings(
         optional("service_level", service_level),
         optional("within", within),
         optional("mean_waiting_time", mean_waiting_time),
@@ -125,13 +230,11 @@ def min_servers(
         None if patience is None else native_distribution("patience", patience),
         bound("waiting_room", waiting_room),
         real("initial", initial),
+        optional("done_within", done_within),
+        optional("mean_sojourn_time", mean_sojourn_time),
+        optional("confidence", confidence),
+        None if busyness is None else native_distribution("busyness", busyness),
     )
-    if isinstance(arrivals, Schedule):
-        return _roster(targets, arrivals, service)
-    if _is_process(arrivals) or is_distribution(service):
-        process = native_arrivals("arrivals", arrivals)[1]
-        return targets.servers_for_laws(process, native_distribution("service", service))
-    return targets.servers_for_rates(real("arrivals", arrivals), real("service", service))
 
 
 def _is_process(arrivals: object) -> bool:

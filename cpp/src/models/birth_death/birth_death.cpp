@@ -57,6 +57,11 @@ class BirthDeathSolver final : public Solver,
   bool is_stable() const override {
     return most_ != no_bound || rates(no_bound).up < full_rate() * (1 - rounding_margin);
   }
+  Model with_arrival_rate(double rate) const override {
+    BirthDeathParameters scaled = parameters_;
+    scaled.arrival_rate = rate;
+    return BirthDeath(std::move(scaled));
+  }
   std::string stability_condition() const override {
     return "with no capacity the last arrival rate, " + load_text(rates(no_bound).up) +
            ", must be below the last of service_rates, " + load_text(full_rate());

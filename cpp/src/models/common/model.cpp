@@ -3,6 +3,7 @@
 #include "models/common/rules.hpp"
 #include "models/common/solver.hpp"
 #include "models/common/stability.hpp"
+#include "qcore/errors.hpp"
 
 namespace qcore {
 
@@ -14,10 +15,20 @@ bool Solver::has_steady_state() const {
   return false;
 }
 
+Model Solver::with_arrival_rate(double /*rate*/) const {
+  throw NotImplementedError(
+      "max_arrival_rate needs a queue of one class. With priorities, sweep the rate of one class "
+      "as an array");
+}
+
 double Solver::delay_probability() const { return waiting_time().sf(0); }
 
 double Solver::service_level(double within) const {
   return acceptance_probability() * waiting_time().cdf(within);
+}
+
+double Solver::done_within(double time) const {
+  return acceptance_probability() * sojourn_time().cdf(time);
 }
 
 Summary Solver::summary() const {

@@ -23,6 +23,9 @@ class Solver {
   /// What an unstable queue lacks. It ends the error's sentence, after "its load is 1.2, and ".
   [[nodiscard]] virtual std::string stability_condition() const = 0;
 
+  /// The same queue, with its own arrivals scaled to this rate. By default it refuses.
+  [[nodiscard]] virtual Model with_arrival_rate(double rate) const;
+
   /// True if the queue is stable, and false if its results are to be NaN. Otherwise it throws.
   [[nodiscard]] bool has_steady_state() const;
 
@@ -38,9 +41,11 @@ class Solver {
 
   /// The complement of the blocking probability. Override it where that may be near 1.
   [[nodiscard]] virtual double acceptance_probability() const { return 1 - blocking_probability(); }
-  /// By default these follow from `waiting_time`, as they do if nobody gives up.
+  /// By default these follow from the times, as they do if nobody gives up.
   [[nodiscard]] virtual double delay_probability() const;
   [[nodiscard]] virtual double service_level(double within) const;
+  /// The share of all arrivals who are served and gone by this time.
+  [[nodiscard]] virtual double done_within(double time) const;
   /// All but the load and the service level. By default, from the results above.
   [[nodiscard]] virtual Summary summary() const;
 

@@ -1,10 +1,12 @@
 #include "models/common/staffing.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <stdexcept>
 
 #include "models/common/rules.hpp"
+#include "models/common/solver.hpp"
 #include "numerics/solve/whole_search.hpp"
 #include "runtime/context.hpp"
 
@@ -30,28 +32,16 @@ void need(bool holds, const char* message) {
   if (!holds) throw std::invalid_argument(message);
 }
 
-bool at_most(double result, std::optional<double> target) {
-  return !target || result <= *target * (1 + tie);
-}
-
-/// Asks for no result that has no target, and for the cheap ones first.
-bool model_meets(const Model& model, const Staffing& targets) {
-  if (!model.is_stable()) return false;
-  if (targets.utilization && !at_most(model.utilization(), targets.utilization)) return false;
-  if (targets.blocking && !at_most(model.blocking_probability(), targets.blocking)) return false;
-  if (targets.mean_waiting_time &&
-      !at_most(model.waiting_time().mean(), targets.mean_waiting_time)) {
-    return false;
-  }
-  if (targets.abandonment && !at_most(model.summary().abandonment_probability, targets.abandonment))
-    return false;
-  return !targets.service_level ||
-         at_most(*targets.service_level, model.service_level(*targets.within));
+/// Asks for no result that has no target.
+bool model_meets(const Model& model, const Staffing& staffing) {
+  return model.is_stable() && std::ranges::all_of(targets_of(staffing), [&](const Target& target) {
+           return target.is_met(result_of(model, target.measure, staffing));
+         });
 }
 
 }  // namespace
 
-void check_staffing(const Staffing& staffing) {
+void check_targets(const Staffing& staffing) {
   const double room = staffing.waiting_room.value();
   if (room != infinity && !is_whole(room, 0, max_capacity)) {
     refuse_whole("waiting_room", room, 0, max_capacity, true);
@@ -65,18 +55,32 @@ void check_staffing(const Staffing& staffing) {
   if (const auto wait = staffing.mean_waiting_time; wait && !(*wait > 0 && *wait < infinity)) {
     refuse("mean_waiting_time", "finite, and above 0, which no number of servers reaches", *wait);
   }
-  need(staffing.service_level.has_value() == staffing.within.has_value(),
+  if (staffing.done_within) check_nonnegative("done_within", *staffing.done_within);
+  if (staffing.mean_sojourn_time) check_positive("mean_sojourn_time", *staffing.mean_sojourn_time);
+  if (const auto sure = staffing.confidence; sure && !(*sure > 0.5 && *sure < 1)) {
+    refuse("confidence", "between 0.5 and 1, such as 0.95", *sure);
+  }
+  need(staffing.service_level.has_value() == (staffing.within || staffing.done_within),
        "service_level and within go together: the share of arrivals, and the time in which their "
-       "service is to start");
-  need(!staffing.blocking || room < infinity,
+       "service is to start. For the time by which they are to be gone, give done_within");
+  need(!targets_of(staffing).empty(),
+       "name at least one target: service_level, mean_waiting_time, mean_sojourn_time, "
+       "utilization, blocking or abandonment");
+}
+
+void check_certain(const Staffing& staffing) {
+  need(!staffing.confidence,
+       "confidence needs a Log or a Station, which are simulated: an exact answer is certain");
+}
+
+void check_staffing(const Staffing& staffing) {
+  check_targets(staffing);
+  check_certain(staffing);
+  need(!staffing.blocking || staffing.waiting_room.value() < infinity,
        "blocking needs a waiting_room, since nobody is blocked without one: give waiting_room=0 "
        "if nobody can wait");
   need(!staffing.abandonment || staffing.patience,
        "abandonment needs a patience, since nobody gives up without one");
-  need(staffing.service_level || staffing.mean_waiting_time || staffing.utilization ||
-           staffing.blocking || staffing.abandonment,
-       "name at least one target: service_level, mean_waiting_time, utilization, blocking or "
-       "abandonment");
 }
 
 void check_steady_staffing(const Staffing& staffing) {
@@ -84,14 +88,73 @@ void check_steady_staffing(const Staffing& staffing) {
   if (staffing.initial.value() != 0) {
     refuse("initial", "0 unless the arrivals are a Schedule", staffing.initial.value());
   }
+  need(!staffing.busyness, "busyness needs a Schedule of arrivals, since it is drawn once a day");
 }
 
-bool meets(const Summary& results, const Staffing& targets) {
-  return at_most(results.utilization, targets.utilization) &&
-         at_most(results.blocking_probability, targets.blocking) &&
-         at_most(results.mean_waiting_time, targets.mean_waiting_time) &&
-         at_most(results.abandonment_probability, targets.abandonment) &&
-         (!targets.service_level || at_most(*targets.service_level, results.service_level));
+void check_latency(const Staffing& staffing, const Time& service) {
+  if (const auto time = staffing.done_within;
+      time && service.cdf(*time) * (1 + tie) < *staffing.service_level) {
+    refuse("done_within",
+           "at least " + to_text(service.ppf(*staffing.service_level)) +
+               ", which that share of the services takes with no wait at all",
+           *time);
+  }
+  if (const auto time = staffing.mean_sojourn_time; time && !(*time > service.mean())) {
+    refuse("mean_sojourn_time", "above the mean service time, " + to_text(service.mean()), *time);
+  }
+}
+
+bool Target::is_met(double result) const {
+  return is_floor() ? bound <= result * (1 + tie) : result <= bound * (1 + tie);
+}
+
+std::vector<Target> targets_of(const Staffing& staffing) {
+  std::vector<Target> targets;
+  const auto add = [&](Measure measure, const char* name, std::optional<double> bound) {
+    if (bound) targets.push_back({measure, name, *bound});
+  };
+  add(Measure::utilization, "utilization", staffing.utilization);
+  add(Measure::blocking, "blocking", staffing.blocking);
+  add(Measure::mean_waiting_time, "mean_waiting_time", staffing.mean_waiting_time);
+  add(Measure::mean_sojourn_time, "mean_sojourn_time", staffing.mean_sojourn_time);
+  add(Measure::abandonment, "abandonment", staffing.abandonment);
+  if (staffing.within) add(Measure::started_in_time, "service_level", staffing.service_level);
+  if (staffing.done_within) add(Measure::done_in_time, "done_within", staffing.service_level);
+  return targets;
+}
+
+double result_of(const Model& model, Measure measure, const Staffing& staffing) {
+  switch (measure) {
+    case Measure::utilization:
+      return model.utilization();
+    case Measure::blocking:
+      return model.blocking_probability();
+    case Measure::mean_waiting_time:
+      return model.waiting_time().mean();
+    case Measure::mean_sojourn_time:
+      return model.sojourn_time().mean();
+    case Measure::abandonment:
+      return std::fmax(model.summary().abandonment_probability, 0);  // NaN if nobody can give up
+    case Measure::started_in_time:
+      return model.service_level(*staffing.within);
+    case Measure::done_in_time:
+      break;
+  }
+  return ModelAccess::solver(model).done_within(*staffing.done_within);
+}
+
+bool meets(const Summary& results, const Staffing& targets, double done_in_time) {
+  // In the order of `Measure`.
+  const std::array all{results.utilization,
+                       results.blocking_probability,
+                       results.mean_waiting_time,
+                       results.mean_sojourn_time,
+                       results.abandonment_probability,
+                       results.service_level,
+                       done_in_time};
+  return std::ranges::all_of(targets_of(targets), [&](const Target& target) {
+    return target.is_met(all.at(static_cast<std::size_t>(target.measure)));
+  });
 }
 
 std::size_t least_enough(const std::function<bool(std::size_t)>& enough, std::size_t least,

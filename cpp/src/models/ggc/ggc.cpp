@@ -19,6 +19,15 @@ class GGcSolver final : public ggc::QueueSolver {
 
   [[nodiscard]] const GGcParameters& parameters() const { return parameters_; }
 
+  Model with_arrival_rate(double rate) const override {
+    GGcParameters scaled = parameters_;
+    const auto& given = parameters_.arrivals.value();
+    const double factor = rate / queue().rate;
+    scaled.arrivals = rate;
+    if (const auto* gaps = std::get_if<Distribution>(&given)) scaled.arrivals = *gaps / factor;
+    if (const auto* process = std::get_if<MAP>(&given)) scaled.arrivals = process->scaled(factor);
+    return GGc(std::move(scaled));
+  }
   double blocking_probability() const override { return chosen().blocking_probability(); }
   double throughput() const override { return chosen().throughput(); }
   double utilization() const override { return chosen().utilization(); }

@@ -101,12 +101,14 @@ std::size_t min_servers(const Arrivals& arrivals, const Distribution& service,
   check_steady_staffing(staffing);
   if (staffing.patience) {
     throw NotImplementedError(
-        "patience needs Poisson arrivals and exponential service; for others, run a log through "
-        "replay");
+        "patience needs Poisson arrivals and exponential service; for others, give a Station as "
+        "the "
+        "service, which is simulated");
   }
   if (!queue.gaps && !queue.map) return 0;
   check_finite("the mean of service", service.mean());
-  if (!staffing.service_level && !staffing.mean_waiting_time && service.mean() > 0 &&
+  check_latency(staffing, service);
+  if (staffing.utilization && targets_of(staffing).size() == 1 && service.mean() > 0 &&
       staffing.waiting_room.value() == infinity) {
     return min_servers(queue.rate, 1 / service.mean(), staffing);  // utilization needs only means
   }

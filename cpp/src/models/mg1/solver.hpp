@@ -26,6 +26,11 @@ class MG1Solver final : public Solver {
   double load() const override;
   bool is_stable() const override;
   std::string stability_condition() const override;
+  Model with_arrival_rate(double rate) const override {
+    MG1Parameters scaled = parameters_;
+    scaled.arrival_rate = rate;
+    return MG1(std::move(scaled));
+  }
   double blocking_probability() const override { return flows().blocking_probability; }
   double throughput() const override { return flows().throughput; }
   double utilization() const override { return flows().utilization; }

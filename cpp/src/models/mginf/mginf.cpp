@@ -28,6 +28,11 @@ class MGInfSolver final : public Solver {
   double load() const override { return emptiness_.load(); }
   bool is_stable() const override { return load() < infinity; }
   std::string stability_condition() const override { return "a steady state needs a finite load"; }
+  Model with_arrival_rate(double rate) const override {
+    MGInfParameters scaled = parameters_;
+    scaled.arrival_rate = rate;
+    return MGInf(std::move(scaled));
+  }
   double blocking_probability() const override { return 0; }
   double throughput() const override { return emptiness_.rate(); }
   double utilization() const override { return 0; }

@@ -64,11 +64,23 @@ class MMcSolver final : public Solver {
     return "with no capacity and no patience it must be below the number of servers, " +
            std::to_string(steady().queue().servers);
   }
+  Model with_arrival_rate(double rate) const override {
+    (void)steady();
+    MMcParameters scaled = parameters_;
+    scaled.arrival_rate = rate;
+    return MMc(std::move(scaled));
+  }
   double blocking_probability() const override { return rates().blocking_probability; }
   double throughput() const override { return rates().throughput; }
   double utilization() const override { return rates().utilization; }
   double delay_probability() const override { return rates().delay_probability; }
   double service_level(double within) const override { return steady().service_level(within); }
+  double done_within(double time) const override {
+    const Summary shares = rates();
+    const double gone = (1 - shares.blocking_probability) * sojourn_time().cdf(time);
+    if (!(shares.abandonment_probability > 0)) return gone;
+    return gone - shares.abandonment_probability * wait_of(WaitOf::abandoned).cdf(time);
+  }
   Summary summary() const override { return steady().summary(); }
   Count number_in_system() const override { return steady().number_in_system(); }
   Count number_waiting() const override { return steady().number_waiting(); }

@@ -20,6 +20,9 @@ constexpr double near_tie = 1e-9;
 
 std::size_t searched(double arrival_rate, double service_rate, const Staffing& staffing) {
   if (arrival_rate == 0) return 0;
+  if (staffing.done_within || staffing.mean_sojourn_time) {
+    check_latency(staffing, Exponential({.rate = service_rate}));
+  }
   const auto model = [&](std::size_t servers, Whole capacity) -> Model {
     return MMc({arrival_rate, service_rate, servers, capacity, staffing.patience});
   };
