@@ -84,6 +84,45 @@ Inverter::Sampler as_comb(Inverter::Sampler steps, std::size_t components, doubl
 
 }  // namespace
 
+struct Inverter::Question {
+  double t;
+  std::size_t component;
+  const Tolerance& tolerance;
+  double share;  ///< of the tolerance, which an estimate of the error may reach
+
+  [[nodiscard]] bool suffices(Estimate estimate) const {
+    return estimate.error <= share * tolerance(estimate.value);
+  }
+};
+
+/// A series of one length, and what is to follow it.
+struct Inverter::Attempt {
+  enum Verdict {
+    done,  ///< it meets the tolerance, or its error is rounding
+    too_short,
+    spent,  ///< it misses the tolerance, and the budget allows no longer one
+  };
+
+  Refined result;    ///< with every error
+  Estimate own;      ///< with the error that its own terms show
+  Unseen unseen{};   ///< known only once the terms have converged or the budget is reached
+  double noise = 0;  ///< the least error that rounding allows
+  Verdict verdict = done;
+
+  [[nodiscard]] bool has_converged(const Question& question) const {
+    return question.suffices(own) || !(own.error > noise);
+  }
+  /// The series as a base for harmonics. What lies between them is missed beside each of them, but
+  /// is faintest here.
+  [[nodiscard]] Estimate base() const { return {own.value, 2 * (own.error + unseen.elsewhere)}; }
+  [[nodiscard]] bool base_is_at_noise() const { return !(base().error > 2 * noise); }
+  [[nodiscard]] bool lacks_only_harmonics(const Question& question) const {
+    if (verdict == spent && unseen.at_harmonics > base().error) return true;
+    return has_converged(question) &&
+           (question.suffices({own.value, 2 * base().error}) || base_is_at_noise());
+  }
+};
+
 Inverter::Inverter(Transforms transforms, std::size_t components, Regularity regularity,
                    double damping)
     : Inverter(in_parallel(std::move(transforms), components), components, std::move(regularity),
@@ -221,19 +260,27 @@ double Inverter::harmonic_nodes(const Key& key, bool is_settled) const {
                     : few_series;
 }
 
-/// `series` is the sum of the key's terms. It is not needed once they reach the first harmonic's.
-Inverter::Refined Inverter::with_harmonics(const Key& key, double t, std::size_t component,
-                                           const Tolerance& tolerance, Estimate series,
-                                           bool is_settled) const {
-  const std::size_t spans = spans_of(key);
-  const Steps time = lattice_->steps_in(t);
-  const Harmonics& sums = harmonics(key);
-  const bool gapless = 2 * key.terms >= spans;
-  Estimate base = gapless ? sums.base(time, component) : series;
+/// Whether the terms reach halfway to the first harmonic, so that no frequency lies between them.
+bool Inverter::is_gapless(const Key& key) const { return 2 * key.terms >= spans_of(key); }
+
+/// The sum that the harmonics are added to. That is `base`, unless the terms are gapless.
+Estimate Inverter::on_lattice(const Key& key, const Question& question, Estimate base) const {
+  const Steps time = lattice_->steps_in(question.t);
+  if (is_gapless(key)) base = harmonics(key).base(time, question.component);
   // A jump that is off its point by a share of the span leaks about that share of its height.
   const double deviation = regularity_.lattice->deviation;
   if (deviation > 4 * Lattice::least_deviation) base.error += deviation * time.whole;
-  if (regularity_.is_step_function) return {base, true, key.terms};
+  return base;
+}
+
+Inverter::Refined Inverter::with_harmonics(const Key& key, const Question& question,
+                                           Estimate series, bool is_settled) const {
+  const std::size_t spans = spans_of(key);
+  const std::size_t component = question.component;
+  const Tolerance& tolerance = question.tolerance;
+  const Steps time = lattice_->steps_in(question.t);
+  const Harmonics& sums = harmonics(key);
+  const Estimate base = on_lattice(key, question, series);
   // A smooth input's own peaks may lie many harmonics out.
   const double finest = std::ranges::min(regularity_.periods);
   const double least = finest < lattice_->span / 1.5 ? 2 * lattice_->span / finest : 1;
@@ -254,59 +301,81 @@ Inverter::Refined Inverter::with_harmonics(const Key& key, double t, std::size_t
       base.error + rest.error > allowed && allowed < tolerance(base.value)) {
     rest = within(allowed / 2);
   }
-  return {{base.value + rest.value, base.error + rest.error}, gapless && rest.at_noise, key.terms};
+  return {{base.value + rest.value, base.error + rest.error},
+          is_gapless(key) && rest.at_noise,
+          key.terms};
+}
+
+/// `last_error` is the own error of the series of half the length, or 0.
+Inverter::Attempt Inverter::attempt(const Key& key, const Question& question,
+                                    double last_error) const {
+  const FourierSeries& series = series_of(key, question.component);
+  const Estimate own = series.at(question.t);
+  Attempt made{.result = {own, false, key.terms}, .own = own};
+  if (periods_on(key.shift).empty() && own.error > 0 && question.suffices(own)) return made;
+
+  made.noise = 20 * series.rounding_error(question.t);
+  const bool is_at_budget = key.terms >= most_terms(key);
+  if (made.has_converged(question) || is_at_budget) {
+    made.unseen = unseen_oscillation(key, question.component, question.t);
+  }
+  const double off_lattice = own.error + made.unseen.elsewhere;
+  const double error = off_lattice + made.unseen.at_harmonics;
+  made.result = {{own.value, error}, !(error > made.noise), key.terms};
+  if (question.suffices(made.result.estimate) || made.result.at_noise) return made;
+
+  const double excess = (spans_of(key) > 0 ? off_lattice : error) / question.tolerance(own.value);
+  const bool is_spent = is_at_budget && !may_overspend(key, excess, last_error / error);
+  made.verdict = is_spent ? Attempt::spent : Attempt::too_short;
+  return made;
+}
+
+/// With no lattice there is only the series.
+Inverter::Refined Inverter::by_series(Key key, const Question& question) const {
+  for (double last_error = 0;; key.terms *= 2) {
+    const Attempt made = attempt(key, question, last_error);
+    if (made.verdict != Attempt::too_short) return made.result;
+    last_error = made.own.error;
+  }
+}
+
+/// A step function's comb has a periodic transform, so a gapless series is exact.
+Inverter::Refined Inverter::by_comb(Key key, Question question) const {
+  question.t = lattice_->steps_in(question.t).whole * lattice_->span;
+  for (double last_error = 0; !is_gapless(key); key.terms *= 2) {
+    const Attempt made = attempt(key, question, last_error);
+    if (made.verdict != Attempt::too_short) return made.result;
+    last_error = made.own.error;
+  }
+  return {on_lattice(key, question, {}), true, key.terms};
+}
+
+/// Jumps and kinks on a lattice show only near its harmonics. Those are added to the series once
+/// it has converged between them, and the better of the two sums is kept.
+Inverter::Refined Inverter::by_harmonics(Key key, const Question& question) const {
+  std::optional<Refined> best;
+  for (double last_error = 0;; key.terms *= 2) {
+    const Attempt made = attempt(key, question, last_error);
+    if (made.verdict == Attempt::done) return made.result;
+    last_error = made.own.error;
+    bool may_stop = made.verdict == Attempt::spent;
+    if (is_gapless(key) || made.lacks_only_harmonics(question)) {
+      const bool is_settled = !is_gapless(key) && made.base_is_at_noise();
+      const Refined found = with_harmonics(key, question, made.base(), is_settled);
+      if (!best || found.estimate.error < best->estimate.error) best = found;
+      may_stop = may_stop || question.suffices(found.estimate) || found.at_noise || is_settled;
+    }
+    if (may_stop && best && best->estimate.error < made.result.estimate.error) return *best;
+    if (made.verdict == Attempt::spent) return made.result;
+  }
 }
 
 Inverter::Refined Inverter::refine(const Key& first, double t, std::size_t component,
                                    const Tolerance& tolerance) const {
-  Key key{first.octave, first.shift, first.first, first.terms};
-  const std::size_t spans = spans_of(key);
-  const bool is_comb = spans > 0 && regularity_.is_step_function;
-  if (is_comb) t = lattice_->steps_in(t).whole * lattice_->span;
   const bool is_loose = regularity_.tolerance > inversion_tolerance && regularity_.echoes_strongly;
-  const double share = is_loose ? loose_share : 1;
-  const auto suffices = [&](Estimate estimate) {
-    return estimate.error <= share * tolerance(estimate.value);
-  };
-  std::optional<Refined> summed;  // the best with the lattice's harmonics
-  double last_error = 0;
-  for (;; key.terms *= 2) {
-    const bool gapless = spans > 0 && 2 * key.terms >= spans;
-    if (gapless && is_comb) return with_harmonics(key, t, component, tolerance, {}, false);
-    const FourierSeries& series = series_of(key, component);
-    const Estimate seen = series.at(t);
-    if (periods_on(key.shift).empty() && seen.error > 0 && suffices(seen)) {
-      return {seen, false, key.terms};
-    }
-    const double noise = 20 * series.rounding_error(t);
-    const bool has_converged = suffices(seen) || !(seen.error > noise);
-    const bool is_spent = key.terms >= most_terms(key);
-    const Unseen unseen =
-        has_converged || is_spent ? unseen_oscillation(key, component, t) : Unseen();
-    const Estimate plain{seen.value, seen.error + unseen.elsewhere + unseen.at_harmonics};
-    const bool at_noise = !(plain.error > noise);
-    if (suffices(plain) || at_noise) return {plain, at_noise, key.terms};
-    const double gain = std::exchange(last_error, seen.error) / plain.error;
-    const double excess =
-        (spans > 0 ? seen.error + unseen.elsewhere : plain.error) / tolerance(seen.value);
-    const bool is_last = is_spent && !may_overspend(key, excess, gain);
-    // What lies between the harmonics is missed beside each of them, but is faintest here.
-    const Estimate base{seen.value, 2 * (seen.error + unseen.elsewhere)};
-    const bool lacks_only_harmonics =
-        (has_converged && (suffices({base.value, 2 * base.error}) || !(base.error > 2 * noise))) ||
-        (is_last && unseen.at_harmonics > base.error);
-    if (gapless || (spans > 0 && !is_comb && lacks_only_harmonics)) {
-      const bool is_settled = !gapless && !(base.error > 2 * noise);
-      const Refined found = with_harmonics(key, t, component, tolerance, base, is_settled);
-      if (!summed || found.estimate.error < summed->estimate.error) summed = found;
-      if (suffices(found.estimate) || found.at_noise || is_settled) {
-        if (summed->estimate.error < plain.error) return *summed;
-      }
-    }
-    if (!is_last) continue;
-    return summed && summed->estimate.error < plain.error ? *summed
-                                                          : Refined{plain, false, key.terms};
-  }
+  const Question question{t, component, tolerance, is_loose ? loose_share : 1};
+  if (spans_of(first) == 0) return by_series(first, question);
+  return regularity_.is_step_function ? by_comb(first, question) : by_harmonics(first, question);
 }
 
 Estimate Inverter::at(double t, std::size_t component, const Tolerance& tolerance,

@@ -74,6 +74,8 @@ class Inverter {
     double at_harmonics = 0;  ///< of the lattice
     double elsewhere = 0;
   };
+  struct Question;
+  struct Attempt;
 
   [[nodiscard]] const Nodes& nodes(const Key& key) const;
   [[nodiscard]] const FourierSeries& series_of(const Key& key, std::size_t component) const;
@@ -87,9 +89,16 @@ class Inverter {
   [[nodiscard]] Unseen unseen_oscillation(const Key& key, std::size_t component, double t) const;
   [[nodiscard]] const Harmonics& harmonics(Key key) const;
   [[nodiscard]] double harmonic_nodes(const Key& key, bool is_settled) const;
-  [[nodiscard]] Refined with_harmonics(const Key& key, double t, std::size_t component,
-                                       const Tolerance& tolerance, Estimate series,
+  [[nodiscard]] bool is_gapless(const Key& key) const;
+  [[nodiscard]] Estimate on_lattice(const Key& key, const Question& question, Estimate base) const;
+  [[nodiscard]] Refined with_harmonics(const Key& key, const Question& question, Estimate series,
                                        bool is_settled) const;
+  [[nodiscard]] Attempt attempt(const Key& key, const Question& question, double last_error) const;
+
+  // The three strategies of `refine`.
+  [[nodiscard]] Refined by_series(Key key, const Question& question) const;
+  [[nodiscard]] Refined by_comb(Key key, Question question) const;
+  [[nodiscard]] Refined by_harmonics(Key key, const Question& question) const;
 
   Sampler sampler_;
   std::size_t components_;
