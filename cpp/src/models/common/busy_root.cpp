@@ -11,6 +11,10 @@ namespace {
 
 /// At a load of 1 and a tiny s the root is nearly double, and a step gains only 0.7 bits.
 constexpr int most_steps = 2000;
+/// Below this d, the equation in heavy traffic is summed from remainders, which do not cancel.
+constexpr double small_complement = 0.05;
+/// A relative step that stops shrinking below this is rounding. It is a tenth of the promise.
+constexpr double stalled_step = 1e-11;
 /// A minimum is flat, so this relative step finds its value to twelve digits.
 constexpr double branch_resolution = 1e-6;
 
@@ -33,7 +37,7 @@ class KendallEquation {
     const Complex argument = s_ + work_.theta(z);
     const Transform service = work_.service.transform(argument);
     const Transform image = tick_ * service;
-    if (!critical_ || magnitude(d) > 0.05) return {image, image.complement - d};
+    if (!critical_ || magnitude(d) > small_complement) return {image, image.complement - d};
     const double mean = work_.service.mean();
     return {image, tick_.complement * service.value + mean * s_ - work_.slack() * d -
                        mean * work_.rate * work_.batch.remainder_at(z) -
@@ -70,7 +74,7 @@ Transform first_passage(const OfferedWork& work, Clock clock, Complex s, double 
     const double room = 2 * next.real() + margin * (2 + margin);
     if (!(std::norm(next) <= room * (1 + 8 * epsilon))) next = now.image.complement;
     const double step = magnitude(next - d) / magnitude(next);
-    const bool is_small = step < 1e-11 || magnitude(next - d) < phase_noise;
+    const bool is_small = step < stalled_step || magnitude(next - d) < phase_noise;
     if (!(step > 4 * epsilon) || (is_small && step > last_step / 2)) {
       return {magnitude(next) < 0.5 ? 1.0 - next : now.image.value, next};
     }

@@ -23,6 +23,13 @@ constexpr double fast_gain = 16;
 constexpr std::size_t extra_effort = 4;
 constexpr std::size_t nodes_per_task = 8;
 
+/// The band-pass filter that judges a series begins near this share of its terms.
+constexpr double judged_share = 0.6;
+/// A period that is this many times shorter than the line's is lost in the rounding of t.
+constexpr double widest_spacing = 1e13;
+/// An error within this factor of the bound on rounding is taken to be rounding.
+constexpr double noise_factor = 20;
+
 /// In a period of fewer spans, the line lies so far right that each jump dwarfs the one before it.
 constexpr double least_spans = 32;
 /// Past this many spans, the phase of a harmonic is lost in rounding.
@@ -220,10 +227,11 @@ Inverter::Unseen Inverter::unseen_oscillation(const Key& key, std::size_t compon
   for (const double period : periods_on(key.shift)) {
     const double spacing = line_of(key).period / period;  // in terms
     // Below this the band-pass always holds a harmonic; above, the period is lost in rounding t.
-    if (spacing < 0.2 * terms || spacing > 1e13) continue;
-    double node = spacing * std::ceil(0.6 * terms / spacing);  // the first that is not passed
+    if (spacing < 0.2 * terms || spacing > widest_spacing) continue;
+    double node =
+        spacing * std::ceil(judged_share * terms / spacing);  // the first that is not passed
     const double distance = spans > 0 ? std::abs(std::remainder(node, spans)) : node;
-    const bool at_harmonic = distance < 0.6 * terms;
+    const bool at_harmonic = distance < judged_share * terms;
     if (lattice_ && regularity_.is_step_function) {
       if (at_harmonic || spans == 0) continue;
       node = distance;
@@ -314,7 +322,7 @@ Inverter::Attempt Inverter::attempt(const Key& key, const Question& question,
   Attempt made{.result = {own, false, key.terms}, .own = own};
   if (periods_on(key.shift).empty() && own.error > 0 && question.suffices(own)) return made;
 
-  made.noise = 20 * series.rounding_error(question.t);
+  made.noise = noise_factor * series.rounding_error(question.t);
   const bool is_at_budget = key.terms >= most_terms(key);
   if (made.has_converged(question) || is_at_budget) {
     made.unseen = unseen_oscillation(key, question.component, question.t);

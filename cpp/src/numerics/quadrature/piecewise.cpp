@@ -17,7 +17,9 @@ constexpr double relative_noise = 1e-9;
 /// Subnormal values have no relative accuracy.
 constexpr double underflow = 1e-318;
 constexpr double widest_ratio = 1024;
-/// A rough piece is split this many ways, which corners a jump in 17 rounds.
+/// Halving a smooth piece about squares its relative error, so below this one halving suffices.
+constexpr double halving_error = 1e-7;
+/// A rough piece is split this many ways, which finds a jump to the last bit in 17 rounds.
 constexpr std::size_t ways = 8;
 /// Noise spoils at least this many parts of a split piece.
 constexpr std::size_t spoiled_by_noise = 5;
@@ -94,7 +96,7 @@ Vector split_points(const Trial& trial, std::size_t round) {
     const int room = std::ilogb(high) - std::ilogb(least_width) + 1;
     return octaves(std::ldexp(high, -std::min(static_cast<int>(ways * (round + 1)), room)), high);
   }
-  if (!trial.steep && !trial.is_flat() && trial.error < 1e-7 * trial.largest) {
+  if (!trial.steep && !trial.is_flat() && trial.error < halving_error * trial.largest) {
     return {low, low + (high - low) / 2, high};
   }
   Vector cuts{low};

@@ -15,7 +15,7 @@ constexpr std::size_t first_splits = 32;
 /// The last one has at most this many, which take 30 MB, and about three seconds.
 constexpr double most_panel_splits = 40000;
 constexpr double most_sampling = 5e9;
-/// In one octave a panel is halved at most so many times. That corners a peak of a millionth.
+/// In one octave a panel is halved at most so many times. That resolves a peak a millionth as wide.
 constexpr int deepest_split = 20;
 constexpr double highest_frequency = 1e280;
 

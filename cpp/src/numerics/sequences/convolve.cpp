@@ -31,6 +31,7 @@ std::vector<SeriesTerms> terms_by_power(std::span<const Series> sequence) {
     if (power.scale.is_zero()) continue;
     for (const Series& series : sequence) {
       const double term = (series[k] / power.scale).value();
+      // The product of two smaller terms would be subnormal, and slow.
       power.terms.push_back(std::abs(term) < 1e-150 ? 0 : term);
     }
   }

@@ -17,6 +17,8 @@ constexpr double ceiling = 0x1p330;
 /// Stands for a pivot that has underflowed. Any such pivot gives the same ratios of values, to
 /// 1e-300, and values too large for a double.
 const Extended underflowed_pivot(1, -3000);
+/// Probabilities keep their relative accuracy down to this.
+constexpr double least_probability = 1e-300;
 /// Kernels this short are not worth the search for a cut.
 constexpr std::size_t short_kernel = 96;
 
@@ -47,7 +49,8 @@ std::size_t width_given_root(double pivot, std::span<const double> kernel, doubl
   for (std::size_t k = 1; k < kernel.size(); ++k) {
     floor *= ratio;
     if (kernel[k] > floor) width = k + 1;
-    if (floor < 1e-300) return kernel.size() > k + 1 && kernel[k + 1] > 0 ? kernel.size() : width;
+    if (floor < least_probability)
+      return kernel.size() > k + 1 && kernel[k + 1] > 0 ? kernel.size() : width;
   }
   return width;
 }
@@ -65,7 +68,7 @@ std::size_t useful_width(double pivot, std::span<const double> kernel) {
 std::size_t safe_block(double pivot, std::span<const double> kernel) {
   double mass = 1;
   for (const double term : kernel) mass += term;
-  const int growth = std::ilogb(mass) - std::ilogb(std::max(pivot, 1e-300)) + 2;
+  const int growth = std::ilogb(mass) - std::ilogb(std::max(pivot, least_probability)) + 2;
   return static_cast<std::size_t>(
       std::clamp<int>(block_growth / std::max(growth, 1), 1, slide_width));
 }
@@ -166,7 +169,7 @@ void Renewal::shrink(int twos) {
 
 bool Renewal::died_out() const {
   if (solved_ < forcing_.size()) return false;
-  const double floor = total_ * 1e-300 * 1e-20;
+  const double floor = total_ * least_probability * 1e-20;
   const std::span<const double> window = values().last(std::min(solved_, width_));
   return std::all_of(window.rbegin(), window.rend(), [&](double value) { return value <= floor; });
 }

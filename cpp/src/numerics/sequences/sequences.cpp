@@ -55,7 +55,7 @@ double checked_omission(std::span<const Complex> terms, double guess, Complex x,
 std::size_t terms_for_quotients(Complex x, std::size_t size) {
   const double fall = -std::log(std::abs(x));
   if (fall * static_cast<double>(size) < 2.5) return size;  // working up loses one digit at most
-  return size + 1 + static_cast<std::size_t>(37 / fall);
+  return size + 1 + static_cast<std::size_t>(37 / fall);    // exp(-37) is below a rounding
 }
 
 }  // namespace qcore::detail

@@ -11,8 +11,9 @@
 namespace qcore::detail {
 
 double find_minimum(const std::function<double(double)>& f, double low, double high) {
+  constexpr int bits = 14;  // a minimum is flat, so its value has twice as many
   std::uintmax_t steps = 60;
-  return boost::math::tools::brent_find_minima(f, low, high, 14, steps).first;
+  return boost::math::tools::brent_find_minima(f, low, high, bits, steps).first;
 }
 
 Minimum unimodal_minimum(const std::function<double(double)>& f, const MinimumSearch& search) {

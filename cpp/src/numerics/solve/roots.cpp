@@ -16,7 +16,7 @@ double find_crossing(const std::function<double(double)>& f, double low, double 
   const auto narrow = [&](double a, double b) {
     return b - a <= tolerance * std::abs(b) || std::nextafter(a, b) >= b;
   };
-  std::uintmax_t steps = 400;
+  std::uintmax_t steps = 400;  // at worst four steps halve the bracket
   return math::tools::toms748_solve([&](double x) { return off_zero(f(x)); }, low, high, f_low,
                                     off_zero(f_high), narrow, steps, Policy())
       .second;

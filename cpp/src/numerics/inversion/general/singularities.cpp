@@ -19,6 +19,12 @@ namespace {
 /// The reach of the search, as a rate or a frequency times the earliest time.
 constexpr double fastest_growth = 1e6;
 constexpr double highest_frequency = 1e12;
+/// No series reaches this frequency, so only what has stood out is followed beyond it.
+constexpr double series_reach = 1e6;
+/// Chebyshev coefficients below this share of the values are a transform's own rounding.
+constexpr double rounding_share = 1e-12;
+/// Residues are followed down to this share of the tolerance.
+constexpr double residue_share = 1e-4;
 /// A branch point is approached from the left, by a factor of about five a shift.
 constexpr int most_shifts = 12;
 
@@ -69,7 +75,7 @@ void measure(Panel& panel, std::span<const Complex> values) {
     panel.variation = std::max(panel.variation, magnitude(value * panel.length - mean));
   }
   const double roughness = magnitude(coefficients[0]) + magnitude(coefficients[1]);
-  if (roughness <= 1e-12 * (magnitude(mean) + panel.variation)) return;
+  if (roughness <= rounding_share * (magnitude(mean) + panel.variation)) return;
   panel.roughness = roughness;
   // For a pole at x, on the scale of the polynomials, the ratio of these two is 2x.
   const double twice = (coefficients[1] / coefficients[0]).real();
@@ -157,9 +163,8 @@ class LineSearch {
   void choose(std::vector<Panel>& panels) {
     std::erase_if(panels, [&](const Panel& panel) { return !is_rough(panel); });
     const std::size_t rough = panels.size();
-    // No series reaches this high, so only what has stood out is followed there.
     std::erase_if(panels, [&](const Panel& panel) {
-      return !panel.resonance && panel.from * line_.earliest > 1e6;
+      return !panel.resonance && panel.from * line_.earliest > series_reach;
     });
     gave_up_ = gave_up_ || rough > std::min(panels.size(), lowest_split + roughest_split);
     if (panels.size() <= lowest_split + roughest_split) return;
@@ -220,7 +225,7 @@ Findings search_along(const ComplexFunction& transform, const SearchLine& line) 
 Singularities find_singularities(const ComplexFunction& transform, double earliest, double latest,
                                  double tolerance, std::optional<double> abscissa) {
   // A loose tolerance does not raise this, since a small residue may grow without bound.
-  const double floor = 1e-4 * std::min(tolerance, inversion_tolerance);
+  const double floor = residue_share * std::min(tolerance, inversion_tolerance);
   // The error is absolute, so a line left of the axis would gain nothing.
   Singularities singularities{std::max(abscissa.value_or(0), 0.0), true};
   if (abscissa && !has_peak(transform, singularities.shift, earliest, latest)) return singularities;
