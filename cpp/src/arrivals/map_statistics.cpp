@@ -18,13 +18,6 @@ void centre(Vector& column, const Vector& law) {
   for (double& entry : column) entry -= mean;
 }
 
-/// Rows are scaled back to a sum of 1, or each squaring would double their rounding error.
-void square_transitions(Matrix& transitions) {
-  check_interrupt();
-  transitions = transitions * transitions;
-  transitions.normalize_rows();
-}
-
 /// The hidden chain, with generator Q = D0 + D1, observed at the events of a Poisson clock.
 struct HiddenChain {
   explicit HiddenChain(const MarkovArrivals& process) {
@@ -79,7 +72,8 @@ double gap_correlation(const MarkovArrivals& process, std::size_t lag) {
   for (Matrix power = stays * Matrix(size, size, process.arriving()); lag > 0; lag /= 2) {
     if (lag % 2 == 1) column = power * column;
     centre(column, process.after_arrival());
-    if (lag > 1) square_transitions(power);
+    if (lag > 1) square_stochastic(power);
+    check_interrupt();
   }
   return dot(process.stationary(), column) / variance;
 }
@@ -98,7 +92,8 @@ double count_dispersion(const MarkovArrivals& process, double window) {
   Vector once = chain.series(excess, jumps, 1);   // F1(t)
   Vector twice = chain.series(excess, jumps, 2);  // 2 F2(t) / t
   Matrix transitions = chain.transitions(jumps);
-  for (; doublings > 0; --doublings, square_transitions(transitions)) {
+  for (; doublings > 0; --doublings, square_stochastic(transitions)) {
+    check_interrupt();
     const Vector later = transitions * twice;
     for (std::size_t i = 0; i < twice.size(); ++i) twice[i] = once[i] + (twice[i] + later[i]) / 2;
     add_to(once, transitions * once);

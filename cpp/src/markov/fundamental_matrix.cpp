@@ -114,4 +114,15 @@ bool has_mixed(const Matrix& transitions) {
   return true;
 }
 
+double mixing_steps(Matrix transitions) {
+  double steps = 1;
+  for (; !has_mixed(transitions) && steps < max_table; steps *= 2) square_stochastic(transitions);
+  return steps;
+}
+
+void square_stochastic(Matrix& transitions) {
+  transitions = transitions * transitions;
+  transitions.normalize_rows();
+}
+
 }  // namespace qcore::detail

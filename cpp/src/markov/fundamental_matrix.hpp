@@ -30,5 +30,10 @@ namespace qcore::detail {
                                  double jump_rate);
 /// Whether a stochastic matrix has forgotten its start: all rows agree, entry by entry.
 [[nodiscard]] bool has_mixed(const Matrix& transitions);
+/// The least power of two at which it has, up to `max_table`.
+[[nodiscard]] double mixing_steps(Matrix transitions);
+/// Squares a stochastic matrix. Its rows are scaled back to a sum of 1, or each squaring would
+/// double their rounding error.
+void square_stochastic(Matrix& transitions);
 
 }  // namespace qcore::detail

@@ -44,13 +44,8 @@ ServiceCounts::ServiceCounts(const ArrivalPhases& arrivals, const Matrix& when_f
       load_(arrivals.load),
       silent_(uniformized(arrivals.silent, arrivals.rates, jumps_per_service_)),
       arriving_((1 / jumps_per_service_) * arrivals.arriving),
-      full_(uniformized(arrivals.silent + when_full, {}, jumps_per_service_)) {
-  for (Matrix transitions = full_; !has_mixed(transitions) && mixing_jumps_ < max_table;
-       mixing_jumps_ *= 2) {
-    transitions = transitions * transitions;
-    transitions.normalize_rows();
-  }
-}
+      full_(uniformized(arrivals.silent + when_full, {}, jumps_per_service_)),
+      mixing_jumps_(mixing_steps(full_)) {}
 
 Matrix ServiceCounts::follow(const Matrix& start, std::size_t height, Weighting weighting,
                              const Visit& visit) const {

@@ -55,7 +55,7 @@ class ServiceCounts {
   Matrix silent_;
   Matrix arriving_;
   Matrix full_;
-  double mixing_jumps_ = 1;  ///< after which a full queue has forgotten its state
+  double mixing_jumps_;  ///< after which a full queue has forgotten its state
 };
 
 }  // namespace qcore::detail::ggc

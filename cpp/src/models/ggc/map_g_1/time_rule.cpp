@@ -98,11 +98,6 @@ const Matrix& partial_integrals() {
   return table;
 }
 
-void square_stochastic(Matrix& matrix) {
-  matrix = matrix * matrix;
-  matrix.normalize_rows();
-}
-
 }  // namespace
 
 // An eigenvalue of a generator of order m has |Im| <= m / pi |Re| (Dmitriev and Dynkin). The

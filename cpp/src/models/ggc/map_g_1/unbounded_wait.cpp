@@ -1,21 +1,31 @@
 // The work's transform is s y (s + D0 + D1 H(s))^-1, where H is the service's transform: Lucantoni,
 // "New results on the single server queue with a batch Markovian arrival process". Since y Q = 0,
 // its part beyond the atom y is y D1 (G - H(s)) times the same inverse.
+//
+// That is a quotient of two small numbers near each eigenvalue of -Q. Near a lone eigenvalue the
+// transform is taken as its mean over a circle. With many phases in a row the quotient cancels over
+// a wide region, where `LadderSeries` takes its place. What neither mends is reported.
 
 #include "models/ggc/map_g_1/unbounded_wait.hpp"
 
 #include <numbers>
 
 #include "markov/fundamental_matrix.hpp"
+#include "models/ggc/map_g_1/ladder_series.hpp"
 #include "numerics/inversion/regularity.hpp"
 #include "variables/inverted_wait.hpp"
 
 namespace qcore::detail::ggc {
 namespace {
 
-/// Each eigenvalue of -Q is a removable singularity, near which a sum cancels. If it loses more
-/// than this factor, the transform is taken as its mean over a circle.
+/// A sum that loses no more than this factor is as good as any other way.
+constexpr double harmless_cancellation = 16;
+/// At the few nodes near a lone eigenvalue it may lose this factor.
 constexpr double most_cancellation = 1e3;
+/// Cancellation is looked for on the ray at this angle, away from real eigenvalues. Erlang's gaps
+/// lose more than `widespread_cancellation` there from about ten phases on.
+constexpr double probe_angle = 0.4;
+constexpr double widespread_cancellation = 64;
 /// The circle's radius is this share of Re s, and the error of its mean is that share to the power
 /// of its points.
 constexpr double circle_radius = 1.0 / 64;
@@ -41,21 +51,26 @@ class WorkAtArrivals final : public InvertedWait {
   }
   double tail_index() const override { return service_->tail_index() - 1; }
 
-  double atom() const override { return share_of(workload_->idle()); }
-  double delayed() const override { return share_of(workload_->busy()); }
+  double atom() const override { return workload_->undelayed(); }
+  double delayed() const override { return workload_->delayed(); }
 
   Transform beyond_atom(Complex s) const override {
-    const Solved centre = solve(s);
-    if (s.real() <= 0 || centre.cancellation <= most_cancellation) return centre.transform;
-    Transform mean{0, 0};
-    for (int k = 0; k < circle_points; ++k) {
-      const double angle = 2 * std::numbers::pi * k / circle_points;
-      const Solved near = solve(s + std::polar(circle_radius * s.real(), angle));
-      if (4 * near.cancellation > centre.cancellation) return centre.transform;  // another cause
-      mean.value += near.transform.value / double{circle_points};
-      mean.complement += near.transform.complement / double{circle_points};
+    Solved best = solve(s);
+    if (best.cancellation() <= harmless_cancellation) return best.transform;
+    if (const std::optional<LadderSeries>& series = ladder_series()) {
+      const std::optional<Solved> summed = series->beyond_atom(s * service_->mean());
+      if (summed && summed->size < best.size) best = *summed;
     }
-    return mean;
+    if (s.real() > 0 && best.cancellation() > most_cancellation) best = mean_over_circle(s, best);
+    constexpr const char* cause =
+        "the wait's transform cancels, as the arrivals are both very regular and very stiff; use "
+        "simulate";
+    if (s.real() >= 0) {
+      report_error(tail_rounding * best.size, service_->regularity().tolerance, cause);
+    } else if (s.imag() == 0) {
+      report_error(tail_rounding * best.cancellation(), tail_tolerance, cause);
+    }
+    return best.transform;
   }
 
   Regularity regularity() const override {
@@ -74,13 +89,31 @@ class WorkAtArrivals final : public InvertedWait {
   }
 
  private:
-  struct Solved {
-    Transform transform;
-    double cancellation;
-  };
+  using Solved = SummedTransform;
 
-  double share_of(const Vector& states) const {
-    return std::min(dot(states, arrivals_.rates) / arrivals_.load, 1.0);
+  /// There is one only if the cancellation is widespread.
+  const std::optional<LadderSeries>& ladder_series() const {
+    return ladder_series_.get([&]() -> std::optional<LadderSeries> {
+      for (double size = 2 * arrivals_.jump_rate; size > 1; size /= 2) {
+        const Solved probe = solve(std::polar(size / service_->mean(), probe_angle));
+        if (probe.cancellation() > widespread_cancellation) return {{*workload_, *service_}};
+      }
+      return {};
+    });
+  }
+
+  /// Or the value at the `centre`, if the circle cancels nearly as much.
+  Solved mean_over_circle(Complex s, const Solved& centre) const {
+    Solved mean{{0, 0}, 0};
+    for (int k = 0; k < circle_points; ++k) {
+      const double angle = 2 * std::numbers::pi * k / circle_points;
+      const Solved near = solve(s + std::polar(circle_radius * s.real(), angle));
+      if (4 * near.size > centre.size) return centre;
+      mean.transform.value += near.transform.value / double{circle_points};
+      mean.transform.complement += near.transform.complement / double{circle_points};
+      mean.size += near.size / circle_points;
+    }
+    return mean;
   }
 
   /// Solves (s + D0 + D1 H) z = D1 1. The matrix is singular at s = 0, so z is taken as a constant
@@ -137,8 +170,7 @@ class WorkAtArrivals final : public InvertedWait {
       sum.complement += (s * workload_->busy()[i] - all_arrivals_[i] * service.complement) * z[i];
       size += magnitude(term);
     }
-    return {{sum.value / arrivals_.load, sum.complement / arrivals_.load},
-            size / magnitude(sum.value)};
+    return {{sum.value / arrivals_.load, sum.complement / arrivals_.load}, size / arrivals_.load};
   }
 
   std::shared_ptr<const Workload> workload_;
@@ -151,6 +183,7 @@ class WorkAtArrivals final : public InvertedWait {
   Vector moves_;            ///< minus the diagonal of D0 + D1
   std::size_t reference_;
   SeriesMoments moments_;
+  Lazy<std::optional<LadderSeries>> ladder_series_;
 };
 
 }  // namespace

@@ -23,9 +23,14 @@ class Workload {
   /// G: from the state at the start of a service, to that when all work that it gives rise to is
   /// done.
   [[nodiscard]] const Matrix& passage() const { return passage_; }
+  /// Q, whose diagonal is not to be read.
+  [[nodiscard]] const Matrix& generator() const { return generator_; }
   /// The chance of each state with the server idle, and with it busy.
   [[nodiscard]] const Vector& idle() const { return idle_; }
   [[nodiscard]] const Vector& busy() const { return busy_; }
+  /// The shares of the arrivals who find it so.
+  [[nodiscard]] double undelayed() const { return share_of(idle_); }
+  [[nodiscard]] double delayed() const { return share_of(busy_); }
   /// From each state: the time that a unit of work takes, with the work that it gives rise to.
   [[nodiscard]] Vector stretch() const { return renewals_.row_sums(); }
 
@@ -33,12 +38,16 @@ class Workload {
   [[nodiscard]] Series wait_series(std::size_t order) const;
 
  private:
+  [[nodiscard]] double share_of(const Vector& states) const {
+    return std::min(dot(states, arrivals_.rates) / arrivals_.load, 1.0);
+  }
+
   ArrivalPhases arrivals_;
   std::shared_ptr<const InputLaw> service_;
   TimeRule rule_;  ///< of the equilibrium law
   Matrix passage_;
-  Matrix generator_;  ///< Q
-  Matrix renewals_;   ///< (I - L(0))^-1
+  Matrix generator_;
+  Matrix renewals_;  ///< (I - L(0))^-1
   Vector idle_;
   Vector busy_;
 };
