@@ -91,11 +91,6 @@ bool signal_raised() {
   return raised;
 }
 
-bool signal_raised_with_gil() {
-  take_gil(PyEval_SaveThread());  // this may be waiting for a thread that needs it
-  return PyErr_CheckSignals() != 0;
-}
-
 WithoutGil::WithoutGil() : state_(PyEval_SaveThread()) { released_state = state_; }
 WithoutGil::~WithoutGil() { take_gil(state_); }
 

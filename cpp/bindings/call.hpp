@@ -28,7 +28,6 @@ void bind_errors(py::module_& module);
 void warn(const AccuracyMonitor& monitor);
 /// Runs Python's signal handlers. True if one raised, as that of Ctrl-C does.
 bool signal_raised();
-bool signal_raised_with_gil();
 
 /// Empty lanes and infinite moments raise these flags, which `numpy.vectorize` would report.
 void clear_floating_point_flags();
@@ -45,19 +44,13 @@ class WithoutGil {
   PyThreadState* state_;
 };
 
-/// Work that is usually quicker than handing over the GIL keeps it, and lends it out only as it
-/// looks for signals.
-enum class Gil { released, kept };
-
-/// Runs `work`, by default without the GIL. Ctrl-C stops it, and a missed promise becomes one
-/// warning.
-template <Gil gil = Gil::released, class Work>
+/// Runs `work` without the GIL. Ctrl-C stops it, and a missed promise becomes one warning.
+template <class Work>
 void run(const Work& work) {
   const AccuracyMonitor monitor;
   try {
-    std::optional<WithoutGil> released;
-    if (gil == Gil::released) released.emplace();
-    const detail::InterruptScope interrupt(released ? signal_raised : signal_raised_with_gil);
+    const WithoutGil released;
+    const detail::InterruptScope interrupt(signal_raised);
     work();
   } catch (const detail::Interrupted&) {
     throw py::error_already_set();
@@ -67,10 +60,10 @@ void run(const Work& work) {
 }
 
 /// `run` for work that has a result.
-template <Gil gil = Gil::released, class Work>
+template <class Work>
 [[nodiscard]] auto compute(const Work& work) {
   std::optional<std::invoke_result_t<Work>> result;
-  run<gil>([&] { result.emplace(work()); });
+  run([&] { result.emplace(work()); });
   return std::move(result).value();
 }
 

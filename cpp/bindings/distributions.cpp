@@ -2,7 +2,6 @@
 #include "lists.hpp"
 #include "subjects.hpp"
 #include "variables.hpp"
-#include "vectorcall.hpp"
 
 namespace qcore::python {
 namespace {
@@ -13,15 +12,12 @@ std::vector<double> copy_of(const Samples& array) {
   return {array.data(), array.data() + array.size()};
 }
 
-using Names = std::array<const char*, 2>;
-constexpr Names bounds{"low", "high"};
-constexpr Names shape_and_scale{"shape", "scale"};
-constexpr Names mu_and_sigma{"mu", "sigma"};
-
-template <class Family, const Names& names>
-Distributions of_two_parameters(py::handle a, py::handle b) {
-  return distributions([](double x, double y) { return Family(x, y); }, Named{names[0], numbers(a)},
-                       Named{names[1], numbers(b)});
+template <class Family>
+auto of_two_parameters(const char* first, const char* second) {
+  return [=](py::handle a, py::handle b) {
+    return distributions([](double x, double y) { return Family(x, y); }, Named{first, numbers(a)},
+                         Named{second, numbers(b)});
+  };
 }
 
 /// The family's own two parameters, for a mean and a cv.
@@ -112,14 +108,14 @@ Batches geometric(py::handle mean) {
 }  // namespace
 
 void bind_distributions(py::module_ module) {
-  def_fast<erlang>(module, "erlang");
-  def_fast<deterministic>(module, "deterministic");
-  def_fast<of_two_parameters<Uniform, bounds>>(module, "uniform");
-  def_fast<of_two_parameters<Gamma, shape_and_scale>>(module, "gamma");
-  def_fast<of_two_parameters<Weibull, shape_and_scale>>(module, "weibull");
-  def_fast<of_two_parameters<Lognormal, mu_and_sigma>>(module, "lognormal");
-  def_fast<of_two_parameters<Pareto, shape_and_scale>>(module, "pareto");
-  module.def("fit_gamma", from_moments(&Gamma::shape, &Gamma::scale))
+  module.def("erlang", erlang)
+      .def("deterministic", deterministic)
+      .def("uniform", of_two_parameters<Uniform>("low", "high"))
+      .def("gamma", of_two_parameters<Gamma>("shape", "scale"))
+      .def("weibull", of_two_parameters<Weibull>("shape", "scale"))
+      .def("lognormal", of_two_parameters<Lognormal>("mu", "sigma"))
+      .def("pareto", of_two_parameters<Pareto>("shape", "scale"))
+      .def("fit_gamma", from_moments(&Gamma::shape, &Gamma::scale))
       .def("fit_weibull", from_moments(&Weibull::shape, &Weibull::scale))
       .def("fit_lognormal", from_moments(&Lognormal::mu, &Lognormal::sigma))
       .def("fit_pareto", from_moments(&Pareto::shape, &Pareto::scale))

@@ -5,7 +5,6 @@ PYBIND11_MODULE(_core, module) {
   using namespace qcore::python;
 
   bind_errors(module);
-  bind_vectorcall(module.def_submodule("vectorcall"));
   bind_variables(module.def_submodule("variables"));
   bind_distributions(module.def_submodule("distributions"));
   bind_custom(module.def_submodule("custom"));

@@ -5,7 +5,6 @@
 namespace qcore::python {
 
 // Each fills the submodule of `_core` that has its name.
-void bind_vectorcall(pybind11::module_ module);
 void bind_variables(pybind11::module_ module);
 void bind_distributions(pybind11::module_ module);
 void bind_custom(pybind11::module_ module);

@@ -255,7 +255,7 @@ def test_making_and_refusing_values_leaks_no_reference():
         ("busy_period", 4, 112),
     ],
 )
-def test_a_result_that_starts_as_its_mean_has_its_whole_law(result, mean, variance):
+def test_a_result_with_a_closed_form_mean_has_its_whole_law(result, mean, variance):
     variable = getattr(qc.MG1(0.75, qc.Exponential(mean=1)), result)()
     assert variable.mean() == mean
     assert variable.var() == pytest.approx(variance, rel=1e-13)

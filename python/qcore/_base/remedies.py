@@ -1,13 +1,34 @@
 """What to do instead, for the mistakes that are easy to make."""
 
 import datetime
+import functools
 import sys
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 DROP_MISSING = "drop the missing values first, as with series.dropna()"
+
+_Function = TypeVar("_Function", bound=Callable[..., None])
+
+
+def for_other_arguments(remedy: str) -> Callable[[_Function], _Function]:
+    """Make `remedy` end the error for a call that misses a constructor's signature."""
+
+    def decorate(function: _Function) -> _Function:
+        @functools.wraps(function)
+        def checked(*arguments: Any, **keywords: Any) -> None:
+            try:
+                function(*arguments, **keywords)
+            except TypeError as error:
+                if error.__traceback__ and error.__traceback__.tb_next:  # the body has run
+                    raise
+                raise TypeError(f"{error}; {remedy}") from None
+
+        return cast(_Function, checked)
+
+    return decorate
 
 
 def for_non_number(name: str, value: object) -> str:

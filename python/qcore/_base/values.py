@@ -12,13 +12,12 @@ import sys
 from collections.abc import Iterator, Mapping, Set
 from decimal import Decimal
 from types import MappingProxyType
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy import ndarray  # a look in NumPy's namespace is slow
 from numpy.typing import NDArray
 
-from .._core.vectorcall import construct_directly, passing_plain_numbers
 from .remedies import for_non_number
 
 Array: TypeAlias = NDArray[np.float64]
@@ -30,9 +29,10 @@ Result: TypeAlias = Any
 _DOUBLE = np.dtype(np.float64)
 
 
-@passing_plain_numbers
 def real(name: str, value: Any) -> Real:
     """`value` as a Python number or as a read-only copy in double precision."""
+    if type(value) is float or (type(value) is int and abs(value) < 2**63):
+        return value
     if type(value) is ndarray and value.dtype is _DOUBLE and value.ndim:
         return _frozen(value.copy())
     if type(value) is np.float64:
@@ -210,23 +210,7 @@ def parameter(position: int, doc: str) -> Any:
     return property(get, doc=doc)
 
 
-class Constructed:
-    """The base of the classes that scripts make by the million, which the core calls directly.
-
-    A subclass may have a `_remedy`, which ends the error for a call that misses its signature.
-    """
-
-    __slots__ = ()
-    _remedy: ClassVar[str | None] = None
-
-    def __init_subclass__(cls, **keywords: Any) -> None:
-        super().__init_subclass__(**keywords)
-        if "__init__" in vars(cls) and "_remedy" not in vars(cls):
-            cls._remedy = None  # that of the base is for another signature
-        construct_directly(cls)
-
-
-class Value(Constructed):
+class Value:
     """An immutable object that is all in the arguments of its constructor.
 
     A subclass stores them in `_arguments`, in the order of its signature. They give its repr, its

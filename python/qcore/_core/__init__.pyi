@@ -13,7 +13,6 @@ from . import priority as priority
 from . import schedule as schedule
 from . import sizing as sizing
 from . import variables as variables
-from . import vectorcall as vectorcall
 
 class UnstableQueueError(ValueError): ...
 class ConvergenceError(RuntimeError): ...

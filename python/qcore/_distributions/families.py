@@ -8,7 +8,7 @@ import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
-from .._base.remedies import DROP_MISSING, is_table_of_counts
+from .._base.remedies import DROP_MISSING, for_other_arguments, is_table_of_counts
 from .._base.values import Real, Value, array_of, items_of, one_number, parameter, real, shown
 from .._core import distributions as _families
 from .._core import logs as _logs
@@ -89,8 +89,8 @@ class Exponential(Distribution):
     """
 
     __slots__ = ()
-    _remedy = "say which you mean: Exponential(mean=...) or Exponential(rate=...)"
 
+    @for_other_arguments("say which you mean: Exponential(mean=...) or Exponential(rate=...)")
     def __init__(self, *, mean: ArrayLike | None = None, rate: ArrayLike | None = None) -> None:
         self._arguments = mean, rate = _mean_or_rate(mean, rate)
         self._native = _families.erlang(1, mean, rate)
@@ -115,8 +115,10 @@ class Erlang(Distribution):
 
     __slots__ = ()
     k = parameter(0, "The number of phases.")
-    _remedy = "use Erlang(k, mean=...), or Erlang(k, rate=...) for the rate of one phase"
 
+    @for_other_arguments(
+        "use Erlang(k, mean=...), or Erlang(k, rate=...) for the rate of one phase"
+    )
     def __init__(
         self, k: ArrayLike, *, mean: ArrayLike | None = None, rate: ArrayLike | None = None
     ) -> None:
@@ -189,10 +191,10 @@ class Gamma(_ByMoments):
     """
 
     __slots__ = ()
-    _remedy = _BY_MOMENTS.format("Gamma")
     shape = parameter(0, "The shape: 1 / cv**2.")
     scale = parameter(1, "The scale.")
 
+    @for_other_arguments(_BY_MOMENTS.format("Gamma"))
     def __init__(self, shape: ArrayLike, scale: ArrayLike) -> None:
         self._arguments = shape, scale = real("shape", shape), real("scale", scale)
         self._native = _families.gamma(shape, scale)
@@ -221,10 +223,10 @@ class Weibull(_ByMoments):
     """
 
     __slots__ = ()
-    _remedy = _BY_MOMENTS.format("Weibull")
     shape = parameter(0, "The shape. Below 1 the tail is heavy.")
     scale = parameter(1, "The scale.")
 
+    @for_other_arguments(_BY_MOMENTS.format("Weibull"))
     def __init__(self, shape: ArrayLike, scale: ArrayLike) -> None:
         self._arguments = shape, scale = real("shape", shape), real("scale", scale)
         self._native = _families.weibull(shape, scale)
@@ -253,10 +255,10 @@ class Lognormal(_ByMoments):
     """
 
     __slots__ = ()
-    _remedy = _BY_MOMENTS.format("Lognormal")
     mu = parameter(0, "The mean of the logarithm.")
     sigma = parameter(1, "The standard deviation of the logarithm.")
 
+    @for_other_arguments(_BY_MOMENTS.format("Lognormal"))
     def __init__(self, mu: ArrayLike, sigma: ArrayLike) -> None:
         self._arguments = mu, sigma = real("mu", mu), real("sigma", sigma)
         self._native = _families.lognormal(mu, sigma)
@@ -285,10 +287,10 @@ class Pareto(_ByMoments):
     """
 
     __slots__ = ()
-    _remedy = _BY_MOMENTS.format("Pareto")
     shape = parameter(0, "The tail index.")
     scale = parameter(1, "The least value.")
 
+    @for_other_arguments(_BY_MOMENTS.format("Pareto"))
     def __init__(self, shape: ArrayLike, scale: ArrayLike) -> None:
         self._arguments = shape, scale = real("shape", shape), real("scale", scale)
         self._native = _families.pareto(shape, scale)
@@ -476,8 +478,8 @@ class Geometric(Value, Count):
     """
 
     __slots__ = ("_arguments",)
-    _remedy = "use Geometric(mean=...), which is 1 / p"
 
+    @for_other_arguments("use Geometric(mean=...), which is 1 / p")
     def __init__(self, *, mean: ArrayLike) -> None:
         self._arguments = (real("mean", mean),)
         self._native = _families.geometric(*self._arguments)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.draws import RandomState, Size, uniform_draws
-from .._base.values import Constructed, Result, real, shown
+from .._base.values import Result, real, shown
 from .._core.variables import Counts, Times
 from .._plots.variables import plot_count, plot_time
 
@@ -29,7 +29,7 @@ def _is_complex(value: ArrayLike) -> bool:
         return False
 
 
-class RandomVariable(Constructed):
+class RandomVariable:
     """A nonnegative random variable, or an array of them.
 
     Models and distributions make these. A method's argument broadcasts against the parameters
@@ -42,23 +42,12 @@ class RandomVariable(Constructed):
     array([2., 5.])
     """
 
-    __slots__ = ("_deferred", "_native", "_origin")
-    _native: Times | Counts | float
-    _deferred: Times | Counts
+    __slots__ = ("_native", "_origin")
+    _native: Times | Counts
 
-    def __init__(self, native: Times | Counts | float, origin: Origin) -> None:
-        # A number is a closed-form mean. Often nothing else is asked, so the law is not made yet.
+    def __init__(self, native: Times | Counts, origin: Origin) -> None:
         self._native = native
         self._origin = origin
-
-    @property
-    def _law(self) -> Times | Counts:
-        if not isinstance(self._native, float):
-            return self._native
-        if not hasattr(self, "_deferred"):
-            model, method, _ = self._origin
-            self._deferred = getattr(model._native, f"{method}_law")()
-        return self._deferred
 
     def __repr__(self) -> str:
         owner, method, keywords = self._origin
@@ -71,7 +60,7 @@ class RandomVariable(Constructed):
 
     @property
     def _shape(self) -> tuple[int, ...]:
-        return () if isinstance(self._native, float) else self._native.shape
+        return self._native.shape
 
     def _parameters(self) -> dict[str, Any]:
         """The arguments that may vary from element to element, by name."""
@@ -80,28 +69,27 @@ class RandomVariable(Constructed):
 
     def mean(self) -> Result:
         """Return the expected value."""
-        native = self._native
-        return native if isinstance(native, float) else native.mean()
+        return self._native.mean()
 
     def var(self) -> Result:
         """Return the variance."""
-        return self._law.var()
+        return self._native.var()
 
     def std(self) -> Result:
         """Return the standard deviation."""
-        return self._law.std()
+        return self._native.std()
 
     def cv(self) -> Result:
         """Return the coefficient of variation: the standard deviation over the mean."""
-        return self._law.cv()
+        return self._native.cv()
 
     def skewness(self) -> Result:
         """Return the third standardised moment. It is NaN for a constant."""
-        return self._law.skewness()
+        return self._native.skewness()
 
     def kurtosis(self) -> Result:
         """Return the fourth standardised moment: 9 for an exponential, and NaN for a constant."""
-        return self._law.kurtosis()
+        return self._native.kurtosis()
 
     def moment(self, order: ArrayLike) -> Result:
         """Return the raw moment E[X**order].
@@ -116,7 +104,7 @@ class RandomVariable(Constructed):
         float or ndarray
             `inf` where the moment is infinite, or too large for a double.
         """
-        return self._law.moment(real("order", order))
+        return self._native.moment(real("order", order))
 
     def cdf(self, x: ArrayLike) -> Result:
         """Return P(X <= x).
@@ -125,7 +113,7 @@ class RandomVariable(Constructed):
         ----------
         x : array_like
         """
-        return self._law.cdf(real("x", x))
+        return self._native.cdf(real("x", x))
 
     def sf(self, x: ArrayLike) -> Result:
         """Return P(X > x), computed as a tail and not as ``1 - cdf(x)``.
@@ -134,7 +122,7 @@ class RandomVariable(Constructed):
         ----------
         x : array_like
         """
-        return self._law.sf(real("x", x))
+        return self._native.sf(real("x", x))
 
     def ppf(self, q: ArrayLike) -> Result:
         """Return the least x with ``cdf(x) >= q``.
@@ -144,7 +132,7 @@ class RandomVariable(Constructed):
         q : array_like
             Probabilities. 0 and 1 give the bounds of the support.
         """
-        return self._law.ppf(real("q", q))
+        return self._native.ppf(real("q", q))
 
     def isf(self, q: ArrayLike) -> Result:
         """Return the least x with ``sf(x) <= q``.
@@ -154,7 +142,7 @@ class RandomVariable(Constructed):
         q : array_like
             Probabilities. 1 and 0 give the bounds of the support.
         """
-        return self._law.isf(real("q", q))
+        return self._native.isf(real("q", q))
 
     def logcdf(self, x: ArrayLike) -> Result:
         """Return the logarithm of `cdf`. It stays finite past underflow, or else warns.
@@ -163,7 +151,7 @@ class RandomVariable(Constructed):
         ----------
         x : array_like
         """
-        return self._law.logcdf(real("x", x))
+        return self._native.logcdf(real("x", x))
 
     def logsf(self, x: ArrayLike) -> Result:
         """Return the logarithm of `sf`. It stays finite past underflow, or else warns.
@@ -178,11 +166,11 @@ class RandomVariable(Constructed):
         >>> qc.Exponential(mean=1).logsf(2000)
         -2000.0
         """
-        return self._law.logsf(real("x", x))
+        return self._native.logsf(real("x", x))
 
     def median(self) -> Result:
         """Return ``ppf(0.5)``."""
-        return self._law.ppf(0.5)
+        return self._native.ppf(0.5)
 
     def interval(self, confidence: ArrayLike) -> tuple[Result, Result]:
         """Return the ends of the range that leaves out equal tails.
@@ -198,11 +186,11 @@ class RandomVariable(Constructed):
         >>> qc.Uniform(0, 8).interval(0.5)
         (2.0, 6.0)
         """
-        return self._law.interval(real("confidence", confidence))
+        return self._native.interval(real("confidence", confidence))
 
     def support(self) -> tuple[Result, Result]:
         """Return the least and the greatest value: ``ppf(0)`` and ``ppf(1)``."""
-        return self._law.interval(1)
+        return self._native.interval(1)
 
     def rvs(self, size: Size = None, random_state: RandomState = None) -> Result:
         """Return independent draws.
@@ -227,7 +215,7 @@ class RandomVariable(Constructed):
         array([2., 6.])
         """
         draws: NDArray[Any] = uniform_draws(self._shape, size, random_state)
-        self._law.draw_into(draws)
+        self._native.draw_into(draws)
         if isinstance(self, Count) and (draws < 2.0**63).all():
             draws = draws.astype(np.int64)
         return draws if draws.ndim else draws.item()
@@ -260,7 +248,7 @@ class Time(RandomVariable):
     """
 
     __slots__ = ()
-    _law: Times
+    _native: Times
 
     def pdf(self, x: ArrayLike) -> Result:
         """Return the density of the continuous part. Atoms show as jumps of `cdf`, and not here.
@@ -269,7 +257,7 @@ class Time(RandomVariable):
         ----------
         x : array_like
         """
-        return self._law.pdf(real("x", x))
+        return self._native.pdf(real("x", x))
 
     def logpdf(self, x: ArrayLike) -> Result:
         """Return the logarithm of `pdf`. It stays finite past underflow, or else warns.
@@ -278,7 +266,7 @@ class Time(RandomVariable):
         ----------
         x : array_like
         """
-        return self._law.logpdf(real("x", x))
+        return self._native.logpdf(real("x", x))
 
     def lst(self, s: ArrayLike) -> Result:
         """Return the Laplace-Stieltjes transform E[exp(-s X)].
@@ -288,7 +276,7 @@ class Time(RandomVariable):
         s : array_like
             Real or complex, with a real part of at least 0.
         """
-        return self._law.complex_lst(s) if _is_complex(s) else self._law.lst(real("s", s))
+        return self._native.complex_lst(s) if _is_complex(s) else self._native.lst(real("s", s))
 
 
 class Count(RandomVariable):
@@ -302,7 +290,7 @@ class Count(RandomVariable):
     """
 
     __slots__ = ()
-    _law: Counts
+    _native: Counts
 
     def pmf(self, n: ArrayLike) -> Result:
         """Return P(X = n).
@@ -311,7 +299,7 @@ class Count(RandomVariable):
         ----------
         n : array_like
         """
-        return self._law.pmf(real("n", n))
+        return self._native.pmf(real("n", n))
 
     def logpmf(self, n: ArrayLike) -> Result:
         """Return the logarithm of `pmf`. It stays finite past underflow, or else warns.
@@ -320,7 +308,7 @@ class Count(RandomVariable):
         ----------
         n : array_like
         """
-        return self._law.logpmf(real("n", n))
+        return self._native.logpmf(real("n", n))
 
     def pgf(self, z: ArrayLike) -> Result:
         """Return the generating function E[z**X].
@@ -330,7 +318,7 @@ class Count(RandomVariable):
         z : array_like
             Real or complex, in the closed unit disk.
         """
-        return self._law.complex_pgf(z) if _is_complex(z) else self._law.pgf(real("z", z))
+        return self._native.complex_pgf(z) if _is_complex(z) else self._native.pgf(real("z", z))
 
     def minimum(self, size: ArrayLike) -> "Count":
         """Return the least of `size` independent draws.
@@ -341,7 +329,7 @@ class Count(RandomVariable):
             Whole numbers from 1 to 10**12.
         """
         size = real("size", size)
-        return Count(self._law.order_statistic(1, size), (self, "minimum", {"size": size}))
+        return Count(self._native.order_statistic(1, size), (self, "minimum", {"size": size}))
 
     def maximum(self, size: ArrayLike) -> "Count":
         """Return the greatest of `size` independent draws.
@@ -352,7 +340,7 @@ class Count(RandomVariable):
             Whole numbers from 1 to 10**12.
         """
         size = real("size", size)
-        return Count(self._law.order_statistic(size, size), (self, "maximum", {"size": size}))
+        return Count(self._native.order_statistic(size, size), (self, "maximum", {"size": size}))
 
     def order_statistic(self, rank: ArrayLike, size: ArrayLike) -> "Count":
         """Return the `rank`-th least of `size` independent draws.
@@ -366,4 +354,4 @@ class Count(RandomVariable):
         """
         rank, size = real("rank", rank), real("size", size)
         origin = (self, "order_statistic", {"rank": rank, "size": size})
-        return Count(self._law.order_statistic(rank, size), origin)
+        return Count(self._native.order_statistic(rank, size), origin)

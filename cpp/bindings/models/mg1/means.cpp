@@ -3,7 +3,6 @@
 #include "models/mg1/steady/means.hpp"
 
 #include "queues.hpp"
-#include "vectorcall.hpp"
 
 namespace qcore::python {
 namespace {
@@ -40,18 +39,8 @@ struct WithMeans : Grid<Handle> {
   py::object mean() { return means ? std::move(means) : closed_form_means(queues, what); }
 };
 
-/// Of one model with a closed form, this gives just the mean. Python asks for the law if it needs
-/// more.
 template <MeanOf what, class Kind, auto result>
-py::object result_or_mean(py::handle self) {
-  const auto& queues = self.cast<const Queues&>();
-  // A `Queue` with vacations has a tiny rate in place of zero.
-  if (const MG1Parameters* one = queues.parameters.scalar();
-      one != nullptr && one->arrival_rate > 0) {
-    const std::optional<double> mean =
-        compute<Gil::kept>([&] { return detail::closed_form_mean(detail::queue_of(*one), what); });
-    if (mean) return py::float_(*mean);
-  }
+py::object result_with_means(const Queues& queues) {
   py::object means = closed_form_means(queues, what);
   if (!means) return py::cast(results(queues, on<Kind>(result)));
   // The means have shown that no model will be refused.
@@ -59,13 +48,6 @@ py::object result_or_mean(py::handle self) {
   if (all.size() <= queues.results_kept) all = kept_on_demand(all);
   using Handle = typename decltype(all)::Element;
   return py::cast(WithMeans<Handle>{std::move(all), queues, what, std::move(means)});
-}
-
-template <MeanOf what, class Kind, auto result>
-void bind_result(py::class_<Queues, Models>& type, const char* name) {
-  def_fast_method<result_or_mean<what, Kind, result>>(type, name);
-  type.def((std::string(name) + "_law").c_str(),
-           [](const Queues& queues) { return results(queues, on<Kind>(result)); });
 }
 
 template <class Handle>
@@ -101,12 +83,12 @@ void bind_means(py::module_& module, py::class_<Queues, Models>& queues) {
   bind_with_means<Time>(module, "TimesWithMeans");
   bind_with_means<Count>(module, "CountsWithMeans");
   using enum MeanOf;
-  bind_result<wait, Model, &Model::waiting_time>(queues, "waiting_time");
-  bind_result<sojourn, Model, &Model::sojourn_time>(queues, "sojourn_time");
-  bind_result<number_waiting, Model, &Model::number_waiting>(queues, "number_waiting");
-  bind_result<number_in_system, Model, &Model::number_in_system>(queues, "number_in_system");
   constexpr Time (MG1::*typical_visit)() const = &MG1::busy_period;
-  bind_result<busy_period, MG1, typical_visit>(queues, "busy_period");
+  queues.def("waiting_time", result_with_means<wait, Model, &Model::waiting_time>)
+      .def("sojourn_time", result_with_means<sojourn, Model, &Model::sojourn_time>)
+      .def("number_waiting", result_with_means<number_waiting, Model, &Model::number_waiting>)
+      .def("number_in_system", result_with_means<number_in_system, Model, &Model::number_in_system>)
+      .def("busy_period", result_with_means<busy_period, MG1, typical_visit>);
 }
 
 }  // namespace qcore::python

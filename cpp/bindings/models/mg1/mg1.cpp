@@ -5,7 +5,6 @@
 #include "qcore/capacity.hpp"
 #include "queues.hpp"
 #include "subjects.hpp"
-#include "vectorcall.hpp"
 
 namespace qcore::python {
 namespace {
@@ -44,8 +43,7 @@ Vacations setups(const Distributions& duration, py::handle threshold) {
 }
 
 const Counts& or_single(const Batches* batch) {
-  static const Batch one(1);
-  static const Counts single(detail::Access::borrow<Count>(one));
+  static const Counts single(Batch(1));
   return batch != nullptr ? *batch : single;
 }
 
@@ -116,11 +114,9 @@ void check_arrays(const Numbers& rates, const Numbers& capacities, const Vacatio
   (void)settle(map(fits, Named{"capacity", capacities}, Named{"vacation", vacations}), 0);
 }
 
-std::unique_ptr<Queues> make_queues(py::handle arrival_rate, py::handle times, py::handle capacity,
-                                    py::handle batch, py::handle vacation,
-                                    py::handle is_nan_if_unstable) {
-  const auto& service = times.cast<const Distributions&>();
-  const bool nan_if_unstable = is_nan_if_unstable.ptr() == Py_True;
+std::unique_ptr<Queues> make_queues(py::handle arrival_rate, const Distributions& service,
+                                    py::handle capacity, py::handle batch, py::handle vacation,
+                                    bool nan_if_unstable) {
   const Numbers rates = numbers(arrival_rate);
   const Numbers capacities = capacity.is_none() ? Numbers(detail::infinity) : numbers(capacity);
   const Counts& batches = or_single(pointer<Batches>(batch));
@@ -221,8 +217,8 @@ void bind_mg1(py::module_ module) {
       .def("busy_period_from", busy_period_from)
       .def("delay_busy_period", method<Time, MG1>(&MG1::delay_busy_period))
       .def("busy_period_after", busy_period_after);
-  def_fast<make_queues>(module, "queues");
-  module.def("single_vacation", single_vacation)
+  module.def("queues", make_queues)
+      .def("single_vacation", single_vacation)
       .def("multiple_vacations", multiple_vacations)
       .def("setup", setups)
       .def("min_capacity", min_capacity);
