@@ -11,7 +11,7 @@ namespace {
 
 /// Owned by the module, which is never unloaded.
 PyObject* accuracy_warning = nullptr;
-/// This thread's, during a call. Python forgets it on its way out.
+/// This thread's, while a call has released the GIL. Python forgets it on its way out.
 thread_local PyThreadState* released_state = nullptr;
 
 template <class T>
@@ -20,7 +20,7 @@ Grid<T> grid_of_array(py::handle value) {
   // Grids are copied without the GIL, so the last copy may have to take it.
   const std::shared_ptr<const Array> owner(new Array(py::cast<Array>(value)),
                                            [](const Array* array) {
-                                             const py::gil_scoped_acquire acquire;
+                                             const WithGil gil;
                                              std::default_delete<const Array>()(array);
                                            });
   const T* data = owner->data();
@@ -31,15 +31,17 @@ Grid<T> grid_of_array(py::handle value) {
 
 /// Once Python is exiting, it ends a thread that asks for the GIL by unwinding its stack, which
 /// aborts the process at the first destructor on the way. So the thread sleeps here instead, as it
-/// does by itself from Python 3.14. Inlined into a destructor, the guard would never run.
-PYBIND11_NOINLINE void take_gil(PyThreadState* state) {
-  bool taken = false;
-  const auto sleep_unless = [](const bool* done) {
-    while (!*done) std::this_thread::sleep_for(std::chrono::hours(1));
+/// does by itself from Python 3.14. Inlined into a destructor, the guard would never run. The
+/// `step` must not throw.
+template <class Step>
+PYBIND11_NOINLINE void or_sleep_at_exit(const Step& step) {
+  bool done = false;
+  const auto sleep_unless = [](const bool* returned) {
+    while (!*returned) std::this_thread::sleep_for(std::chrono::hours(1));
   };
-  const std::unique_ptr<bool, decltype(sleep_unless)> guard(&taken);
-  PyEval_RestoreThread(state);
-  taken = true;
+  const std::unique_ptr<bool, decltype(sleep_unless)> guard(&done);
+  step();
+  done = true;
 }
 
 }  // namespace
@@ -74,9 +76,17 @@ void bind_errors(py::module_& module) {
 }
 
 void warn(const AccuracyMonitor& monitor) {
-  if (PyErr_WarnEx(accuracy_warning, monitor.message().c_str(), 2) != 0) {
-    throw py::error_already_set();
-  }
+  const std::string message = monitor.message();
+  int status = 0;
+  or_sleep_at_exit([&] { status = PyErr_WarnEx(accuracy_warning, message.c_str(), 2); });
+  if (status != 0) throw py::error_already_set();
+}
+
+py::object call_python(py::handle function, const py::object& argument) {
+  PyObject* result = nullptr;
+  or_sleep_at_exit([&] { result = PyObject_CallOneArg(function.ptr(), argument.ptr()); });
+  if (result == nullptr) throw py::error_already_set();
+  return py::reinterpret_steal<py::object>(result);
 }
 
 void clear_floating_point_flags() {
@@ -85,13 +95,30 @@ void clear_floating_point_flags() {
 }
 
 bool signal_raised() {
-  take_gil(released_state);
-  const bool raised = PyErr_CheckSignals() != 0;
-  PyEval_SaveThread();
-  return raised;
+  const WithGil gil;
+  return PyErr_CheckSignals() != 0;
 }
 
 WithoutGil::WithoutGil() : state_(PyEval_SaveThread()) { released_state = state_; }
-WithoutGil::~WithoutGil() { take_gil(state_); }
+
+WithoutGil::~WithoutGil() {
+  released_state = nullptr;
+  or_sleep_at_exit([&] { PyEval_RestoreThread(state_); });
+}
+
+WithGil::WithGil() : released_(std::exchange(released_state, nullptr)) {
+  or_sleep_at_exit([&] {
+    if (released_ != nullptr) return PyEval_RestoreThread(released_);
+    ensured_ = PyGILState_Ensure();
+  });
+}
+
+WithGil::~WithGil() {
+  if (released_ != nullptr) {
+    released_state = PyEval_SaveThread();
+  } else {
+    PyGILState_Release(ensured_);
+  }
+}
 
 }  // namespace qcore::python

@@ -44,6 +44,22 @@ class WithoutGil {
   PyThreadState* state_;
 };
 
+/// Holds the GIL while it lives, on any thread, with the same care.
+class WithGil {
+ public:
+  WithGil();
+  ~WithGil();
+  WithGil(const WithGil&) = delete;
+  WithGil& operator=(const WithGil&) = delete;
+
+ private:
+  PyThreadState* released_;  ///< if this is the thread that called into the core
+  PyGILState_STATE ensured_{};
+};
+
+/// `function(argument)`, with the GIL held. Python code must be called in this way alone.
+py::object call_python(py::handle function, const py::object& argument);
+
 /// Runs `work` without the GIL. Ctrl-C stops it, and a missed promise becomes one warning.
 template <class Work>
 void run(const Work& work) {

@@ -16,10 +16,10 @@ template <class Number>
   if (function.is_none()) return {};
   return [function](std::span<const Number> points, std::span<Number> values) {
     using Array = py::array_t<Number, py::array::c_style | py::array::forcecast>;
-    const py::gil_scoped_acquire acquire;
+    const WithGil gil;
     Array argument(std::ssize(points));  // the constructor that copies would lose a MemoryError
     std::ranges::copy(points, argument.mutable_data());
-    const Array result(function(argument));
+    const Array result(call_python(function, argument));
     detail::check_same_length("the result", static_cast<std::size_t>(result.size()), "its argument",
                               points.size());
     std::copy_n(result.data(), values.size(), values.begin());
@@ -31,8 +31,9 @@ template <class Number>
 [[nodiscard]] inline std::function<void(double)> progress_to(py::handle advance,
                                                              std::size_t tasks) {
   return [advance, tasks, told = 0.0](double done) mutable {
-    const py::gil_scoped_acquire acquire;
-    advance((done - std::exchange(told, done)) / static_cast<double>(tasks));
+    const WithGil gil;
+    call_python(advance,
+                py::float_((done - std::exchange(told, done)) / static_cast<double>(tasks)));
   };
 }
 

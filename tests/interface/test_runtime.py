@@ -172,6 +172,44 @@ def test_python_can_exit_while_a_daemon_thread_computes(capacity):
     """)
 
 
+@pytest.mark.parametrize(
+    "call", ["Custom(sf=slow)", "invert_laplace(slow, 1)", "invert_pgf(slow, 3)"]
+)
+def test_python_can_exit_while_a_daemon_thread_is_in_a_callback(call):
+    run(f"""
+        import threading, time
+        class SlowToGo:
+            def __del__(self, sleep=time.sleep):
+                sleep(0.15)
+        def slow(x):
+            time.sleep(0.01)
+            return np.exp(-x)
+        def work():
+            while True:
+                qc.{call}
+        sys.slow_to_go = SlowToGo()
+        threading.Thread(target=work, daemon=True).start()
+        time.sleep(0.05)
+    """)
+
+
+def test_a_progress_bar_leaves_no_thread_and_no_start_method():
+    run("""
+        import multiprocessing, threading
+        class Plain:
+            write = flush = lambda *_: None
+        class Terminal(Plain):
+            isatty = lambda _: True
+        before = sys.stderr
+        for sys.stderr in Plain(), Terminal():
+            for progress in False, None, True:
+                qc.sweep(lambda x: x, x=range(100), progress=progress)
+        sys.stderr = before
+        assert threading.active_count() == 1
+        assert multiprocessing.get_start_method(allow_none=True) is None
+    """)
+
+
 @posix
 def test_fork_after_a_threaded_call():
     output = run(

@@ -43,8 +43,8 @@ py::object log_dispersion(const Column& between, py::handle windows) {
 
 py::tuple fit_map(const Column& timestamps, std::optional<double> states, py::handle advance) {
   const auto on_state = [advance] {
-    const py::gil_scoped_acquire acquire;
-    advance(1);
+    const WithGil gil;
+    call_python(advance, py::int_(1));
   };
   const MAP process =
       compute([&] { return detail::fit_arrivals(entries_of(timestamps), states, on_state); });

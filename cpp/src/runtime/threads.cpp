@@ -10,7 +10,6 @@
 #include <mutex>
 #include <stdexcept>
 #include <string>
-#include <system_error>
 #include <thread>
 #include <vector>
 
@@ -76,7 +75,7 @@ class Workers {
         threads.emplace_back(&Workers::help, this,
                              detail::Context{&report, context.interrupt, true, true});
       }
-    } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): fewer threads will do
+    } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): fewer threads will do
     }
     context.in_parallel = true;
     work();

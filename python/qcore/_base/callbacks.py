@@ -19,7 +19,7 @@ def on_arrays(name: str, function: Callable[[Any], ArrayLike]) -> Callable[[Any]
             result = function(points)
         values = np.asarray(result)
         if values.dtype == points.dtype and values.shape == points.shape:
-            return values
+            return np.ascontiguousarray(values)
         if not np.can_cast(values.dtype, points.dtype, "same_kind"):
             kind = "numbers" if np.iscomplexobj(points) else "real numbers"
             raise TypeError(f"{name} must return {kind}, got {reprlib.repr(result)}")
@@ -28,6 +28,6 @@ def on_arrays(name: str, function: Callable[[Any], ArrayLike]) -> Callable[[Any]
                 f"{name} must return a value for each point, "
                 f"got shape {values.shape} for {points.shape}"
             )
-        return np.broadcast_to(values, points.shape)
+        return np.ascontiguousarray(np.broadcast_to(values, points.shape), points.dtype)
 
     return checked

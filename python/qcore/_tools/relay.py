@@ -60,9 +60,13 @@ def this_process() -> tuple[str, int]:
 
 
 def call(
-    function: Callable[..., Any], arguments: dict[str, Any], home: tuple[str, int]
+    function: Callable[..., Any], arguments: dict[str, Any], home: tuple[str, int], _key: str = ""
 ) -> tuple[Any, list[str]]:
-    """Return the function's result, and the accuracy warnings that ``home`` has not seen."""
+    """Return the function's result, and the accuracy warnings that ``home`` has not seen.
+
+    Dask reuses the result of a call with equal arguments, though the function may be random. A
+    `_key` tells the calls apart.
+    """
     if this_process() == home:
         return function(**arguments), []
     with _recorder.recording() as messages:

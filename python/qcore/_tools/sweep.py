@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import uuid
 import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
@@ -204,7 +205,8 @@ def _outcomes(
     try:
         while True:
             for chunk in itertools.islice(chunks, _MOST_SUBMITTED - len(submitted)):
-                future = executor.submit(relay.call, function, grid.arguments(chunk), home)
+                arguments, key = grid.arguments(chunk), uuid.uuid4().hex
+                future = executor.submit(relay.call, function, arguments, home, key)
                 submitted.append((chunk, future))
             if not submitted:
                 return
