@@ -9,6 +9,7 @@ from ._arrivals.replay import replay
 from ._arrivals.schedule import Schedule
 from ._base.errors import AccuracyWarning, ConvergenceError, UnstableQueueError
 from ._base.threads import get_num_threads, set_num_threads, simd_level
+from ._base.values import _unpickled
 from ._distributions.custom import Custom, Riccati
 from ._distributions.distribution import Distribution
 from ._distributions.families import (
@@ -95,6 +96,8 @@ __all__ = [
     "sweep",
 ]
 
-# Pickles name the package, never a private module.
-for _name in __all__:
-    globals()[_name].__module__ = __name__
+# Pickles and tracebacks name the package, never a private module. A class keeps its module, where
+# `inspect` looks for its source, and its objects are pickled through `_unpickled`.
+for _item in _unpickled, *map(globals().__getitem__, __all__):
+    if not isinstance(_item, type) or issubclass(_item, Exception):
+        _item.__module__ = __name__

@@ -2,8 +2,11 @@
 
 import abc
 import contextlib
+import copy
+import inspect
 import os
 import pickle
+import re
 import subprocess
 import sys
 import textwrap
@@ -12,6 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import qcore as qc
+import scipy.stats
 from numpy.testing import assert_allclose
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals, fork or resource limits")
@@ -312,3 +316,59 @@ def test_a_subclass_with_its_own_signature_does_not_get_the_remedy_of_its_base()
 
     with pytest.raises(TypeError, match=r"'second'$"):
         Pair(1)
+
+
+class Unit(qc.Gamma):
+    def __init__(self, shape, name):
+        super().__init__(shape, scale=1 / shape)
+        self.name = name
+
+
+@pytest.mark.parametrize(
+    "duplicate", [copy.copy, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))]
+)
+def test_a_subclass_with_its_own_signature_is_printed_and_copied(duplicate):
+    law = duplicate(Unit(4, "lookup"))
+    assert (type(law), law.name, law.var()) == (Unit, "lookup", 0.25)
+    assert repr(qc.MG1(0.5, law)) == "MG1(0.5, <Unit: Gamma(4, 0.25)>)"
+
+
+def test_values_that_differ_only_in_an_array_hash_apart():
+    processes = [qc.MAP.modulated([1, rate], [[-1, 1], [1, -1]]) for rate in range(2, 30)]
+    assert len(set(map(hash, processes))) == len(processes)
+    assert hash(qc.Schedule([0, 1], [2])) == hash(qc.Schedule([-0.0, 1], [2.0]))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda law: qc.MG1(0.1, law),
+        lambda law: qc.MGInf(1, law),
+        lambda law: qc.GGc(law, qc.Exponential(mean=0.1)),
+        lambda law: qc.MMc(1, 1, 2, patience=law),
+        lambda law: qc.PriorityMG1([0.1], [law]),
+        lambda law: qc.MG1(0.1, qc.Mixture([law], [1]), vacation=qc.Setup(law)),
+    ],
+)
+def test_a_model_keeps_no_array_of_a_scipy_law(make):
+    shapes = np.array([1.0, 2.0])
+    law = scipy.stats.gamma(shapes)
+    model = make(law)
+    assert model == make(law)
+    shapes *= 2
+    assert_allclose(copy.deepcopy(model).waiting_time().mean(), model.waiting_time().mean())
+
+
+@pytest.mark.parametrize("name", qc.__all__)
+def test_inspect_finds_the_source(name):
+    item = getattr(qc, name)
+    if not (isinstance(item, type) and issubclass(item, Exception)):
+        assert re.search(rf"(class|def) {name}\b", inspect.getsource(item))
+
+
+def test_a_queue_with_a_schedule_has_no_steady_state():
+    queue = qc.MMc(qc.Schedule([0, 1], [2]), 1, 5)
+    assert queue.is_stable() is False
+    with pytest.raises(ValueError, match="Schedule"):
+        queue.throughput()
+    assert qc.Schedule([0, 1], np.array([2**63], np.uint64)).values == 2.0**63

@@ -35,7 +35,8 @@ class Schedule(Value):
     def __init__(self, edges: ArrayLike, values: ArrayLike) -> None:
         times, steps = array_of("edges", edges, 1), rows("values", values, "period")
         self._native = _schedule.schedules(times, steps)
-        self._arguments = (times, _whole(steps) if np.asarray(values).dtype.kind in "iu" else steps)
+        is_whole = np.asarray(values).dtype.kind in "iu" and (steps < 2**63).all()
+        self._arguments = (times, _whole(steps) if is_whole else steps)
 
     def _parameters(self) -> dict[str, Any]:
         return {"schedule": row_numbers(self.values)}

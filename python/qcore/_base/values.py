@@ -3,6 +3,7 @@
 Only types are checked here. The rules on values are in the core, so both languages share them.
 """
 
+import copy
 import functools
 import inspect
 import math
@@ -190,6 +191,34 @@ def scipy_arguments(value: Any) -> dict[str, Any] | None:
     return given | dict(getattr(value, "kwds", {}))
 
 
+def snapshot(law: Any) -> Any:
+    """A law as a `Value` stores it. One of SciPy's with arrays is copied, as it may share them."""
+    if isinstance(law, Value) or not hasattr(law, "support"):
+        return law
+    given = scipy_arguments(law)
+    varying = law.support() if given is None else given.values()
+    return copy.deepcopy(law) if any(map(np.ndim, varying)) else law
+
+
+def _stock_arguments(value: Any) -> dict[str, Any] | None:
+    """What tells one of SciPy's own frozen distributions from any other."""
+    if (given := scipy_arguments(value)) is None or not hasattr(value, "dist"):
+        return None
+    stock = getattr(sys.modules["scipy.stats"], value.dist.name, None)
+    return given | {"": value.dist.name} if type(stock) is type(value.dist) else None
+
+
+def _hashable(argument: object) -> object:
+    """What stands for an argument in a hash. Arguments that are `_same` give equal ones."""
+    if isinstance(argument, ndarray):
+        return argument.shape, (argument + 0.0).tobytes()  # this also turns -0 into 0
+    if isinstance(argument, tuple):
+        return tuple(map(_hashable, argument))
+    if isinstance(argument, dict):
+        return frozenset((key, _hashable(item)) for key, item in argument.items())
+    return argument if isinstance(argument, float | int | str | Value) else None
+
+
 def _same(a: object, b: object) -> bool:
     if isinstance(a, tuple) and isinstance(b, tuple):
         return len(a) == len(b) and all(map(_same, a, b))
@@ -197,6 +226,8 @@ def _same(a: object, b: object) -> bool:
         return a.keys() == b.keys() and all(_same(a[key], b[key]) for key in a)
     if isinstance(a, ndarray) or isinstance(b, ndarray):
         return np.array_equal(np.asarray(a), np.asarray(b))
+    if (stock := _stock_arguments(a)) is not None:
+        return _same(stock, _stock_arguments(b))
     return bool(a == b)
 
 
@@ -222,7 +253,7 @@ class Value:
 
     def _given(self) -> Iterator[tuple[str | None, Any]]:
         """The arguments that differ from their defaults, with their names if they need them."""
-        declared = inspect.signature(type(self)).parameters.values()
+        declared = _declared(_own_class(type(self))).values()
         for spec, argument in zip(declared, self._arguments, strict=True):
             if spec.default is spec.empty:
                 yield (spec.name if spec.kind is spec.KEYWORD_ONLY else None), argument
@@ -231,22 +262,48 @@ class Value:
 
     def _parameters(self) -> dict[str, Any]:
         """The arguments that may vary from element to element, by name."""
-        return dict(zip(inspect.signature(type(self)).parameters, self._arguments, strict=True))
+        return dict(zip(_declared(_own_class(type(self))), self._arguments, strict=True))
 
     def __repr__(self) -> str:
-        parts = (f"{name}={shown(a)}" if name else shown(a) for name, a in self._given())
-        return f"{type(self).__name__}({', '.join(parts)})"
+        parts = ", ".join(f"{name}={shown(a)}" if name else shown(a) for name, a in self._given())
+        kind, own = type(self), _own_class(type(self))
+        if kind.__init__ is own.__init__:
+            return f"{kind.__name__}({parts})"
+        return f"<{kind.__name__}: {own.__name__}({parts})>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         given = list(self._given())
         keywords = {name: argument for name, argument in given if name}
-        constructor = functools.partial(type(self), **keywords) if keywords else type(self)
-        return constructor, tuple(argument for name, argument in given if not name)
+        arguments = tuple(argument for name, argument in given if not name)
+        return *pickled(self, *arguments, **keywords), getattr(self, "__dict__", None) or None
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and _same(self._arguments, other._arguments)
 
     def __hash__(self) -> int:
-        return hash(
-            (type(self), *(a for a in self._arguments if isinstance(a, float | int | Value)))
-        )
+        return hash((type(self), _hashable(self._arguments)))
+
+
+def _own_class(kind: type[Any]) -> type[Any]:
+    """qcore's class, where `kind` may be a user's subclass of it."""
+    return next(base for base in kind.__mro__ if base.__module__.startswith("qcore."))
+
+
+@functools.cache
+def _declared(kind: type[Any]) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(kind).parameters
+
+
+def pickled(value: object, /, *arguments: Any, **keywords: Any) -> tuple[Any, tuple[Any, ...]]:
+    """The `__reduce__` of an object that its public class makes of these arguments."""
+    own = _own_class(type(value))
+    subclass = () if type(value) is own else (type(value),)
+    return _unpickled, (own.__name__, arguments, keywords, *subclass)
+
+
+def _unpickled(name: str, arguments: Any, keywords: Any, subclass: Any = None) -> Any:
+    """Pickles name this function and a public class, and so no module that could move."""
+    own = getattr(sys.modules["qcore"], name)
+    made = own.__new__(subclass or own)
+    own.__init__(made, *arguments, **keywords)
+    return made

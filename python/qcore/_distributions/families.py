@@ -9,7 +9,17 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from .._base.remedies import DROP_MISSING, for_other_arguments, is_table_of_counts
-from .._base.values import Real, Value, array_of, items_of, one_number, parameter, real, shown
+from .._base.values import (
+    Real,
+    Value,
+    array_of,
+    items_of,
+    one_number,
+    parameter,
+    real,
+    shown,
+    snapshot,
+)
 from .._core import distributions as _families
 from .._core import logs as _logs
 from .._variables.random_variable import Count
@@ -69,8 +79,8 @@ class _ByMoments(Distribution):
         return f"{type(self).__name__}.from_moments(mean={mean}, cv={cv})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        state = (None, {"_moments": self._moments}) if hasattr(self, "_moments") else None
-        return *super().__reduce__(), state
+        *call, state = super().__reduce__()
+        return *call, (state, {"_moments": self._moments}) if hasattr(self, "_moments") else state
 
 
 class Exponential(Distribution):
@@ -457,7 +467,7 @@ class Mixture(Distribution):
 
     def __init__(self, components: Sequence[Any], weights: ArrayLike) -> None:
         components, shares = items_of("components", components), _reals("weights", weights)
-        self._arguments = (components, shares)
+        self._arguments = (tuple(map(snapshot, components)), shares)
         natives = [native_distribution("each of components", part) for part in components]
         self._native = _families.mixture(natives, shares)
 

@@ -5,7 +5,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._arrivals.inputs import native_arrivals
-from .._base.values import bound, parameter, real
+from .._base.values import bound, parameter, real, snapshot
 from .._core import ggc as _ggc
 from .._distributions.inputs import native_distribution
 from .model import Model, OnUnstable, nan_if_unstable
@@ -77,4 +77,4 @@ class GGc(Model):
         servers, room = real("servers", servers), bound("capacity", capacity)
         self._native = _ggc.queues(process, times, servers, room, nan_if_unstable(on_unstable))
         capacity = None if capacity is None else room
-        self._arguments = (arrivals, service, servers, capacity, on_unstable)
+        self._arguments = (snapshot(arrivals), snapshot(service), servers, capacity, on_unstable)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._base.values import Result, bound, real
+from .._base.values import Result, bound, pickled, real
 from .._distributions.inputs import native_batch, native_distribution
 from .._plots.policy import plot_policy
 
@@ -90,6 +90,9 @@ class OptimalPolicy:
     threshold: Result
     cost: Result
     table: dict[str, NDArray[Any]] = field(repr=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled(self, self.limit, self.threshold, self.cost, self.table)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the cost of each feasible policy, and mark the best.

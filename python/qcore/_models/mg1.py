@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from .._base.values import Result, bound, parameter, real
+from .._base.values import Result, bound, parameter, real, snapshot
 from .._core import mg1 as _mg1
 from .._distributions.inputs import native_batch, native_distribution
 from .._variables.random_variable import Count, Time
@@ -78,7 +78,7 @@ class MG1(Model):
             None if vacation is None else native_vacation(vacation),
             on_unstable is not RAISE and nan_if_unstable(on_unstable),
         )
-        self._arguments = (rate, service, room, batch, vacation, on_unstable)
+        self._arguments = (rate, snapshot(service), room, snapshot(batch), vacation, on_unstable)
 
     def switch_rate(self) -> Result:
         """Return the visits per unit time. A visit is a stretch of unbroken service."""
@@ -147,4 +147,4 @@ class MG1(Model):
         if delay is None:
             return Time(self._native.delay_busy_period(), (self, "delay_busy_period", {}))
         native = self._native.busy_period_after(native_distribution("delay", delay))
-        return Time(native, (self, "delay_busy_period", {"delay": delay}))
+        return Time(native, (self, "delay_busy_period", {"delay": snapshot(delay)}))

@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._base.values import Result, parameter, real
+from .._base.values import Result, parameter, real, snapshot
 from .._core import mginf as _mginf
 from .._distributions.inputs import native_distribution
 from .._variables.random_variable import Count, Time
@@ -44,7 +44,7 @@ class MGInf(Model):
     ) -> None:
         rate, times = real("arrival_rate", arrival_rate), native_distribution("service", service)
         self._native = _mginf.queues(rate, times, nan_if_unstable(on_unstable))
-        self._arguments = (rate, service, on_unstable)
+        self._arguments = (rate, snapshot(service), on_unstable)
 
     def number_in_system(self, t: ArrayLike | None = None, initial: ArrayLike = 0) -> Count:
         """Return the number of customers present: in the steady state, or at time `t`.

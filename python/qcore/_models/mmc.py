@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from .._arrivals.schedule import Schedule, native_scheduled, real_or_schedule
 from .._base.progress import share_bar
-from .._base.values import Array, Real, Result, bound, optional, parameter, real
+from .._base.values import Array, Real, Result, bound, optional, parameter, real, snapshot
 from .._core import mmc as _mmc
 from .._distributions.inputs import is_distribution, native_distribution
 from .._plots.day import plot_day
@@ -127,7 +127,7 @@ class MMc(Model):
             nan_if_unstable(on_unstable),
         )
         given_room = None if capacity is None else room
-        self._arguments = (rate, speed, staff, given_room, patience, on_unstable)
+        self._arguments = (rate, speed, staff, given_room, snapshot(patience), on_unstable)
 
     def abandonment_probability(self) -> Result:
         """Return the share of all arrivals who give up before their service starts."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.values import items_of, parameter, real
+from .._base.values import items_of, parameter, real, snapshot
 from .._core import priority as _priority
 from .._distributions.inputs import native_distribution
 from .._plots.priority import plot_classes
@@ -68,7 +68,7 @@ class PriorityMG1(Model):
         given, services = items_of("arrival_rates", arrival_rates), items_of("services", services)
         rates = tuple(real(f"arrival_rates[{k}]", rate) for k, rate in enumerate(given))
         laws = [native_distribution(f"services[{k}]", law) for k, law in enumerate(services)]
-        self._arguments = (rates, services, bool(preemptive), on_unstable)
+        self._arguments = (rates, tuple(map(snapshot, services)), bool(preemptive), on_unstable)
         self._native = _priority.queues(rates, laws, bool(preemptive), nan_if_unstable(on_unstable))
 
     @property

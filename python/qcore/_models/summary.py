@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.optional import require
-from .._base.values import Result
+from .._base.values import Result, pickled
 
 
 @functools.cache
@@ -52,7 +52,7 @@ class Summary(Mapping[str, Result]):
         return [*super().__dir__(), *self]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Summary, (dict(self),)
+        return pickled(Summary(self), dict(self))
 
     def __repr__(self) -> str:
         width = max(map(len, self), default=0)

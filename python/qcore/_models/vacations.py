@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from .._base.values import Value, bound, parameter, real
+from .._base.values import Value, bound, parameter, real, snapshot
 from .._core import mg1 as _mg1
 from .._distributions.inputs import native_distribution
 
@@ -30,7 +30,7 @@ class SingleVacation(Value):
     duration = parameter(0, "The length of a vacation.")
 
     def __init__(self, duration: Any) -> None:
-        self._arguments = (duration,)
+        self._arguments = (snapshot(duration),)
         self._native = _mg1.single_vacation(native_distribution("duration", duration))
 
 
@@ -64,7 +64,7 @@ class MultipleVacations(Value):
         self, duration: Any, *, threshold: ArrayLike = 1, limit: ArrayLike | None = None
     ) -> None:
         threshold, most = real("threshold", threshold), bound("limit", limit)
-        self._arguments = (duration, threshold, None if limit is None else most)
+        self._arguments = (snapshot(duration), threshold, None if limit is None else most)
         native = native_distribution("duration", duration)
         self._native = _mg1.multiple_vacations(native, threshold, most)
 
@@ -94,7 +94,7 @@ class Setup(Value):
 
     def __init__(self, duration: Any, *, threshold: ArrayLike = 1) -> None:
         threshold = real("threshold", threshold)
-        self._arguments = (duration, threshold)
+        self._arguments = (snapshot(duration), threshold)
         self._native = _mg1.setup(native_distribution("duration", duration), threshold)
 
 

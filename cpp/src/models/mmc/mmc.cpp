@@ -59,7 +59,7 @@ class MMcSolver final : public Solver {
   }
 
   double load() const override { return steady().queue().load(); }
-  bool is_stable() const override { return steady().queue().is_stable(); }
+  bool is_stable() const override { return steady_ && steady_->queue().is_stable(); }
   std::string stability_condition() const override {
     return "with no capacity and no patience it must be below the number of servers, " +
            std::to_string(steady().queue().servers);
