@@ -7,11 +7,17 @@ namespace qcore {
 
 namespace detail {
 
+enum class ErrorKind : char { absolute, relative };
+
+/// The estimate that came nearest to its tolerance.
 struct ErrorReport {
   double error = 0;
   double tolerance = 1;
   const char* cause = "";
   std::optional<double> point{};
+  ErrorKind kind = ErrorKind::absolute;
+  /// Apart from that, the most probability that any table has left out.
+  double truncation = 0;
 };
 
 }  // namespace detail
@@ -38,8 +44,10 @@ class AccuracyMonitor {
 
   /// Whether every estimate was within its tolerance.
   [[nodiscard]] bool promise_kept() const { return worst_.error <= worst_.tolerance; }
-  /// The estimated absolute error that came nearest to its tolerance, or passed it furthest.
+  /// The estimated error that came nearest to its tolerance, or passed it furthest.
   [[nodiscard]] double error() const { return worst_.error; }
+  /// Whether that error is relative, as a moment's is, and not absolute.
+  [[nodiscard]] bool is_relative() const { return worst_.kind == detail::ErrorKind::relative; }
   /// The time or other argument at which that estimate arose, if it belongs to one.
   [[nodiscard]] std::optional<double> point() const { return worst_.point; }
   /// The estimate, its tolerance, that point and the cause. Empty if the promise was kept.

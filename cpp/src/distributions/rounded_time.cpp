@@ -81,7 +81,8 @@ class RoundedTime final : public TimeLaw {
       const ErrorCapture capture(worst);
       value = read(counted(x));
     }
-    report_error(worst.error, worst.tolerance, worst.cause, x);
+    worst.point = x;
+    report_error(worst);
     return value;
   }
 

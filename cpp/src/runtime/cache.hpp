@@ -20,7 +20,7 @@ class Lazy {
   template <class Make>
   const Value& get(const Make& make) const {
     if (state_.load(std::memory_order_acquire) != State::ready) fill(make);
-    if (report_.error > 0) report_error(report_);
+    if (report_.error > 0 || report_.truncation > 0) report_error(report_);
     return *value_;  // NOLINT(bugprone-unchecked-optional-access): the state is `ready`
   }
 

@@ -1,8 +1,8 @@
 #include "runtime/checks.hpp"
 
+#include <algorithm>
 #include <array>
-#include <cstdio>
-#include <cstdlib>
+#include <charconv>
 #include <numeric>
 #include <stdexcept>
 
@@ -13,16 +13,28 @@ std::string complaint(std::string_view name, std::string_view rule, double value
   return std::string(name) + " must be " + std::string(rule) + ", got " + to_text(value);
 }
 
+template <class... Format>
+std::string formatted(double value, Format... format) {
+  if (std::isnan(value)) return "nan";
+  std::array<char, 32> text{};
+  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value, format...).ptr};
+}
+
 }  // namespace
 
 std::string to_text(double value) {
-  if (std::isnan(value)) return "nan";
-  std::array<char, 32> text{};
-  for (int digits = 15; digits <= 17; ++digits) {
-    std::snprintf(text.data(), text.size(), "%.*g", digits, value);
-    if (std::strtod(text.data(), nullptr) == value) break;
-  }
-  return text.data();
+  // Whole numbers of up to 15 digits are written out.
+  const std::string shortest = formatted(std::abs(value), std::chars_format::scientific);
+  const std::size_t digits = std::min(shortest.find('e'), shortest.size()) - 1;
+  return to_text(value, std::max(static_cast<int>(digits), 15));
+}
+
+std::string to_text(double value, int digits) {
+  return formatted(value, std::chars_format::general, digits);
+}
+
+std::string to_scientific(double value) {
+  return formatted(value, std::chars_format::scientific, 1);
 }
 
 void refuse(std::string_view name, std::string_view rule, double value) {

@@ -13,8 +13,14 @@
 
 namespace qcore::detail {
 
+// Numbers in messages, whatever the locale.
+
 /// The shortest text that reads back as `value`.
 [[nodiscard]] std::string to_text(double value);
+/// To at most this many digits.
+[[nodiscard]] std::string to_text(double value, int digits);
+/// As in 1.2e-09.
+[[nodiscard]] std::string to_scientific(double value);
 
 /// Throws "`name` must be `rule`, got `value`".
 [[noreturn]] void refuse(std::string_view name, std::string_view rule, double value);

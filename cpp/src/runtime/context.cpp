@@ -1,6 +1,6 @@
 #include "runtime/context.hpp"
 
-#include <array>
+#include <algorithm>
 #include <cmath>
 #include <cstdio>
 #include <string>
@@ -13,11 +13,11 @@ namespace qcore {
 namespace {
 
 std::string describe(const detail::ErrorReport& report) {
-  std::array<char, 96> text{};
-  std::snprintf(text.data(), text.size(), "estimated error %.1e exceeds the tolerance %.1e",
-                report.error, report.tolerance);
+  const bool is_relative = report.kind == detail::ErrorKind::relative;
   const std::string where = report.point ? ", worst at " + detail::to_text(*report.point) : "";
-  return text.data() + where + ": " + report.cause;
+  return "estimated error " + detail::to_scientific(report.error) + " exceeds the " +
+         (is_relative ? "relative " : "") + "tolerance " + detail::to_scientific(report.tolerance) +
+         where + ": " + report.cause;
 }
 
 }  // namespace
@@ -61,16 +61,18 @@ void check_interrupt() {
   }
 }
 
-void report_error(double error, double tolerance, const char* cause, std::optional<double> point) {
-  if (error == 0) return;
-  if (std::isnan(error)) error = infinity;
+void report_error(const ErrorReport& report) {
+  if (report.error == 0 && report.truncation == 0) return;
+  ErrorReport own = report;
+  if (std::isnan(own.error)) own.error = infinity;
   if (ErrorReport* worst = current_context().worst) {
-    if (error / tolerance > worst->error / worst->tolerance) {
-      // The cause is read only of a miss, perhaps after the plugin that gave it has been unloaded.
-      *worst = {error, tolerance, error > tolerance ? lasting_copy(cause) : cause, point};
-    }
-  } else if (error > tolerance) {
-    std::fprintf(stderr, "qcore: %s\n", describe({error, tolerance, cause, point}).c_str());
+    own.truncation = worst->truncation = std::max(worst->truncation, own.truncation);
+    if (!(own.error / own.tolerance > worst->error / worst->tolerance)) return;
+    // The cause is read only of a miss, perhaps after the plugin that gave it has been unloaded.
+    if (own.error > own.tolerance) own.cause = lasting_copy(own.cause);
+    *worst = own;
+  } else if (own.error > own.tolerance) {
+    std::fprintf(stderr, "qcore: %s\n", describe(own).c_str());
   }
 }
 

@@ -49,14 +49,23 @@ struct Context {
 /// loops, at least every tenth of a second.
 void check_interrupt();
 
-/// Records an estimate of a result's absolute error. Above `tolerance` it becomes a warning that
-/// gives `cause`, which must be a string literal, and the `point` at which the result was asked.
-void report_error(double error, double tolerance, const char* cause,
-                  std::optional<double> point = {});
+/// Records an estimate of a result's error. Above its tolerance it becomes a warning that gives its
+/// cause, which must be a string literal, and the point at which the result was asked.
+void report_error(const ErrorReport& report);
 
-inline void report_error(const ErrorReport& report) {
-  report_error(report.error, report.tolerance, report.cause, report.point);
+inline void report_absolute_error(double error, double tolerance, const char* cause,
+                                  std::optional<double> point = {}) {
+  report_error({error, tolerance, cause, point, ErrorKind::absolute});
 }
+
+inline void report_relative_error(double error, double tolerance, const char* cause,
+                                  std::optional<double> point = {}) {
+  report_error({error, tolerance, cause, point, ErrorKind::relative});
+}
+
+/// For a law whose tables are cut short: the absolute error that this leaves in a probability. It
+/// is no warning until a logarithm, a far quantile or an order statistic magnifies it.
+inline void report_truncation(double error) { report_error({.truncation = error}); }
 
 /// While it lives, this thread's error estimates go to `worst`, to be reported later or dropped.
 class ErrorCapture {

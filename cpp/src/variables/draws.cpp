@@ -98,8 +98,9 @@ class QuantileTable {
       return law_.probability_anywhere(x, Side::lower);
     }();
     // No feasible number of draws would show a lesser error.
-    report_error(report.error, std::max(report.tolerance, empirical_tolerance), report.cause, x);
-    return {level, is_from_inversion(report) ? report.tolerance : level_tolerance};
+    report_error({report.error, std::max(report.tolerance, empirical_tolerance), report.cause, x,
+                  report.kind});
+    return {level, has_absolute_error(report) ? report.tolerance : level_tolerance};
   }
 
   void add(double end, const std::optional<InversePiece>& piece) {

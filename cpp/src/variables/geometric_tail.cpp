@@ -14,8 +14,6 @@ class TailedCount final : public CountLaw {
 
   Support support() const override { return support_; }
 
-  double truncation_error() const override { return solved().dropped; }
-
   Extended moment(std::size_t order) const override {
     return order == 1 && mean_ ? *mean_ : moment_about(0, 0, order);
   }
@@ -75,6 +73,7 @@ class TailedCount final : public CountLaw {
       // A geometric tail that falls to 1e-19 within the window has a 44th of its length as its
       // mean. A power of the distance weighs it up to four times as much.
       const double dropped = made.floor * (1 + static_cast<double>(made.window.mass.size()) / 10);
+      report_truncation(dropped);
       return Solved{static_cast<double>(made.window.first),
                     CountTable(std::move(made.window.mass), beyond), made.ratio, made.complement,
                     dropped};
@@ -87,8 +86,9 @@ class TailedCount final : public CountLaw {
     const Extended table = law.table.moment_about(centre - law.first, offset, order);
     if (law.dropped > 0 && law.last() < support_.high) {
       const Extended missed = law.dropped * power(Extended(law.last() + 1 - centre), order);
-      report_error((missed / std::max(abs(table), Extended(1))).value(), inversion_tolerance,
-                   "so high a moment depends on probabilities that are too small to be followed");
+      report_relative_error(
+          (missed / std::max(abs(table), Extended(1))).value(), inversion_tolerance,
+          "so high a moment depends on probabilities that are too small to be followed");
     }
     if (law.table.beyond() == 0) return table;
     // Past the table N = last + 1 + J. The geometric J is 0, or else 1 + J again.

@@ -45,8 +45,8 @@ Extended IntegratedTime::moment(std::size_t order) const {
     total += last;
   }
   if (support().high == infinity && order > 4 && !total.is_zero()) {
-    report_error((last / total).value(), recursion_tolerance,
-                 "this relative error arises as so high a moment rests on the farthest tail");
+    report_relative_error((last / total).value(), recursion_tolerance,
+                          "it arises as so high a moment rests on the farthest tail");
   }
   return total * static_cast<double>(order);
 }

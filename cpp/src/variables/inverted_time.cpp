@@ -241,20 +241,21 @@ double InvertedTime::invert(double x, Component component, double target) const 
     if (parted.error < best.error) best = parted;
   }
   if (best.error > leeway(best.value, target)) {
-    report_error(best.error, std::max(aim(component, best.value), setup().tolerance), setup().cause,
-                 x);
+    report_absolute_error(best.error, std::max(aim(component, best.value), setup().tolerance),
+                          setup().cause, x);
     if (!std::isnan(target)) {
-      report_error(
+      report_absolute_error(
           best.error, clear_of(target),
           "the quantile's level is too near the error of inversion; ask for a less extreme "
           "one",
           x);
     }
     if (whole.shift < 0 && component == sf) {
-      report_error(best.error, relative(best.value),
-                   "this tail is too steep, or too near a kink, to keep its relative accuracy; "
-                   "rely only on its absolute error",
-                   x);
+      report_relative_error(
+          best.error / relative(best.value) * tail_tolerance, tail_tolerance,
+          "this tail is too steep, or too near a kink, to keep its relative accuracy; "
+          "rely only on its absolute error",
+          x);
     }
   }
   return best.value;
@@ -277,7 +278,7 @@ double InvertedTime::probability_against(double x, Side side, double target) con
     const double error = rest.error + rounding_floor(component, atom);
     const double value = error <= own.tolerance ? known(x, component) + rest.value : 0;
     if (error <= (component == sf ? relative(value) : own.tolerance)) {
-      report_error(error, own.tolerance, own.cause, x);
+      report_absolute_error(error, own.tolerance, own.cause, x);
       return value;
     }
   }
@@ -310,8 +311,8 @@ double InvertedTime::density(double x) const {
   const double t = std::max(x, 1e-6 * setup().scale);
   const double value = at(t);
   const double error = 500 * epsilon * atom / t + (t > x ? std::abs(at(2 * t) - value) : 0);
-  report_error(error, setup().tolerance * std::max({1.0, value, 1 / setup().scale}),
-               "the density so near zero is lost in rounding; take differences of cdf", x);
+  report_absolute_error(error, setup().tolerance * std::max({1.0, value, 1 / setup().scale}),
+                        "the density so near zero is lost in rounding; take differences of cdf", x);
   return value;
 }
 

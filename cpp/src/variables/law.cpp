@@ -44,8 +44,8 @@ Extended Law::central_moment(std::size_t order) const {
   // A third moment may be near zero, so it is judged against the variance.
   const Extended scale = order == 3 ? abs(sum) + power(sqrt(central_moment(2)), 3) : sum;
   if (!size.is_zero()) {
-    report_error(epsilon / 2 * (size / scale).value(), recursion_tolerance,
-                 "this relative error arises as raw moments cancel in a narrow distribution");
+    report_relative_error(epsilon / 2 * (size / scale).value(), recursion_tolerance,
+                          "it arises as raw moments cancel in a narrow distribution");
   }
   return sum;
 }
@@ -123,8 +123,8 @@ double CountLaw::quantile(double p, Side side) const {
   const double slack = std::min(4 * epsilon * p, target / 4);
   double error_at_high = 0;
   const auto reached = [&](double n) {
-    const auto [value, report, error] = Probability::of(
-        *this, [&] { return probability_anywhere(n, direct ? side : opposite(side)); });
+    const auto [value, report, error] =
+        Probability::of([&] { return probability_anywhere(n, direct ? side : opposite(side)); });
     report_error(report);
     const bool is_reached =
         (side == Side::lower) == direct ? value >= target - slack : value <= target + slack;
@@ -134,10 +134,10 @@ double CountLaw::quantile(double p, Side side) const {
   const Support range = support();
   const double high = least_whole(reached, {range.low, std::min(range.high, 2e307)});
   if (error_at_high > target / 10) {
-    report_error(error_at_high, target / 10,
-                 "the quantile's level is too near the absolute error of this count's "
-                 "probabilities; ask for a less extreme one",
-                 high);
+    report_absolute_error(error_at_high, target / 10,
+                          "the quantile's level is too near the absolute error of this count's "
+                          "probabilities; ask for a less extreme one",
+                          high);
   }
   return high;
 }
@@ -159,7 +159,7 @@ Complex CountLaw::generating_function(Complex z) const {
       check_interrupt();
     }
   }
-  report_error(rest, recursion_tolerance, "the generating function's sum has a long tail");
+  report_absolute_error(rest, recursion_tolerance, "the generating function's sum has a long tail");
   return sum;
 }
 

@@ -56,8 +56,6 @@ class Law {
   /// underflows.
   [[nodiscard]] virtual double log_probability(double x, Side side) const;
 
-  /// For a law whose tables are cut short: the absolute error that this leaves in a probability.
-  [[nodiscard]] virtual double truncation_error() const { return 0; }
   /// Whether x, just below the support, is its start but for rounding.
   [[nodiscard]] virtual bool rounds_to_start(double /*x*/) const { return false; }
 
@@ -105,10 +103,8 @@ class CountLaw : public Law {
   [[nodiscard]] double quantile(double p, Side side) const override;
 };
 
-/// Whether this is the absolute error of a probability that came from inversion.
-[[nodiscard]] inline bool is_from_inversion(const ErrorReport& report) {
-  return report.error > 0 && report.tolerance >= inversion_tolerance && report.tolerance < 1 &&
-         report.tolerance != quadrature_tolerance;
+[[nodiscard]] inline bool has_absolute_error(const ErrorReport& report) {
+  return report.error > 0 && report.kind == ErrorKind::absolute;
 }
 
 /// A probability or a density of a law, with its absolute error if it has no relative accuracy.
@@ -118,18 +114,18 @@ struct Probability {
   double absolute_error;
 
   template <class Function>
-  [[nodiscard]] static Probability of(const Law& law, const Function& function) {
+  [[nodiscard]] static Probability of(const Function& function) {
     ErrorReport report;
     const double value = [&] {
       const ErrorCapture capture(report);
       return function();
     }();
-    return {value, report, law.truncation_error() + (is_from_inversion(report) ? report.error : 0)};
+    return {value, report, report.truncation + (has_absolute_error(report) ? report.error : 0)};
   }
 
   /// The absolute error that is promised of it.
   [[nodiscard]] double tolerance() const {
-    return is_from_inversion(report) ? report.tolerance : inversion_tolerance;
+    return has_absolute_error(report) ? report.tolerance : inversion_tolerance;
   }
 };
 

@@ -58,14 +58,14 @@ bool is_exact_zero(const Law& law, double x) {
 
 double checked_log(const Law& law, const std::function<double(double)>& value, double x,
                    FarTail tail) {
-  const Probability found = Probability::of(law, [&] { return std::max(value(x), 0.0); });
+  const Probability found = Probability::of([&] { return std::max(value(x), 0.0); });
   const double plain = found.value;
   const bool is_noisy = found.absolute_error > least_plain;
   if (plain >= least_plain || std::isnan(plain) || is_noisy) {
     report_error(found.report);
-    if (is_noisy && !(plain == 0 && law.truncation_error() > 0 && is_exact_zero(law, x))) {
-      report_error(found.absolute_error / plain, log_allowance * found.tolerance(),
-                   "the logarithm magnifies the absolute error of so small a value", x);
+    if (is_noisy && !(plain == 0 && found.report.truncation > 0 && is_exact_zero(law, x))) {
+      report_relative_error(found.absolute_error / plain, log_allowance * found.tolerance(),
+                            "the logarithm magnifies the absolute error of so small a value", x);
     }
     return std::log(plain);
   }
@@ -73,13 +73,14 @@ double checked_log(const Law& law, const std::function<double(double)>& value, d
   const bool may_go_on = tail == FarTail::light || (tail == FarTail::by_transform && as_time(law));
   if (may_go_on && law.support().high == infinity) {
     if (const Estimate far = along_line(law, value, x, tail); far.error < infinity) {
-      report_error(far.error, tail_tolerance * -far.value,
-                   "the logarithm is extrapolated from a tail that is not yet exponential", x);
+      report_relative_error(far.error, tail_tolerance * -far.value,
+                            "the logarithm is extrapolated from a tail that is not yet exponential",
+                            x);
       return far.value;
     }
   }
-  report_error(infinity, tail_tolerance,
-               "the value underflows, and this law has no other way to its logarithm", x);
+  report_relative_error(infinity, tail_tolerance,
+                        "the value underflows, and this law has no other way to its logarithm", x);
   return std::log(plain);
 }
 

@@ -30,7 +30,7 @@ class OrderStatistic final : public CountLaw {
   /// At least `rank` draws are at most x: a binomial tail, or an incomplete beta function.
   double probability(double x, Side side) const override {
     double upper = 0;
-    const Probability lower = Probability::of(*parent_, [&] {
+    const Probability lower = Probability::of([&] {
       upper = parent_->probability_anywhere(x, Side::upper);
       return parent_->probability_anywhere(x, Side::lower);
     });
@@ -41,12 +41,13 @@ class OrderStatistic final : public CountLaw {
                                  : at_least(above_, below_, more, less);
     };
     const ErrorReport& report = lower.report;
-    if (!is_from_inversion(report)) report_error(report);
+    report_error(has_absolute_error(report) ? ErrorReport{.truncation = report.truncation}
+                                            : report);
     if (lower.absolute_error > 0) {
-      const double error = lower.absolute_error + (is_from_inversion(report) ? aliasing_error : 0);
+      const double error = lower.absolute_error + (has_absolute_error(report) ? aliasing_error : 0);
       const char* const magnified = "so many draws magnify the absolute error of a probability";
-      report_error(std::abs(shifted(error) - shifted(-error)) / 2, lower.tolerance(),
-                   report.error > report.tolerance ? report.cause : magnified);
+      report_absolute_error(std::abs(shifted(error) - shifted(-error)) / 2, lower.tolerance(),
+                            report.error > report.tolerance ? report.cause : magnified);
     }
     return shifted(0);
   }

@@ -86,7 +86,7 @@ class SideSum {
 
   void look_ahead() {
     const Probability tail =
-        Probability::of(law_, [&] { return law_.probability_anywhere(place(distance_), side_); });
+        Probability::of([&] { return law_.probability_anywhere(place(distance_), side_); });
     tail_ = {tail.value, tail.absolute_error};
     if (tail_.error > 0) tolerance_ = tail.tolerance();
   }
@@ -171,8 +171,8 @@ Extended summed_moment(const CountLaw& law, double median, const Power& weight,
   const Extended error = lower.sum().error + lower.left() + above.error;
   const Extended size = scale + abs(above.value);
   if (!error.is_zero() && std::isfinite(size.value())) {
-    report_error((error / size).value(), upper.tolerance(),
-                 "this relative error arises in summing the order statistic's long tail");
+    report_relative_error((error / size).value(), upper.tolerance(),
+                          "it arises in summing the order statistic's long tail");
   }
   return weight.at(median) - lower.sum().value + above.value;
 }

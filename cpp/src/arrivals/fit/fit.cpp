@@ -295,9 +295,10 @@ MAP fit_arrivals(Vector timestamps, std::optional<Whole> states,
 
   const TransitionRates fit = Search(criterion, states.has_value(), on_state).best(most);
   if (!states) {
-    report_error(criterion.worst_factor(fit), poor_fit,
-                 "the fit's waits miss the log's own by this factor, as with a strong trend or one "
-                 "vast burst; fit a steadier part of the log, or use replay");
+    report_relative_error(
+        criterion.worst_factor(fit), poor_fit,
+        "the fit's waits miss the log's own by this factor, as with a strong trend or one "
+        "vast burst; fit a steadier part of the log, or use replay");
   }
   return at_rate(fit, rate);
 }

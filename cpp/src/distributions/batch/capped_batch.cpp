@@ -72,8 +72,7 @@ Batch capped_batch(const ArrayFunction<double>& pmf, Whole least, Whole capacity
     throw std::invalid_argument(
         "batch must have a smooth tail, and a mean below 1e9 among the sizes that fill the buffer");
   }
-  report_error(error, recursion_tolerance,
-               "this relative error arises in summing the batch's tail");
+  report_relative_error(error, recursion_tolerance, "it arises in summing the batch's tail");
   const double below = std::floor(mean);
   entries.emplace_back(below, mass.value.value() * (below + 1 - mean));
   entries.emplace_back(below + 1, mass.value.value() * (mean - below));

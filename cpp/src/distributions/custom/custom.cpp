@@ -37,7 +37,7 @@ SampledLaw from_density(const Sampler& density) {
   SampledLaw sampled_law = sample_density(density, 0);
   const double mass = sampled_law.mass();
   if (!(std::abs(mass - 1) <= 1e-6)) refuse("the integral of pdf", "1", mass);
-  report_error(std::abs(mass - 1), recursion_tolerance, "pdf does not integrate to 1");
+  report_relative_error(std::abs(mass - 1), recursion_tolerance, "pdf does not integrate to 1");
   return sampled_law;
 }
 

@@ -48,7 +48,7 @@ SampledDensity::SampledDensity(std::vector<Piece> given_pieces, Tail given_tail)
   }
   tail.mass /= share;
   // A piece's noise is a coefficient, and its values stray several times as far.
-  report_error(10 * noise, recursion_tolerance, noisy_function);
+  report_relative_error(10 * noise, recursion_tolerance, noisy_function);
   report_moment(1, moment(1));
 }
 
@@ -113,7 +113,7 @@ void SampledDensity::report_moment(std::size_t order, Extended value) const {
   const double gap = tail.slope - static_cast<double>(order);
   const double doubt = tail.is_power ? tail.slope_error * (1 + 1 / gap) : 1;
   const Extended error = sqrt(squares) + beyond(order, end(), infinity) * doubt;
-  report_error(share * (error / value).value(), recursion_tolerance, noisy_function);
+  report_relative_error(share * (error / value).value(), recursion_tolerance, noisy_function);
 }
 
 }  // namespace qcore::detail

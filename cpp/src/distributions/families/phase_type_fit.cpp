@@ -219,9 +219,9 @@ void check_variance(const FitTarget& target, const PhasesInSeries& fit) {
   const auto squared_cv = [](double half_moment) { return std::max(2 * half_moment - 1, 0.0); };
   const double own = target.moments().empty() ? infinity : squared_cv(target.moments()[0]);
   const double fitted = squared_cv(fit.moments()[1]);
-  report_error(std::max(fitted / own, own / fitted) - 1, quadrature_tolerance,
-               fitted > own
-                   ? "the fit's variance is too large by this relative error, so it overstates "
+  report_relative_error(
+      std::max(fitted / own, own / fitted) - 1, quadrature_tolerance,
+      fitted > own ? "the fit's variance is too large by this relative error, so it overstates "
                      "waits; give phases, of which 1 / cv^2 keep the variance, or use replay"
                    : "the fit's variance is too small by this relative error, so it understates "
                      "waits; give phases to accept that, or use replay");

@@ -124,7 +124,11 @@ class AtomicSojourn final : public Sojourn<TimeLaw> {
       ErrorReport own;
       const ErrorCapture capture(own);
       total += atom.mass * wait().probability_anywhere((place - atom.time) * span, side);
-      if (own.error > 0) errors = {errors.error + atom.mass * own.error, own.tolerance, own.cause};
+      const double error = errors.error + atom.mass * own.error;
+      const double truncation = std::max(errors.truncation, own.truncation);
+      if (own.error > 0) errors = own;
+      errors.error = error;
+      errors.truncation = truncation;
     }
     report_error(errors);
     return total.value();

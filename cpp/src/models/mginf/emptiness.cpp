@@ -118,8 +118,8 @@ Emptiness::Table Emptiness::tabulate(double horizon) const {
     const double fall = std::exchange(before, made.excess.back()) - made.excess.back();
     error = std::max(error, std::abs(rate_ * piece.width() * piece.mean() - fall));
   }
-  report_error(error / whole, recursion_tolerance,
-               "the service time's distribution is too rough to integrate");
+  report_relative_error(error / whole, recursion_tolerance,
+                        "the service time's distribution is too rough to integrate");
   return made;
 }
 

@@ -134,8 +134,8 @@ double OfferedWait::log_weight() const {
 void OfferedWait::report_noise(double x) const {
   // The exponent is a difference of two terms of this size. Its errors at the nodes of a panel
   // partly cancel.
-  report_error(epsilon * queue_.full_rate() * panels_.peak / 4, inversion_tolerance,
-               "the waits last for too many services for double precision", x);
+  report_absolute_error(epsilon * queue_.full_rate() * panels_.peak / 4, inversion_tolerance,
+                        "the waits last for too many services for double precision", x);
 }
 
 double OfferedWait::density(double x, const PatienceAt& patience) const {

@@ -86,7 +86,7 @@ class Splitter {
     const double error = patience_error(panel);
     if (error > smooth_enough && ++splits_ < most_splits) return false;
     if (error > smooth_enough) {
-      report_error(error, inversion_tolerance, "the patience is too rough to integrate");
+      report_absolute_error(error, inversion_tolerance, "the patience is too rough to integrate");
     }
     // With no bound on the room, f bends only where the patience changes.
     const double bend = (queue_.arrival_rate + queue_.full_rate()) * 2 * panel.half_width();

@@ -40,7 +40,7 @@ struct Timeline {
 /// Reports the error of a result that is conditional on an event of this chance.
 inline void report_rare_condition(double chance, const char* cause) {
   // The masses that are dropped over a stride's jumps add up to about a thousand floors.
-  report_error(1000 * BirthDeathEvolution::floor / chance, inversion_tolerance, cause);
+  report_absolute_error(1000 * BirthDeathEvolution::floor / chance, inversion_tolerance, cause);
 }
 
 /// Customers who arrive together, followed until their service first starts.

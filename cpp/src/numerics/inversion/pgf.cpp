@@ -120,7 +120,7 @@ std::vector<Estimate> invert_pgf(const ComplexFunction& pgf, std::span<const dou
     const auto kept = [&](const Estimate& estimate) { return within(estimate, tolerance); };
     if (4 * size <= last && !std::ranges::all_of(estimates, kept)) continue;
     for (const Estimate& estimate : estimates) {
-      report_error(estimate.error, allowed_error(estimate.value, tolerance), noisy_pgf);
+      report_absolute_error(estimate.error, allowed_error(estimate.value, tolerance), noisy_pgf);
     }
     return estimates;
   }

@@ -155,8 +155,8 @@ Transform PanelTransform::at(Complex s) const {
   Complex right_loss = parts.right_mass - parts.right_value;
   if (parts.past_the_end) {
     if (magnitude(s) * parts.right_moment < parts.right_mass) right_loss = s * parts.right_moment;
-    report_error(magnitude(right_loss) / magnitude(left_loss), recursion_tolerance,
-                 "this relative error arises as a very heavy tail is cut");
+    report_relative_error(magnitude(right_loss) / magnitude(left_loss), recursion_tolerance,
+                          "it arises as a very heavy tail is cut");
   }
   return {parts.left_mass - left_loss + parts.right_value, left_loss + right_loss};
 }

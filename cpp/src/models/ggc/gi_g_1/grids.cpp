@@ -51,7 +51,7 @@ class GridWait final : public TimeLaw {
     // An atom nearby shows as a difference between the masses.
     const double bump =
         std::abs(steps_->mass(point) - next) + std::abs(steps_->mass(point + 2) - next);
-    report_error(bump, tolerance_, off_lattice);
+    report_absolute_error(bump, tolerance_, off_lattice);
     const double passed = std::min(place - point, 1.0) * next;
     return steps_->probability(point, side) + (side == Side::lower ? passed : -passed);
   }

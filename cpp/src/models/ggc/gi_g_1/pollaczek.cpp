@@ -27,8 +27,8 @@ class PollaczekLevels {
     return waits_.get(index, [&] {
       std::optional<Spectrum::Level> level = kernel_.level(index);
       if (!level) return Approximation{};
-      report_error(10 * step_->first_panel_error(), tolerance(),
-                   "a law's tail is so heavy that its mean is barely finite");
+      report_absolute_error(10 * step_->first_panel_error(), tolerance(),
+                            "a law's tail is so heavy that its mean is barely finite");
       const bool is_complete = level->is_complete;
       const bool misses_echo = level->panels.back().interval.high < 3 * step_->echo().frequency;
       const auto law = std::make_shared<const PollaczekWait>(step_, std::move(*level));

@@ -61,7 +61,8 @@ class PollaczekCount final : public CountLaw {
              step().gaps().mean();
     }
     const Estimate tail = chances_->at(ahead);
-    report_error(tail.error, step().regularity().tolerance, "the integral for a count cancels");
+    report_absolute_error(tail.error, step().regularity().tolerance,
+                          "the integral for a count cancels");
     return side == Side::upper ? tail.value : 1 - tail.value;
   }
 
@@ -75,8 +76,8 @@ class PollaczekCount final : public CountLaw {
       const ErrorCapture capture(report);
       total = summed_moment(*this, quantile(0.5, Side::lower), weight, {});
     }
-    report_error(report.error, moment_tolerance(step().regularity().tolerance),
-                 "this relative error arises in summing the count's long tail");
+    report_relative_error(report.error, moment_tolerance(step().regularity().tolerance),
+                          "it arises in summing the count's long tail");
     return total;
   }
 

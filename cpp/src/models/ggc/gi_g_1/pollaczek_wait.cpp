@@ -130,9 +130,9 @@ double PollaczekWait::density(double x) const {
   // A kernel that has died out for probabilities may still count in the density very near zero.
   const SpectralPanel& last = kernel_.panels.back();
   if (x * last.interval.high < 100) {
-    report_error(atom() * magnitude(last.value[0]) * last.interval.high,
-                 regularity().tolerance * std::max(value, 1 / typical_value()),
-                 "the density is steep so near zero");
+    report_absolute_error(atom() * magnitude(last.value[0]) * last.interval.high,
+                          regularity().tolerance * std::max(value, 1 / typical_value()),
+                          "the density is steep so near zero");
   }
   return value;
 }

@@ -35,11 +35,11 @@ class Refined : public Kind {
         settle_moment([&](const Kind& law) { return law.central_moment(order); }, least * allowed);
     if (!best.value.is_finite()) return best.value;
     const Extended size = abs(best.value) + least;
-    report_error(share(best.error, size), allowed, cause());
+    report_relative_error(share(best.error, size), allowed, cause());
     if (const auto& noise = level(0).moment_error) {
-      report_error(share(noise(order), size), allowed,
-                   "this relative error arises in the spread or shape of a wait that is so rare; "
-                   "its raw moments have an absolute accuracy");
+      report_relative_error(share(noise(order), size), allowed,
+                            "it arises in the spread or shape of a wait that is so rare; "
+                            "its raw moments have an absolute accuracy");
     }
     return best.value;
   }
@@ -90,7 +90,7 @@ class Refined : public Kind {
     const auto allowed = [&](auto value) { return tolerance() * std::max(unit, magnitude(value)); };
     const auto best = settle(function, [](auto a, auto b) { return magnitude(a - b); }, allowed);
     report_error(best.own);
-    report_error(best.error, allowed(best.value), cause());
+    report_absolute_error(best.error, allowed(best.value), cause());
     return best.value;
   }
 
@@ -140,11 +140,12 @@ class RefinedTime final : public Refined<TimeLaw> {
     const auto best = settle([&](const TimeLaw& law) { return law.probability_anywhere(x, side); },
                              [](double a, double b) { return std::abs(a - b); },
                              [&](double value) { return std::max(leeway(value), allowed); });
-    if (best.error > leeway(best.value)) report_error(best.error, allowed, cause());
+    if (best.error > leeway(best.value)) report_absolute_error(best.error, allowed, cause());
     if (best.own.error > leeway(best.value)) {
       report_error(best.own);
-      report_error(best.own.error + (best.own.error > tail_noise / 100 ? tail_noise : 0),
-                   target / 100, "the quantile's level is too near the error of inversion");
+      report_absolute_error(best.own.error + (best.own.error > tail_noise / 100 ? tail_noise : 0),
+                            target / 100,
+                            "the quantile's level is too near the error of inversion");
     }
     return best.value;
   }
@@ -168,9 +169,9 @@ class RefinedCount final : public Refined<CountLaw> {
 void MomentPromise::check(const MomentEstimate& moment, std::size_t order,
                           const char* cause) const {
   if (moment.value * relative() > absolute(order)) {
-    report_error(share(moment.error, moment.value), relative(), cause);
+    report_relative_error(share(moment.error, moment.value), relative(), cause);
   } else {
-    report_error(moment.error.value(), absolute(order).value(), cause);
+    report_absolute_error(moment.error.value(), absolute(order).value(), cause);
   }
 }
 

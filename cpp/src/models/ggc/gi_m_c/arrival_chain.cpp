@@ -132,8 +132,8 @@ class LevelCrossing {
     }
     const double total = sum(found_) + found_.back() / std::expm1(decay_);
     for (double& weight : found_) weight /= total;
-    report_error(doubt_, quadrature_tolerance,
-                 "this relative error arises in the rare states, as the gaps' long tail cancels");
+    report_relative_error(doubt_, quadrature_tolerance,
+                          "it arises in the rare states, as the gaps' long tail cancels");
     return {std::move(found_), decay_, empty / total};
   }
 

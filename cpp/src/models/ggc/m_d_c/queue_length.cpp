@@ -64,7 +64,8 @@ const TailedWindow& ConstantServiceLength::waiting() const {
     const std::size_t size =
         fft_size(64 / (tilt + std::sqrt(2 * std::numbers::pi / servers_)) + 32);
     const LatticeFactors factors({root, tilt, on_circle, size, recursion_tolerance / 1000});
-    report_error(factors.error(), recursion_tolerance, "the ladder heights have not converged");
+    report_relative_error(factors.error(), recursion_tolerance,
+                          "the ladder heights have not converged");
     const std::span rises = std::span(arrivals.mass).subspan(skipped);
     return factors.maximum({rises.begin(), rises.end()}, infinity).value();
   });

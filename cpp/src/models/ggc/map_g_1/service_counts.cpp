@@ -73,7 +73,8 @@ Matrix ServiceCounts::follow(const Matrix& start, std::size_t height, Weighting 
                                          rest <= epsilon * std::ranges::max(total.storage()));
     if (rest <= floor_ || settled) return total.add(rest, full);
     if (n + 1 == max_table) {
-      report_error(rest, recursion_tolerance, "a service spans too many changes of the arrivals");
+      report_relative_error(rest, recursion_tolerance,
+                            "a service spans too many changes of the arrivals");
       return total.add(rest, full);
     }
     total.add(weights.own[n], full);

@@ -43,7 +43,8 @@ void add_density(Rule& rule, const InputLaw& law, double low, double high, doubl
     add_density(rule, law, low, low + half, 0, halvings);
     add_density(rule, law, low + half, high, last_atom, halvings);
   } else {
-    if (!agrees) report_error(miss, recursion_tolerance, "the service's density is too rough");
+    if (!agrees)
+      report_relative_error(miss, recursion_tolerance, "the service's density is too rough");
     for (std::size_t i = 0; i < nodes; ++i) {
       rule.add(low + half * (1 + gauss_rule().node[i]), masses[i]);
     }
@@ -145,8 +146,8 @@ TimeRule TimeRule::equilibrium(double mean) const {
   }
   const double missing = 1 - total.value();
   if (beyond_ == 0) {
-    report_error(std::abs(missing), recursion_tolerance,
-                 "this relative error arises in the quadrature of a moment of the service");
+    report_relative_error(std::abs(missing), recursion_tolerance,
+                          "it arises in the quadrature of a moment of the service");
   } else {  // what rounding alone leaves is kept only as a sign that the tail goes on
     made.beyond_ = missing > 16 * mass_tolerance ? missing : vanishing;
   }

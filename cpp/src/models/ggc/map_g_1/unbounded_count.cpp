@@ -33,8 +33,8 @@ class CustomersBeyond final : public TabulatedCount {
       const double error = (std::min(rest, abs(total - before)) / total).value();
       if (error < recursion_tolerance / 100) return total;
       if (!is_affordable(4 * size)) {
-        report_error(error, recursion_tolerance,
-                     "this relative error arises as a moment extrapolates the queue's long tail");
+        report_relative_error(error, recursion_tolerance,
+                              "it arises as a moment extrapolates the queue's long tail");
         return total;
       }
       before = total;

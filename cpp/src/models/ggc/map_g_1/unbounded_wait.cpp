@@ -66,9 +66,9 @@ class WorkAtArrivals final : public InvertedWait {
         "the wait's transform cancels, as the arrivals are both very regular and very stiff; use "
         "simulate";
     if (s.real() >= 0) {
-      report_error(tail_rounding * best.size, service_->regularity().tolerance, cause);
+      report_absolute_error(tail_rounding * best.size, service_->regularity().tolerance, cause);
     } else if (s.imag() == 0) {
-      report_error(tail_rounding * best.cancellation(), tail_tolerance, cause);
+      report_relative_error(tail_rounding * best.cancellation(), tail_tolerance, cause);
     }
     return best.transform;
   }

@@ -119,8 +119,8 @@ Matrix first_passage(const ArrivalPhases& arrivals, const TimeRule& rule,
     }
     point.normalize_rows();
   }
-  report_error(least / least_step_share, quadrature_tolerance,
-               "this relative error remains as the iteration for the busy period stalls");
+  report_relative_error(least / least_step_share, quadrature_tolerance,
+                        "this relative error remains as the iteration for the busy period stalls");
   return best;
 }
 

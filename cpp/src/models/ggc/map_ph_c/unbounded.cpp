@@ -114,8 +114,8 @@ MatrixGeometric customers(const Border& border) {
   ReversedChain chain =
       border.chain(entered * level.rise, entered.row_sums(),
                    border.from_infinity * level.from_above * sojourns * level.rise);
-  report_error(std::abs(sum(chain.initial) + sum(border.idle.mass) - 1), recursion_tolerance,
-               "the chances of the servers' states underflow");
+  report_relative_error(std::abs(sum(chain.initial) + sum(border.idle.mass) - 1),
+                        recursion_tolerance, "the chances of the servers' states underflow");
   return {border.idle.mass, std::move(chain.initial), std::move(chain.moves),
           std::move(chain.exits)};
 }
@@ -190,8 +190,8 @@ class UnboundedPhases final : public QueueSolver {
       const RecyclingScope recycling;
       ReversedChain chain = wait_chain(border());
       const double delayed = sum(chain.initial);
-      report_error(std::abs(delayed + unwaited() - 1), recursion_tolerance,
-                   "the chances of the servers' states underflow");
+      report_relative_error(std::abs(delayed + unwaited() - 1), recursion_tolerance,
+                            "the chances of the servers' states underflow");
       if (delayed == 0) return Deterministic(0);
       return life_of(std::move(chain), queue().service->mean(), unwaited());
     });

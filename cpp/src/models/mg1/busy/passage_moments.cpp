@@ -103,8 +103,8 @@ void PassageMoments::solve_order(Scaled forcing, const Biased& service) {
     moments.values[r] = running += increments.values[capacity_ - 2 - r] = steps.values()[r] * share;
   }
   if (increments.values[0] < 1e-280) {
-    report_error(infinity, recursion_tolerance,
-                 "moments of this order span too wide a range in so large a buffer");
+    report_relative_error(infinity, recursion_tolerance,
+                          "moments of this order span too wide a range in so large a buffer");
   }
   moments_.push_back(std::move(moments));
   increments_.push_back(std::move(increments));

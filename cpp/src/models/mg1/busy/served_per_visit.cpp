@@ -161,7 +161,7 @@ class ServedPerVisit final : public TabulatedCount {
         t, static_cast<std::size_t>(component),
         [](double value) { return std::max(inversion_tolerance * std::abs(value), 1e-305); },
         shift);
-    report_error(estimate.error, inversion_tolerance, rough_function);
+    report_absolute_error(estimate.error, inversion_tolerance, rough_function);
     return estimate.value > 0 ? estimate.value : 0;
   }
 

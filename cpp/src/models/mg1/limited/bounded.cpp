@@ -106,9 +106,10 @@ void report_rare_losses(const Queue& queue, const Vector& found, std::size_t jum
   const std::size_t near_top = std::min(queue.capacity - queue.limit, found.size());
   const double share = std::min(static_cast<double>(jump) / static_cast<double>(near_top), 1.0);
   const double reached = std::pow(sum(std::span(found).subspan(near_top)), share);
-  report_error(std::min(floor / reached, 1.0), recursion_tolerance,
-               "the steady state depends on losses that are too rare to compute, since the limit "
-               "and the batch sizes share a factor");
+  report_relative_error(
+      std::min(floor / reached, 1.0), recursion_tolerance,
+      "the steady state depends on losses that are too rare to compute, since the limit "
+      "and the batch sizes share a factor");
 }
 
 }  // namespace

@@ -93,7 +93,7 @@ Vector landing_law(const Queue& queue, const std::vector<Root>& roots) {
   }
   // Negative terms show the level of the noise. To clip only them would leave a bias.
   const double noise = std::max(-std::ranges::min(landing), 0.0);
-  report_error(noise, 1e-13, "the characteristic roots are inexact");
+  report_relative_error(noise, 1e-13, "the characteristic roots are inexact");
   std::ranges::replace_if(landing, [&](double term) { return term <= 1.5 * noise; }, 0);
   const double total = sum(landing);
   for (double& term : landing) term /= total;

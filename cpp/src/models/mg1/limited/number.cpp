@@ -9,8 +9,7 @@
 namespace qcore::detail::limited {
 namespace {
 
-constexpr const char* cancelling_moment =
-    "this relative error arises as a high moment cancels under a large limit";
+constexpr const char* cancelling_moment = "it arises as a high moment cancels under a large limit";
 /// The error of a tail that is found as the whole less a table: what is promised with a limit.
 constexpr double rest_error = 1e-14;
 
@@ -34,7 +33,6 @@ class RaisedCount final : public CountLaw {
   Extended central_moment(std::size_t order) const override { return law_->central_moment(order); }
   double tail_index() const override { return law_->tail_index(); }
   Support support() const override { return support_; }
-  double truncation_error() const override { return law_->truncation_error(); }
   double mass(double n) const override { return n < base_ ? 0 : law_->mass(n - base_); }
   double probability(double x, Side side) const override {
     return x < base_ ? (side == Side::upper ? 1 : 0) : law_->probability(x - base_, side);
@@ -53,10 +51,9 @@ class BoundedNumber final : public FiniteCount {
  public:
   BoundedNumber(Queue queue, Counted counted) : queue_(std::move(queue)), counted_(counted) {}
 
-  double truncation_error() const override { return fine_error; }
-
  private:
   CountTable tabulate() const override {
+    report_truncation(fine_error);
     const Vector found = bounded_vacation_ends(queue_, fine_floor);
     return {occupation(queue_, found, queue_.capacity, fine_floor, counted_).time_in_state, 0};
   }
@@ -72,9 +69,6 @@ class UnboundedNumber final : public TabulatedCount {
       : whole_(std::move(queue)), queue_(reduce(whole_).queue), counted_(counted) {}
 
   double tail_index() const override { return queue_.tail_index() - 1; }
-  double truncation_error() const override {
-    return ends(fine_floor).all() ? fine_error : rest_error;
-  }
 
   Extended moment(std::size_t order) const override {
     if (static_cast<double>(order) >= tail_index()) return infinity;
@@ -87,7 +81,7 @@ class UnboundedNumber final : public TabulatedCount {
           moment_from((starts.error * magnified).with_constant(starts.value[0]), order);
       double error = (bound / abs(value)).value() / magnified;
       if (!(error < recursion_tolerance / 10)) improve_by_table(order, value, error);
-      report_error(error, recursion_tolerance, cancelling_moment);
+      report_relative_error(error, recursion_tolerance, cancelling_moment);
       return value;
     });
   }
@@ -104,8 +98,8 @@ class UnboundedNumber final : public TabulatedCount {
     const double near_root = std::abs(at.cycle.complement);
     if (std::abs(1.0 - z) * static_cast<double>(queue_.limit) > 1) {
       const double idle = fine.low().visits / (fine.low().visits + fine.low().skipped);
-      report_error(4 * epsilon * idle / near_root, recursion_tolerance,
-                   "the generating function is 0 / 0 at a characteristic root");
+      report_relative_error(4 * epsilon * idle / near_root, recursion_tolerance,
+                            "the generating function is 0 / 0 at a characteristic root");
     }
     const Complex waiting = vacation_starts(queue_, fine.low(), z, at) * queue_.rate *
                             at.vacation.complement /
@@ -140,6 +134,7 @@ class UnboundedNumber final : public TabulatedCount {
   }
 
   CountTable tabulate(std::size_t size) const override {
+    report_truncation(ends(fine_floor).all() ? fine_error : rest_error);
     const UnboundedEnds& fine = ends(fine_floor);
     if (fine.all())
       return {occupation(queue_, *fine.all(), no_bound, fine_floor, counted_).time_in_state, 0};

@@ -78,10 +78,10 @@ class ServedPerVisit final : public FiniteCount {
     return {static_cast<double>(least_served(queue_, start_)),
             queue_.capacity == 1 ? 1 : static_cast<double>(queue_.limit)};
   }
-  double truncation_error() const override { return fine_error; }
 
  private:
   CountTable tabulate() const override {
+    report_truncation(fine_error);
     const std::size_t top = crowd(queue_);
     Vector present = start_.delay ? lumped_arrivals(queue_, *start_.delay, top, fine_floor)
                                   : first_number(queue_, start_);

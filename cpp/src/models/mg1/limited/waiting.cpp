@@ -52,8 +52,8 @@ class TaggedWait {
     Sum near;
     for (std::size_t n = 0; n < std::min(starts.size(), cut_ / 4); ++n) near += starts.row(n)[0];
     const double far = std::abs(1 - near.value() / (ends_->low().skipped + ends_->low().visits));
-    report_error(far * (window_.leak + threshold_delay_.missed_chance()), inversion_tolerance,
-                 long_tail);
+    report_absolute_error(far * (window_.leak + threshold_delay_.missed_chance()),
+                          inversion_tolerance, long_tail);
   }
 
   [[nodiscard]] double cost() const {
@@ -101,7 +101,7 @@ class TaggedWait {
     const Extended rounding = 16 * epsilon * std::min(visits, 1.0) * reach[order] * total_;
     const Extended faded = abs(table[order] - near[order]);
     const Extended error = std::min(rounding + faded * window_.leak, faded);
-    report_error((error / table[order]).value(), recursion_tolerance, long_tail);
+    report_relative_error((error / table[order]).value(), recursion_tolerance, long_tail);
     return (error < faded ? near + beyond_window(discount, windowed) : table) * (1 / total_);
   }
 

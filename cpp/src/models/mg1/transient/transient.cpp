@@ -135,18 +135,21 @@ class NumberAtTime final : public CountLaw {
     return z == 1.0 ? 1 : sum;
   }
 
-  double truncation_error() const override { return table() ? beyond_ceiling : aliasing_error; }
-
  private:
   const TransientSolver& solver() const { return transient_->solver(t_); }
 
   const std::optional<CountTable>& table() const {
-    return table_.get([&] { return transient_->stepped(t_); });
+    return table_.get([&] {
+      std::optional<CountTable> made = transient_->stepped(t_);
+      report_truncation(made ? beyond_ceiling : aliasing_error);
+      return made;
+    });
   }
 
   double reported(Estimate estimate) const {
     const double tolerance = solver().tolerance() * std::max(1.0, std::abs(estimate.value));
-    report_error(estimate.error, tolerance, solver().regularity().cause_of_failure(), asked_);
+    report_absolute_error(estimate.error, tolerance, solver().regularity().cause_of_failure(),
+                          asked_);
     return estimate.value;
   }
 
@@ -183,8 +186,8 @@ class NumberAtTime final : public CountLaw {
     const double scale =
         order == 2 ? deviation : std::max(std::abs(sum.value), power(deviation, order));
     if (scale < 1 && sum.error <= solver().tolerance()) {
-      report_error(sum.error + 1e-14, solver().tolerance() * scale,
-                   "the number has hardly begun to vary", asked_);
+      report_absolute_error(sum.error + 1e-14, solver().tolerance() * scale,
+                            "the number has hardly begun to vary", asked_);
     }
     return sum;
   }

@@ -96,9 +96,9 @@ std::vector<Estimate> invert_positive(const ComplexFunction& transform, const Ve
     if (!singularities.settled || !std::isfinite(estimate.value + estimate.error)) {
       estimate.error = infinity;
     }
-    report_error(estimate.error, allowed_error(estimate.value, tolerance),
-                 cause_of_miss(singularities, fourier.estimates[i], times[i], share * tolerance),
-                 times[i]);
+    report_absolute_error(
+        estimate.error, allowed_error(estimate.value, tolerance),
+        cause_of_miss(singularities, fourier.estimates[i], times[i], share * tolerance), times[i]);
   }
   return estimates;
 }
@@ -120,7 +120,8 @@ std::vector<Estimate> invert_laplace(const ComplexFunction& transform, std::span
   Estimate start;
   if (later.size() < t.size()) {
     start = initial_value(transform, options.abscissa.value_or(0), options.tolerance);
-    report_error(start.error, allowed_error(start.value, options.tolerance), no_initial_value);
+    report_absolute_error(start.error, allowed_error(start.value, options.tolerance),
+                          no_initial_value);
   }
   std::vector<Estimate> estimates;
   estimates.reserve(t.size());
