@@ -1,7 +1,6 @@
 #pragma once
 
 #include "call.hpp"
-#include "distributions/single_use.hpp"
 #include "qcore/batch.hpp"
 #include "qcore/distributions.hpp"
 
@@ -36,8 +35,9 @@ template <class Handle, class Construct, class... T>
 [[nodiscard]] Grid<Handle> laws(Construct construct, Named<T>... inputs) {
   const bool kept = (inputs.grid.scalar() && ...) || size_of(shape_of(inputs...)) <= most_kept;
   const auto element = [construct, kept](const T&... values) {
-    const detail::SingleUse scope(!kept);
-    return Handle(construct(values...));
+    Handle made(construct(values...));
+    if (!kept) detail::Access::mark_single_use(made);
+    return made;
   };
   return build(element, inputs...);
 }

@@ -49,7 +49,7 @@ TEST_CASE("the vector complex exponential matches the standard library") {
   for (const Complex s : {Complex(0, 0.1), Complex(3, -40), Complex(-2, 1e6)}) {
     Vector real(x.size());
     Vector imag(x.size());
-    kernels().decay(x.data(), x.size(), s.real(), s.imag(), real.data(), imag.data());
+    kernels().delay_transform(x.data(), x.size(), s.real(), s.imag(), real.data(), imag.data());
     for (std::size_t i = 0; i < x.size(); ++i) {
       const Complex expected = std::exp(-s * x[i]);
       CHECK(std::abs(Complex(real[i], imag[i]) - expected) < 2e-15 * std::abs(expected));

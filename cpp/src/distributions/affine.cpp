@@ -120,7 +120,7 @@ class AffineLaw final : public InputLaw {
   Transform transform(Complex s) const override {
     const Transform own = base_.transform(scaled(s));
     if (map_.shift == 0 || !is_finite(own.value)) return own;
-    const Transform both = decay(s * map_.shift) * own;
+    const Transform both = delay_transform(s * map_.shift) * own;
     return s.real() < 0 && !is_finite(both.value) ? divergent : both;
   }
 
@@ -132,7 +132,8 @@ class AffineLaw final : public InputLaw {
     const Complex own = base_.transform_remainder(scaled(s));
     if (map_.shift == 0 || !is_finite(own)) return own;
     const Complex z = s * map_.shift;
-    return own + decay_remainder(z) + decay(z).complement * base_.transform(scaled(s)).complement;
+    return own + delay_remainder(z) +
+           delay_transform(z).complement * base_.transform(scaled(s)).complement;
   }
 
   std::optional<double> gamma_scale() const override {

@@ -2,9 +2,10 @@
 //
 // A sum of a widely varying number of them does so at a frequency where the transform comes back to
 // the positive real axis. A sum of a fixed number, as in a full buffer, does so wherever its
-// modulus peaks. Such an echo can follow a long silence, as for times of 1 and 1.01, so a series
-// cannot tell that it has passed the last one. Echoes near the origin are read from the transform.
-// Further out only the law's sharp peaks count, and one FFT of those shows where to look.
+// modulus peaks. Such a resonance can follow a long run of small values, as for times of 1
+// and 1.01, so a series cannot tell that it has passed the last one. Resonances near the origin are
+// read from the transform. Further out only the law's sharp peaks count, and one FFT of those shows
+// where to look.
 
 #include <algorithm>
 #include <bit>
@@ -29,12 +30,12 @@ constexpr int near_steps = 192;
 constexpr std::size_t far_bins = 1 << 16;
 /// Beyond that, only the units that data is rounded to are tried, down to this share of the mean.
 constexpr double finest_unit = 1e-7;
-/// A weaker echo than this has died out after ten services.
-constexpr double least_echo = 0.12;
+/// A weaker resonance than this has died out after ten services.
+constexpr double least_resonance = 0.12;
 /// A lower peak of the modulus counts only in sums of so few times that no silence comes before it.
 constexpr double least_modulus = 0.3;
-/// An echo this strong is still above 1e-6 after forty services.
-constexpr double strong_echo = 0.7;
+/// A resonance this strong is still above 1e-6 after forty services.
+constexpr double strong_resonance = 0.7;
 /// Of each kind. Each costs a short series in every octave of time.
 constexpr std::size_t most_in_phase = 5;
 constexpr std::size_t most_in_modulus = 4;
@@ -47,7 +48,7 @@ constexpr double low_ratio = 1.122;
 /// A rise of the modulus by less is not felt in a sum of the ten million times that a buffer holds.
 constexpr double least_rise = 1e-8;
 
-struct Echo {
+struct Resonance {
   double step;
   double strength;
   double width = 1;  ///< it lies within this of the step
@@ -69,54 +70,55 @@ struct Spectrum {
   }
 
   /// Each at the step that follows it.
-  [[nodiscard]] std::vector<Echo> in_phase() const {
-    std::vector<Echo> echoes;
+  [[nodiscard]] std::vector<Resonance> in_phase() const {
+    std::vector<Resonance> resonances;
     for (std::size_t j = 1; j < steps.size(); ++j) {
       const Complex previous = values[j - 1];
-      if (previous.imag() > 0 && values[j].imag() <= 0 && values[j].real() > least_echo) {
-        echoes.push_back(
+      if (previous.imag() > 0 && values[j].imag() <= 0 && values[j].real() > least_resonance) {
+        resonances.push_back(
             {steps[j], std::max(std::abs(previous), std::abs(values[j])), steps[j] - steps[j - 1]});
       }
     }
-    return echoes;
+    return resonances;
   }
 
   /// Each as strong as the top of the parabola through its neighbours.
-  [[nodiscard]] std::vector<Echo> in_modulus() const {
-    std::vector<Echo> echoes;
+  [[nodiscard]] std::vector<Resonance> in_modulus() const {
+    std::vector<Resonance> resonances;
     for (std::size_t j = 1; j + 1 < steps.size(); ++j) {
       const double own = std::norm(values[j]);
       const auto [less, more] = std::minmax({std::norm(values[j - 1]), std::norm(values[j + 1])});
       if (own >= more && own > less + least_rise && own > least_modulus * least_modulus) {
         const double top = own + (more - less) * (more - less) / (8 * (2 * own - more - less));
-        echoes.push_back({steps[j], std::sqrt(top), steps[j + 1] - steps[j]});
+        resonances.push_back({steps[j], std::sqrt(top), steps[j + 1] - steps[j]});
       }
     }
-    return echoes;
+    return resonances;
   }
 };
 
-/// The fading harmonics of an echo are left out, since the inversion follows those by itself.
-std::vector<Echo> without_fading(const std::vector<Echo>& echoes) {
-  std::vector<Echo> kept;
-  for (std::size_t i = 0; i < echoes.size(); ++i) {
-    const bool fades = i > 0 && echoes[i].step - echoes[i - 1].step < 2 * turn_steps &&
-                       echoes[i].strength <= echoes[i - 1].strength;
-    if (!fades) kept.push_back(echoes[i]);
+/// The fading harmonics of a resonance are left out, since the inversion follows those by itself.
+std::vector<Resonance> without_fading(const std::vector<Resonance>& resonances) {
+  std::vector<Resonance> kept;
+  for (std::size_t i = 0; i < resonances.size(); ++i) {
+    const bool fades = i > 0 && resonances[i].step - resonances[i - 1].step < 2 * turn_steps &&
+                       resonances[i].strength <= resonances[i - 1].strength;
+    if (!fades) kept.push_back(resonances[i]);
   }
   return kept;
 }
 
 /// That many of each octave, from the lowest octave up.
-std::vector<Echo> strongest_by_octave(std::vector<Echo> echoes, std::size_t count = 1) {
-  const auto rank = [](const Echo& echo) {
-    return std::pair(std::ilogb(echo.step), -echo.strength);
+std::vector<Resonance> strongest_by_octave(std::vector<Resonance> resonances,
+                                           std::size_t count = 1) {
+  const auto rank = [](const Resonance& resonance) {
+    return std::pair(std::ilogb(resonance.step), -resonance.strength);
   };
-  std::ranges::stable_sort(echoes, {}, rank);
-  std::vector<Echo> kept;
-  for (std::size_t i = 0; i < echoes.size(); ++i) {
-    if (i < count || rank(echoes[i - count]).first != rank(echoes[i]).first)
-      kept.push_back(echoes[i]);
+  std::ranges::stable_sort(resonances, {}, rank);
+  std::vector<Resonance> kept;
+  for (std::size_t i = 0; i < resonances.size(); ++i) {
+    if (i < count || rank(resonances[i - count]).first != rank(resonances[i]).first)
+      kept.push_back(resonances[i]);
   }
   return kept;
 }
@@ -152,7 +154,7 @@ Vector likely_units(const std::vector<Atom>& peaks, double mean, double coarsest
   return units;
 }
 
-/// The echoes of a law whose times are weighted by exp(-shift T).
+/// The resonances of a law whose times are weighted by exp(-shift T).
 class Scan {
  public:
   Scan(const InputLaw& law, double shift) : law_(law), shift_(shift), mean_(law.mean()) {
@@ -177,8 +179,9 @@ class Scan {
       mass += peak.mass;
       squares += peak.mass * peak.mass;
     }
-    if (mass > least_echo && last > near_steps) scan_far(sharp, finest, last);
-    if (sharp.size() > 1 && squares > least_echo * least_echo) scan_finely(sharp, finest / 2);
+    if (mass > least_resonance && last > near_steps) scan_far(sharp, finest, last);
+    if (sharp.size() > 1 && squares > least_resonance * least_resonance)
+      scan_finely(sharp, finest / 2);
     Vector all = periods_in_phase();
     for (const double period : periods_in_modulus()) all.push_back(period);
     return all;
@@ -189,7 +192,8 @@ class Scan {
 
   Complex operator()(double step) const {
     const Complex s(shift_, step / (2 * mean_));
-    return shift_ == 0 ? law_.transform(s).value : decay(log_total_ - law_.log_transform(s)).value;
+    return shift_ == 0 ? law_.transform(s).value
+                       : delay_transform(log_total_ - law_.log_transform(s)).value;
   }
 
  private:
@@ -217,8 +221,8 @@ class Scan {
     const Spectrum fine(1, static_cast<double>(last),
                         [&](double k) { return binned[static_cast<std::size_t>(k)]; });
     const double unit = turn() / length;
-    for (const Echo& echo : fine.in_modulus())
-      in_modulus_.push_back({echo.step * unit, echo.strength, unit});
+    for (const Resonance& resonance : fine.in_modulus())
+      in_modulus_.push_back({resonance.step * unit, resonance.strength, unit});
   }
 
   void scan_far(const std::vector<Atom>& sharp, double finest, double last) {
@@ -226,52 +230,53 @@ class Scan {
     const double far = std::min(last, static_cast<double>(far_bins) / 4);
     const Spectrum rough(near_steps - 2, far,
                          [&](double step) { return binned[static_cast<std::size_t>(step)]; });
-    for (const Echo& echo : strongest_by_octave(without_fading(rough.in_phase())))
-      look_near(echo.step, &Spectrum::in_phase, in_phase_);
+    for (const Resonance& resonance : strongest_by_octave(without_fading(rough.in_phase())))
+      look_near(resonance.step, &Spectrum::in_phase, in_phase_);
     std::ranges::copy(rough.in_modulus(), std::back_inserter(in_modulus_));
     for (const double unit : far < last ? likely_units(sharp, mean_, turn() / far) : Vector()) {
       const double step = turn() / unit;
-      if (unit <= finest || !(std::abs((*this)(step)) > least_echo)) continue;
+      if (unit <= finest || !(std::abs((*this)(step)) > least_resonance)) continue;
       look_near(step, &Spectrum::in_phase, in_phase_);
       look_near(step, &Spectrum::in_modulus, in_modulus_);
     }
   }
 
-  void look_near(double step, std::vector<Echo> (Spectrum::*kind)() const,
-                 std::vector<Echo>& found) const {
+  void look_near(double step, std::vector<Resonance> (Spectrum::*kind)() const,
+                 std::vector<Resonance>& found) const {
     const double from = std::floor(step) - (turn_steps + 1) / 2;  // NOLINT(*-integer-division)
-    const std::vector<Echo> near = (Spectrum(from, from + turn_steps + 2, *this).*kind)();
-    if (!near.empty()) found.push_back(std::ranges::max(near, {}, &Echo::strength));
+    const std::vector<Resonance> near = (Spectrum(from, from + turn_steps + 2, *this).*kind)();
+    if (!near.empty()) found.push_back(std::ranges::max(near, {}, &Resonance::strength));
   }
 
   [[nodiscard]] Vector periods_in_phase() {
-    std::ranges::stable_sort(in_phase_, std::greater(), &Echo::strength);
+    std::ranges::stable_sort(in_phase_, std::greater(), &Resonance::strength);
     const auto phase = [&](double step) { return (*this)(step).imag(); };
     Vector all;
-    for (const Echo& echo : first(in_phase_, most_in_phase)) {
-      const double before = echo.step - echo.width;
-      all.push_back(
-          turn() / find_crossing(phase, before, echo.step, phase(before), phase(echo.step), 1e-13));
+    for (const Resonance& resonance : first(in_phase_, most_in_phase)) {
+      const double before = resonance.step - resonance.width;
+      all.push_back(turn() / find_crossing(phase, before, resonance.step, phase(before),
+                                           phase(resonance.step), 1e-13));
     }
     return all;
   }
 
   /// The first, whose multiples are often the others, and then the strongest.
   [[nodiscard]] Vector periods_in_modulus() {
-    std::vector<Echo> peaks = strongest_by_octave(std::move(in_modulus_), rivals_in_octave);
+    std::vector<Resonance> peaks = strongest_by_octave(std::move(in_modulus_), rivals_in_octave);
     if (peaks.empty()) return {};
-    for (Echo& echo : peaks) {
+    for (Resonance& resonance : peaks) {
       const auto depth = [&](double offset) {
-        return -std::norm((*this)(echo.step + offset * echo.width));
+        return -std::norm((*this)(resonance.step + offset * resonance.width));
       };
       const double offset = find_minimum(depth, -1, 1);
-      echo = {echo.step + offset * echo.width, std::sqrt(-depth(offset))};
-      if (echo.step > 1) strongest_ = std::max(strongest_, echo.strength);
+      resonance = {resonance.step + offset * resonance.width, std::sqrt(-depth(offset))};
+      if (resonance.step > 1) strongest_ = std::max(strongest_, resonance.strength);
     }
     peaks = strongest_by_octave(std::move(peaks));
-    std::ranges::stable_sort(std::span(peaks).subspan(1), std::greater(), &Echo::strength);
+    std::ranges::stable_sort(std::span(peaks).subspan(1), std::greater(), &Resonance::strength);
     Vector all;
-    for (const Echo& echo : first(peaks, most_in_modulus)) all.push_back(turn() / echo.step);
+    for (const Resonance& resonance : first(peaks, most_in_modulus))
+      all.push_back(turn() / resonance.step);
     return all;
   }
 
@@ -280,8 +285,8 @@ class Scan {
   double mean_;
   double log_total_ = 0;
   double strongest_ = 0;
-  std::vector<Echo> in_phase_;
-  std::vector<Echo> in_modulus_;
+  std::vector<Resonance> in_phase_;
+  std::vector<Resonance> in_modulus_;
 };
 
 }  // namespace
@@ -292,7 +297,7 @@ Regularity InputLaw::scanned_periods(double finest) const {
   return {.periods = plain.periods(finest),
           .cost = 0,
           .tilted_periods = at,
-          .echoes_strongly = plain.strongest() > strong_echo};
+          .resonates_strongly = plain.strongest() > strong_resonance};
 }
 
 }  // namespace qcore::detail

@@ -6,26 +6,16 @@
 #include "distributions/empirical/empirical.hpp"
 #include "distributions/lattice.hpp"
 #include "numerics/inversion/regularity.hpp"
+#include "variables/forwarded_time.hpp"
 #include "variables/log_scale.hpp"
 
 namespace qcore::detail {
 namespace {
 
-class RoundedTime final : public TimeLaw {
+class RoundedTime final : public ForwardedTime {
  public:
   RoundedTime(Time given, InputLaws inputs, std::function<Time(const InputLaws&)> solve)
       : given_(std::move(given)), inputs_(std::move(inputs)), solve_(std::move(solve)) {}
-
-  Extended moment(std::size_t order) const override { return given().moment(order); }
-  Extended central_moment(std::size_t order) const override {
-    return given().central_moment(order);
-  }
-  Extended moment_among(std::size_t order, std::size_t highest) const override {
-    return given().moment_among(order, highest);
-  }
-  double tail_index() const override { return given().tail_index(); }
-  Transform transform(Complex s) const override { return given().transform(s); }
-  double typical_value() const override { return given().typical_value(); }
 
   Support support() const override { return solved().support; }
   bool rounds_to_start(double x) const override { return counted(x) >= support().low; }
@@ -89,7 +79,7 @@ class RoundedTime final : public TimeLaw {
   /// At the end of the support, a density is its limit from the left.
   double within(double x) const { return std::min(x, law().support().high); }
 
-  const TimeLaw& given() const { return Access::law<TimeLaw>(given_); }
+  const TimeLaw& inner() const override { return Access::law<TimeLaw>(given_); }
   const TimeLaw& law() const { return Access::law<TimeLaw>(solved().time); }
   double counted(double x) const { return solved().inputs.counted(x); }
 

@@ -118,8 +118,8 @@ double TailedWindow::mean_excess(std::size_t level) const {
          beyond() * (over(static_cast<double>(window.end())) + ratio / complement);
 }
 
-TailedWindow geometric_law(StateWindow head, double decay) {
-  TailedWindow law{std::move(head), std::exp(-decay), -std::expm1(-decay)};
+TailedWindow geometric_law(StateWindow head, double decay_rate) {
+  TailedWindow law{std::move(head), std::exp(-decay_rate), -std::expm1(-decay_rate)};
   law.window.scale(1 / law.total());
   return law;
 }

@@ -57,8 +57,8 @@ struct TailedWindow {
   [[nodiscard]] double mean_excess(std::size_t level) const;
 };
 
-/// The law in proportion to `head`, which goes on with the ratio exp(-decay).
-[[nodiscard]] TailedWindow geometric_law(StateWindow head, double decay);
+/// The law in proportion to `head`, which goes on with the ratio exp(-decay_rate).
+[[nodiscard]] TailedWindow geometric_law(StateWindow head, double decay_rate);
 
 /// The stationary law of a chain on the states up to `last` whose up / down does not grow with the
 /// state, down to masses of `floor`. It is empty if that takes more than `most` states.

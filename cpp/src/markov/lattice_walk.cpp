@@ -23,10 +23,10 @@ Vector reciprocal_exponential(const Vector& exponent) {
 }
 
 /// Whether the second half of the terms falls at this rate, or has vanished.
-bool ends_geometric(std::span<const double> terms, double decay) {
+bool ends_geometric(std::span<const double> terms, double decay_rate) {
   const std::span half = terms.last(terms.size() / 2);
   for (std::size_t n = 0; n < half.size(); ++n) {
-    const double expected = half[0] * std::exp(-decay * static_cast<double>(n));
+    const double expected = half[0] * std::exp(-decay_rate * static_cast<double>(n));
     if (std::abs(half[n] - expected) > geometric_tolerance * expected + vanishing) return false;
   }
   return true;
@@ -36,14 +36,16 @@ bool ends_geometric(std::span<const double> terms, double decay) {
 
 std::size_t fft_size(double size) { return std::bit_ceil(static_cast<std::size_t>(size)); }
 
-LatticeFactors::LatticeFactors(const LatticeWalk& walk) : decay_(walk.decay), tilt_(walk.tilt) {
+LatticeFactors::LatticeFactors(const LatticeWalk& walk)
+    : decay_rate_(walk.decay_rate), tilt_(walk.tilt) {
   for (std::size_t size = walk.least_size; size <= most_size && error_ > walk.tolerance;
        size *= 2) {
     std::vector<Complex> values = walk.on_circle(size);
     const double angle = 2 * std::numbers::pi / static_cast<double>(size);
     for (std::size_t k = 0; k < values.size(); ++k) {
       // The quotient's argument stays within (-pi, pi), since |f| < 1 on the circle.
-      const Complex outer = decay({decay_ - tilt_, -angle * static_cast<double>(k)}).complement;
+      const Complex outer =
+          delay_transform({decay_rate_ - tilt_, -angle * static_cast<double>(k)}).complement;
       const Complex quotient = values[k] * reciprocal(outer);
       values[k] = {std::log(std::norm(quotient)) / 2, std::arg(quotient)};
     }
@@ -62,14 +64,14 @@ TailedWindow LatticeFactors::maximum() const {
   Vector mass = reciprocal_exponential(rising);
   // What is cut sums to rounding error, and the tail is then exactly geometric.
   trim(mass, 16 * epsilon / std::sqrt(static_cast<double>(mass.size())));
-  // The factor 1 / (1 - z exp(-decay)) comes back.
-  const double ratio = std::exp(-decay_);
+  // The factor 1 / (1 - z exp(-decay_rate)) comes back.
+  const double ratio = std::exp(-decay_rate_);
   double running = 0;
   for (std::size_t n = 0; n < mass.size(); ++n) {
     running = running * ratio + mass[n] * std::exp(-tilt_ * static_cast<double>(n));
     mass[n] = std::max(running, 0.0);
   }
-  return geometric_law({0, std::move(mass)}, decay_);
+  return geometric_law({0, std::move(mass)}, decay_rate_);
 }
 
 /// The chance that the walk first exceeds its start by k. Before that it visits the depth j as
@@ -90,9 +92,9 @@ Vector LatticeFactors::ladder_heights(const Vector& rises) const {
     add_scaled(&heights[1], std::max(visits, 0.0), std::span(rises).subspan(j + 1));
     if (j % 256 == 255) check_interrupt();
   }
-  // Far out in the maximum's law, a height k has the share heights[k] exp(decay k).
+  // Far out in the maximum's law, a height k has the share heights[k] exp(decay_rate k).
   const auto is_negligible = [&](std::size_t k) {
-    return std::log(heights[k]) + decay_ * static_cast<double>(k) < std::log(negligible);
+    return std::log(heights[k]) + decay_rate_ * static_cast<double>(k) < std::log(negligible);
   };
   std::size_t width = heights.size();
   while (width > 1 && is_negligible(width - 1)) --width;
@@ -118,8 +120,8 @@ std::optional<TailedWindow> LatticeFactors::maximum(const Vector& rises, double 
       if (n % 1024 == 0) check_interrupt();
     }
     const std::span<const double> found = std::span(terms).subspan(width);
-    if (ends_geometric(found, decay_))
-      return geometric_law({0, {found.begin(), found.end()}}, decay_);
+    if (ends_geometric(found, decay_rate_))
+      return geometric_law({0, {found.begin(), found.end()}}, decay_rate_);
   }
   return {};
 }

@@ -4,8 +4,8 @@
 // Lindley's recursion. Its Wiener-Hopf factors come from the FFT of log(1 - f), where f generates a
 // step (Grübel, "Algorithm AS 265: G/G/1 via fast Fourier transform").
 //
-// The two real zeros of 1 - f, at 1 and at exp(decay), meet as the drift goes to zero. They are
-// divided out, so the size of the FFT does not grow near instability.
+// The two real zeros of 1 - f, at 1 and at exp(decay_rate), meet as the drift goes to zero. They
+// are divided out, so the size of the FFT does not grow near instability.
 
 #include <functional>
 #include <optional>
@@ -17,8 +17,8 @@
 namespace qcore::detail {
 
 struct LatticeWalk {
-  double decay;  ///< the positive root of f(exp(x)) = 1
-  double tilt;   ///< the logarithm of the circle's radius: positive, and at most decay / 2
+  double decay_rate;  ///< the positive root of f(exp(x)) = 1
+  double tilt;  ///< the logarithm of the circle's radius: positive, and at most decay_rate / 2
   /// (1 - f(z)) / (1 - 1 / z) at z = exp(tilt + 2 pi i k / size), for k up to size / 2.
   std::function<std::vector<Complex>(std::size_t size)> on_circle;
   std::size_t least_size;
@@ -43,7 +43,7 @@ class LatticeFactors {
  private:
   [[nodiscard]] Vector ladder_heights(const Vector& rises) const;
 
-  double decay_;
+  double decay_rate_;
   double tilt_;
   double error_ = infinity;
   Vector cepstrum_;  ///< the logarithm's coefficients on the circle, the negative powers last

@@ -47,7 +47,7 @@ class SmoothNumber final : public InvertedTime {
   bool continues_left() const override { return true; }
 
   Transform transform(Complex s) const override {
-    const Transform z = decay(s);
+    const Transform z = delay_transform(s);
     const Transform whole = pgf_(z);
     return {whole.value, whole.complement * (s / z.complement)};
   }
@@ -95,7 +95,7 @@ class ArrivalsDuring final : public TabulatedCount {
       double inside = 0;
       for (double outside = 600; outside - inside > radius_resolution;) {
         const double middle = (inside + outside) / 2;
-        const double value = pgf_(decay(-middle)).value.real();
+        const double value = pgf_(delay_transform(-middle)).value.real();
         (value > 0 && value < 1e200 ? inside : outside) = middle;
       }
       return inside;

@@ -76,7 +76,7 @@ class ShiftedTime final : public InvertedTime {
   Transform transform(Complex s) const override {
     const Complex exponent = log_transform(s);
     if (!(exponent.real() < infinity)) return divergent;
-    const Complex value = decay(-exponent).value;
+    const Complex value = delay_transform(-exponent).value;
     return {value, -value};
   }
 

@@ -61,6 +61,14 @@ class Law {
 
   /// `probability` for any x.
   [[nodiscard]] double probability_anywhere(double x, Side side) const;
+
+ protected:
+  /// Whether it is meant for one model, and so does without tables that only many would repay.
+  [[nodiscard]] bool is_single_use() const { return is_single_use_; }
+
+ private:
+  friend struct Access;
+  mutable bool is_single_use_ = false;  ///< set before the law is shared
 };
 
 class TimeLaw : public Law {
@@ -190,6 +198,10 @@ struct Access {
   template <class Handle>
   [[nodiscard]] static Handle recast(RandomVariable&& handle) {
     return wrap<Handle>(std::move(handle).law_);
+  }
+  /// Marks a law that has just been made. One that others hold already is left as it is.
+  static void mark_single_use(const RandomVariable& handle) {
+    if (handle.law_.use_count() == 1) handle.law_->is_single_use_ = true;
   }
   /// A copy that does not own the law. Copying it touches no reference count, which threads would
   /// fight over. The original must outlive it and all that is made from it.

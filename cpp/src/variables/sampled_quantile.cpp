@@ -86,8 +86,8 @@ bool SampledQuantiles::can_reach(double tail) {
 std::optional<double> SampledQuantiles::exceeded_with(double tail) const {
   const double level = std::min(tail, 1 - tail);
   const double allowed = std::min(inversion_tolerance, tail_tolerance * level) - tail_rounding;
-  auto [x, decay] = sampler_->guess(tail);
-  if (!(x > 0 && x < infinity && decay > 0)) return {};
+  auto [x, decay_length] = sampler_->guess(tail);
+  if (!(x > 0 && x < infinity && decay_length > 0)) return {};
   int octave = octave_of(x / 1.2);
   double last_x = 0;
   double last_log = 0;
@@ -97,9 +97,9 @@ std::optional<double> SampledQuantiles::exceeded_with(double tail) const {
     const Estimate found = tail_at(x, octave, allowed);
     if (!(found.error <= allowed && found.value > allowed)) return {};
     const double log_ratio = std::log(found.value / tail);
-    if (step > 0) decay = (x - last_x) / (last_log - log_ratio);
-    if (!(decay > 0)) return {};
-    last_x = std::exchange(x, std::clamp(x + decay * log_ratio, x / 2, 2 * x));
+    if (step > 0) decay_length = (x - last_x) / (last_log - log_ratio);
+    if (!(decay_length > 0)) return {};
+    last_x = std::exchange(x, std::clamp(x + decay_length * log_ratio, x / 2, 2 * x));
     last_log = log_ratio;
     if (step > 0 && std::abs(found.value - tail) <= last_miss * level) return x;
   }

@@ -18,7 +18,7 @@ class TimeSampler {
   /// A time that is exceeded with about the given chance, and the tail's decay length there.
   struct Guess {
     double time;
-    double decay;
+    double decay_length;
   };
 
   TimeSampler() = default;

@@ -92,7 +92,7 @@ double BatchLaw::excess(std::size_t n) const {
 
 const BatchLaw::SumTable* BatchLaw::sums(std::size_t size) const {
   constexpr std::size_t most_tabulated = 128;  // the table then takes 128 kB
-  if (single_use_ || size > most_tabulated) return nullptr;
+  if (is_single_use() || size > most_tabulated) return nullptr;
   size = padded(size);
   return &sums_.get(size, [&] {
     SumTable table{size, Vector(size * size), Vector(size)};

@@ -2,7 +2,6 @@
 
 #include <vector>
 
-#include "distributions/single_use.hpp"
 #include "numerics/sequences/sequences.hpp"
 #include "qcore/batch.hpp"
 #include "variables/law.hpp"
@@ -76,7 +75,6 @@ class BatchLaw final : public CountLaw {
   std::vector<Entry> entries_;
   double mean_;
   double ratio_ = 0;
-  bool single_use_ = SingleUse::in_force();
   Cache<std::size_t, SumTable> sums_;
 };
 

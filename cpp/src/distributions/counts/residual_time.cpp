@@ -49,7 +49,7 @@ std::vector<Complex> ResidualTime::scaled_residuals(Complex s, double exponent) 
   }
   // The sum over k from i + 1 on is then the whole transform, divided by x^(i + 1).
   const Complex ratio = reciprocal(1.0 - s / rate_);
-  std::vector<Complex> scaled{decay(exponent - time_.log_transform(s)).value * ratio};
+  std::vector<Complex> scaled{delay_transform(exponent - time_.log_transform(s)).value * ratio};
   while (scaled.size() < size_ && magnitude(scaled.back()) > vanishing) {
     scaled.push_back(scaled.back() * ratio);
   }

@@ -79,7 +79,7 @@ ArrivalCounts ThinnedLaw::Anchor::thinned(double p, double q, std::size_t wanted
 }
 
 ArrivalCounts ThinnedLaw::counts(double rate, std::size_t size, std::size_t bias) const {
-  if (bias > greatest_bias || single_use_ || size > greatest_size ||
+  if (bias > greatest_bias || is_single_use() || size > greatest_size ||
       !(rate > 1e-300 && rate < 1e300))
     return direct_counts(rate, size, bias);
   int exponent = 0;

@@ -4,7 +4,6 @@
 #include <tuple>
 
 #include "distributions/input_law.hpp"
-#include "distributions/single_use.hpp"
 
 namespace qcore::detail {
 
@@ -40,7 +39,6 @@ class ThinnedLaw : public InputLaw {
                                                 std::size_t bias) const;
 
   Cache<std::tuple<double, std::size_t, std::size_t>, std::optional<Anchor>> anchors_;
-  bool single_use_ = SingleUse::in_force();
 };
 
 }  // namespace qcore::detail

@@ -90,7 +90,7 @@ class PiecewiseLaw final : public DensityLaw {
   std::vector<Atom> peaks() const override {
     std::vector<Atom> all;
     for (const Piece& piece : density_.pieces) {
-      // A wider piece has no echo beyond those that a scan reads from the transform itself.
+      // A wider piece has no resonance beyond those that a scan reads from the transform itself.
       if (piece.width() > mean() / 8 || piece.low() < 8 * piece.width()) continue;
       const GaussRule::Row masses = *node_masses(piece.interval());
       for (std::size_t i = 0; i < masses.size(); ++i) {

@@ -185,8 +185,8 @@ class EmpiricalLaw final : public ThinnedLaw {
     rule.time.resize(size, rule.time.empty() ? 0 : rule.time.back());
     rule.weight.resize(size);
     std::pair<Vector, Vector> parts(size, size);
-    kernels().decay(rule.time.data(), size, s.real(), s.imag(), parts.first.data(),
-                    parts.second.data());
+    kernels().delay_transform(rule.time.data(), size, s.real(), s.imag(), parts.first.data(),
+                              parts.second.data());
     return parts;
   }
 

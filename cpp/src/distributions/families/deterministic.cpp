@@ -33,9 +33,9 @@ class DeterministicLaw final : public InputLaw {
     return x >= value_ ? std::exp(-rate * value_) : 0;
   }
 
-  Transform transform(Complex s) const override { return decay(s * value_); }
+  Transform transform(Complex s) const override { return delay_transform(s * value_); }
   Complex log_transform(Complex s) const override { return -s * value_; }
-  Complex transform_remainder(Complex s) const override { return decay_remainder(s * value_); }
+  Complex transform_remainder(Complex s) const override { return delay_remainder(s * value_); }
 
   std::optional<double> gamma_scale() const override { return 0; }
 

@@ -80,7 +80,7 @@ class GammaLaw final : public InputLaw {
   Transform transform(Complex s) const override {
     const Complex z = s * scale_;
     if (z.real() <= -1) return divergent;
-    if (!is_whole(shape_, 1, few_phases)) return decay(shape_ * log1p(z));
+    if (!is_whole(shape_, 1, few_phases)) return delay_transform(shape_ * log1p(z));
     const Complex phase = reciprocal(1.0 + z);
     if (shape_ > 4) return repeated({phase, z * phase}, static_cast<std::size_t>(shape_));
     // 1 - phase^k = z (phase + ... + phase^k)

@@ -48,11 +48,11 @@ class UniformLaw final : public DensityLaw {
     if (z == 0.0) return {1, 0};
     const Complex inverse = 1.0 / z;
     if (magnitude(z) > 0.5) {
-      const Complex value = decay(z).complement * inverse;
-      return decay(s * low()) * Transform{value, 1.0 - value};
+      const Complex value = delay_transform(z).complement * inverse;
+      return delay_transform(s * low()) * Transform{value, 1.0 - value};
     }
     const Complex complement = 0.5 * z - spread_remainder(z);
-    return decay(s * low()) * Transform{1.0 - complement, complement};
+    return delay_transform(s * low()) * Transform{1.0 - complement, complement};
   }
 
   Complex log_transform(Complex s) const override {
@@ -64,7 +64,8 @@ class UniformLaw final : public DensityLaw {
     const Complex z = s * width_;
     if (magnitude(z) > 0.5) return s * mean() - transform(s).complement;
     const Complex own = spread_remainder(z);
-    return decay_remainder(s * low()) + own + decay(s * low()).complement * (0.5 * z - own);
+    return delay_remainder(s * low()) + own +
+           delay_transform(s * low()).complement * (0.5 * z - own);
   }
 
   Regularity regularity() const override {

@@ -24,7 +24,7 @@ class KendallEquation {
   KendallEquation(const OfferedWork& work, Clock clock, Complex s)
       : work_(work),
         s_(clock == Clock::time ? s : 0.0),
-        tick_(clock == Clock::time ? Transform{1, 0} : decay(s)),
+        tick_(clock == Clock::time ? Transform{1, 0} : delay_transform(s)),
         critical_(std::abs(work.slack()) < heavy_traffic_slack) {}
 
   struct Value {
@@ -142,7 +142,7 @@ BranchPoint branch_point(const OfferedWork& work, Clock clock) {
   // The equation reads s = psi(x), where x is s + theta(z) in time and -log z in services. That is
   // convex, and the root ends at its minimum.
   const auto root_at = [&](double x) {
-    return clock == Clock::time ? work.service.transform(x) : decay(x);
+    return clock == Clock::time ? work.service.transform(x) : delay_transform(x);
   };
   const auto psi = [&](double x) {
     if (!is_finite(root_at(x).value)) return infinity;

@@ -86,10 +86,11 @@ class SojournSampler final : public TimeSampler {
   }
 
   Guess guess(double tail) const override {
-    const auto [wait, decay] = wait_->guess(tail);
+    const auto [wait, decay_length] = wait_->guess(tail);
     const double mean = service_.mean();
     // In light traffic the service is all. This is near the quantile of an Erlang law of order 2.
-    return {std::max(mean + wait, mean * (0.7 - std::log(tail)) / 2), std::max(decay, mean / 2)};
+    return {std::max(mean + wait, mean * (0.7 - std::log(tail)) / 2),
+            std::max(decay_length, mean / 2)};
   }
 
  private:

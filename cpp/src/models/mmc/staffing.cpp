@@ -41,19 +41,19 @@ class DelaySystems {
         servers_(count_),
         odds_(count_),
         late_(padded(count_)),
-        decay_(padded(count_)) {
+        late_ratio_(padded(count_)) {
     const double most = staffing.utilization.value_or(1);
     const double within = staffing.within.value_or(infinity);
     for (std::size_t i = 0; i < count_; ++i) {
       loads_[i] = arrival_rates[i] / service_rates[i];
       const double needed = std::min(loads_[i] / most, static_cast<double>(max_servers));
       servers_[i] = static_cast<double>(static_cast<long long>(needed * (1 - near_tie)) + 1);
-      decay_[i] = -service_rates[i] * within;
-      late_[i] = decay_[i] * std::max(servers_[i] - loads_[i], near_tie);
+      late_ratio_[i] = -service_rates[i] * within;
+      late_[i] = late_ratio_[i] * std::max(servers_[i] - loads_[i], near_tie);
     }
     poisson_heads(servers_, loads_, odds_);
     kernels().exp(late_.data(), late_.size());
-    kernels().exp(decay_.data(), decay_.size());
+    kernels().exp(late_ratio_.data(), late_ratio_.size());
   }
 
   /// The fewest servers for one pair of rates, or 0 if the recursion cannot tell.
@@ -69,7 +69,7 @@ class DelaySystems {
     const double inverse = 1 / load;
     double odds = odds_[i];
     double late = late_[i] / may_be_late;
-    for (;; late *= decay_[i]) {
+    for (;; late *= late_ratio_[i]) {
       // C is servers / reach, and a wait has the rate `spare`, in services.
       const double spare = servers - load;
       const double reach = servers + odds * spare;
@@ -91,8 +91,8 @@ class DelaySystems {
   Vector loads_;
   Vector servers_;
   Vector odds_;
-  Vector late_;   ///< the chance that a wait is too long, given that there is one
-  Vector decay_;  ///< what a further server multiplies that by
+  Vector late_;        ///< the chance that a wait is too long, given that there is one
+  Vector late_ratio_;  ///< what a further server multiplies that by
 };
 
 }  // namespace

@@ -51,7 +51,7 @@ Powers power_sums(std::size_t a, double u) {
     sums[0] -= turn.real();
     sums[1] += turn.imag() * from / static_cast<double>(m);
   }
-  const Transform turn = decay({0, -2 * std::numbers::pi * (u > 0.5 ? u - 1 : u)});
+  const Transform turn = delay_transform({0, -2 * std::numbers::pi * (u > 0.5 ? u - 1 : u)});
   const Complex start = harmonic_turn(a, u);
   for (int node = first_node; node <= last_node; ++node) {
     const double y = std::exp(step * node);

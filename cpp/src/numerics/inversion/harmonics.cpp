@@ -108,8 +108,8 @@ Harmonics::Phases Harmonics::phases(Steps time, std::size_t width, std::size_t c
   }
   Phases made{Vector(width), Vector(width),
               std::exp(layout_.line.abscissa * layout_.line.period * share / 2)};
-  kernels().decay(index.data(), width, 0, -2 * std::numbers::pi * share, made.cos.data(),
-                  made.sin.data());
+  kernels().delay_transform(index.data(), width, 0, -2 * std::numbers::pi * share, made.cos.data(),
+                            made.sin.data());
   return made;
 }
 

@@ -40,8 +40,8 @@ constexpr std::size_t most_harmonics = 1 << 16;
 /// The estimate from a few harmonics can be low by chance, so they aim at this share of the
 /// tolerance. At the whole of it, one check in a thousand of the survey missed.
 constexpr double harmonic_share = 0.1;
-/// A looser promise ends a series where many echoes that are not sampled still count. With a few
-/// measured times in a full buffer, the error then reached twelve times its estimate.
+/// A looser promise ends a series where many resonances that are not sampled still count. With a
+/// few measured times in a full buffer, the error then reached twelve times its estimate.
 constexpr double loose_share = 0.05;
 /// Three harmonics are usual, and each has twice the nodes of the series itself.
 constexpr double usual_harmonic_cost = 7;
@@ -82,7 +82,7 @@ Inverter::Sampler as_comb(Inverter::Sampler steps, std::size_t components, doubl
     const double noise = steps(line, first, values);
     for (std::size_t k = 0; k * components < values.size(); ++k) {
       const Complex z = line.node(first + k) * span;
-      const Complex factor = z * reciprocal(decay(z).complement);
+      const Complex factor = z * reciprocal(delay_transform(z).complement);
       for (Complex& value : values.subspan(k * components, components)) value *= factor;
     }
     return noise;
@@ -380,7 +380,8 @@ Inverter::Refined Inverter::by_harmonics(Key key, const Question& question) cons
 
 Inverter::Refined Inverter::refine(const Key& first, double t, std::size_t component,
                                    const Tolerance& tolerance) const {
-  const bool is_loose = regularity_.tolerance > inversion_tolerance && regularity_.echoes_strongly;
+  const bool is_loose =
+      regularity_.tolerance > inversion_tolerance && regularity_.resonates_strongly;
   const Question question{t, component, tolerance, is_loose ? loose_share : 1};
   if (spans_of(first) == 0) return by_series(first, question);
   return regularity_.is_step_function ? by_comb(first, question) : by_harmonics(first, question);

@@ -17,7 +17,7 @@ void Regularity::merge(const Regularity& other) {
       return all;
     };
   }
-  echoes_strongly = echoes_strongly || other.echoes_strongly;
+  resonates_strongly = resonates_strongly || other.resonates_strongly;
   cost += other.cost;
   if (!other.rough) return;
   if (!rough) {

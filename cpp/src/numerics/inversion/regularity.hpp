@@ -28,7 +28,7 @@ struct Regularity {
   std::function<std::vector<double>(double shift)> tilted_periods{};
   /// Whether an input's transform comes back near a modulus of 1, as that of a few atoms often
   /// does.
-  bool echoes_strongly = false;
+  bool resonates_strongly = false;
 
   // A result sets the rest for itself, after it has merged its inputs.
 

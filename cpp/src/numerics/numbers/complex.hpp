@@ -55,8 +55,8 @@ inline const Transform divergent{infinity, -infinity};
   return result;
 }
 
-/// exp(-z) and 1 - exp(-z).
-[[nodiscard]] inline Transform decay(Complex z) {
+/// exp(-z) and 1 - exp(-z): the transform of a constant delay d, at z = s d.
+[[nodiscard]] inline Transform delay_transform(Complex z) {
   const double size = std::exp(-z.real());
   if (size == 0) return {0.0, 1.0};
   const double sine = std::sin(z.imag() / 2);
@@ -68,8 +68,8 @@ inline const Transform divergent{infinity, -infinity};
 }
 
 /// exp(-z) - 1 + z.
-[[nodiscard]] inline Complex decay_remainder(Complex z) {
-  if (magnitude(z) > 0.5) return z - decay(z).complement;
+[[nodiscard]] inline Complex delay_remainder(Complex z) {
+  if (magnitude(z) > 0.5) return z - delay_transform(z).complement;
   Complex series = 1;
   for (int k = 17; k >= 3; --k) series = 1.0 - z * series / static_cast<double>(k);
   return 0.5 * z * z * series;

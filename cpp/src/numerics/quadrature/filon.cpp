@@ -41,7 +41,8 @@ ComplexRow filon_weights(Interval interval, Complex s) {
     std::array<double, 24> real{};
     std::array<double, 24> imag{};
     for (std::size_t i = 0; i < nodes; ++i) time[i] = interval.node(i);
-    kernels().decay(time.data(), time.size(), s.real(), s.imag(), real.data(), imag.data());
+    kernels().delay_transform(time.data(), time.size(), s.real(), s.imag(), real.data(),
+                              imag.data());
     for (std::size_t i = 0; i < nodes; ++i) {
       weights[i] = Complex(real[i], imag[i]) * (half * rule.weight[i]);
     }
@@ -107,7 +108,8 @@ Complex PanelTransform::integrate(const Panel& panel, Complex s) {
     std::array<double, 24> real{};
     std::array<double, 24> imag{};
     const Kernels& kernel = kernels();
-    kernel.decay(panel.time.data(), real.size(), s.real(), s.imag(), real.data(), imag.data());
+    kernel.delay_transform(panel.time.data(), real.size(), s.real(), s.imag(), real.data(),
+                           imag.data());
     return {kernel.dot(real.data(), panel.mass.data(), real.size()),
             kernel.dot(imag.data(), panel.mass.data(), imag.size())};
   }
@@ -123,7 +125,7 @@ PanelTransform::Parts PanelTransform::split_at(Complex s) const {
       panels_, [&](const Panel& panel) { return panel.interval.high <= reach; });
   Parts parts{ends_.left_mass, 0, 0, ends_.right_mass, ends_.right_moment, 0};
   if (next == panels_.begin()) {
-    parts.left_remainder = ends_.left_mass * -decay(s * ends_.left_time).complement;
+    parts.left_remainder = ends_.left_mass * -delay_transform(s * ends_.left_time).complement;
   } else {
     const Panel& last = *(next - 1);
     const Complex z = -s * last.interval.high;

@@ -118,8 +118,8 @@ void exp_in_place(double* x, size_t padded_size) {
   for (size_t i = 0; i < padded_size; i += width) store(x + i, exp(load(x + i)));
 }
 
-void decay(const double* x, size_t padded_size, double s_real, double s_imag, double* real,
-           double* imag) {
+void delay_transform(const double* x, size_t padded_size, double s_real, double s_imag,
+                     double* real, double* imag) {
   for (size_t i = 0; i < padded_size; i += width) {
     const Pack time = load(x + i);
     const Pack size = exp(-s_real * time);
@@ -263,7 +263,7 @@ FilteredSums filtered_sums(const double* parts, size_t size, double angle) {
 
 constexpr Kernels table{
     dot,          add_scaled,       slide,         multiply,       combine_rows<>, exp_in_place,
-    decay,        legendre_moments, poisson_terms, multiply_terms, moebius,        filter_terms,
+    delay_transform,        legendre_moments, poisson_terms, multiply_terms, moebius,        filter_terms,
     filtered_sums};
 
 }  // namespace

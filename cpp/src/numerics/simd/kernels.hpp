@@ -55,7 +55,7 @@ struct Kernels {
   /// x = exp(x).
   void (*exp)(double* x, std::size_t padded_size);
   /// real + i imag = exp(-s x).
-  void (*decay)(const double* x, std::size_t padded_size, double s_real, double s_imag,
+  void (*delay_transform)(const double* x, std::size_t padded_size, double s_real, double s_imag,
                 double* real, double* imag);
   /// Sums of P_j(x[i]) weight[i] for j < orders <= 32, with the Legendre polynomials P_j.
   void (*legendre_moments)(const double* x, const double* weight, std::size_t padded_size,

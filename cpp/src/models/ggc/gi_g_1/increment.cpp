@@ -36,8 +36,8 @@ Increment::Increment(std::shared_ptr<const InputLaw> service, std::shared_ptr<co
   } else {
     find_first_panel();
   }
-  find_echo(*service_);
-  find_echo(*gaps_);
+  find_resonance(*service_);
+  find_resonance(*gaps_);
 }
 
 /// 1 - phi is -drift z less this.
@@ -54,7 +54,7 @@ Increment::Point Increment::at(Complex z) const {
     const Complex log_gap = gaps_->log_transform(-z);
     const Complex log_step = service_->log_transform(z) + log_gap;
     point.gap.value = std::exp(log_gap);
-    point.step = log_step.real() < overflowing_exponent ? decay(-log_step) : divergent;
+    point.step = log_step.real() < overflowing_exponent ? delay_transform(-log_step) : divergent;
     return point;
   }
   if (!is_finite(point.service.value)) return {z, divergent, point.gap, divergent};
@@ -98,7 +98,7 @@ void Increment::find_first_panel() {
            first_ * service_->mean() > least_frequency);
 }
 
-void Increment::find_echo(const InputLaw& law) {
+void Increment::find_resonance(const InputLaw& law) {
   if (law.constant()) return;
   Vector periods = law.regularity().periods;
   if (const auto lattice = lattice_through(law.edges())) periods.push_back(lattice->span);
@@ -108,8 +108,8 @@ void Increment::find_echo(const InputLaw& law) {
     const double frequency = 2 * std::numbers::pi / period;
     const double height = magnitude(at({-depth_, frequency}).step.value);
     const double amplitude = height * std::min(width / frequency, 1.0);
-    if (frequency > echo_.frequency && amplitude > regularity_.tolerance * size_ / 10) {
-      echo_ = {frequency, amplitude, width};
+    if (frequency > resonance_.frequency && amplitude > regularity_.tolerance * size_ / 10) {
+      resonance_ = {frequency, amplitude, width};
     }
   }
 }
@@ -123,7 +123,7 @@ Transform Increment::right_part(Transform service) const {
 Complex Increment::left_part(Complex z, Transform gap) const {
   const Complex part = 1 - instants_ + instants_ * gap.complement;
   if (depth_ > 0) return part;
-  return part * decay(reference_phases * log1p(-2 * service_->mean() * z)).complement;
+  return part * delay_transform(reference_phases * log1p(-2 * service_->mean() * z)).complement;
 }
 
 Complex Increment::kernel(const Point& point) const {
@@ -142,14 +142,14 @@ Complex Increment::kernel(const Point& point) const {
 
 Spectrum::Plan Increment::plan(double tolerance) const {
   const double least = depth_ > 0 ? 16 * depth_ : least_cutoff / service_->mean();
-  const bool echoes = 3 * echo_.frequency > least;
+  const bool resonances = 3 * resonance_.frequency > least;
   const bool is_measured = regularity_.tolerance > inversion_tolerance;
   return {depth_,
           first_,
-          std::max(least, 3 * echo_.frequency),
+          std::max(least, 3 * resonance_.frequency),
           tolerance * size_,
           (regularity_.cost + 300) / (is_measured ? measured_allowance : 1),
-          echoes ? 40 * echo_.width : infinity};
+          resonances ? 40 * resonance_.width : infinity};
 }
 
 }  // namespace qcore::detail::ggc

@@ -48,19 +48,19 @@ class Increment {
   [[nodiscard]] double first_panel_error() const { return first_error_; }
 
   /// A frequency at which phi rises again, as a law on a lattice makes it.
-  struct Echo {
+  struct Resonance {
     double frequency = 0;
     double amplitude = 0;  ///< of its ripple in the wait's distribution
     double width = infinity;
   };
   /// The highest one that matters.
-  [[nodiscard]] const Echo& echo() const { return echo_; }
+  [[nodiscard]] const Resonance& resonance() const { return resonance_; }
 
  private:
   [[nodiscard]] Complex remainder(const Point& point) const;
   [[nodiscard]] double saddle_point() const;
   void find_first_panel();
-  void find_echo(const InputLaw& law);
+  void find_resonance(const InputLaw& law);
 
   std::shared_ptr<const InputLaw> service_;
   std::shared_ptr<const InputLaw> gaps_;
@@ -72,7 +72,7 @@ class Increment {
   double size_ = 1;
   double first_ = 0;
   double first_error_ = 0;
-  Echo echo_;
+  Resonance resonance_;
 };
 
 }  // namespace qcore::detail::ggc

@@ -91,8 +91,8 @@ DiscreteStep::DiscreteStep(std::vector<Atom> services, std::vector<Atom> gap_ato
   while (shortfall(high) > 0 && high < 1e300) high *= 4;
   double low = high / 4;
   while (shortfall(low) <= 0 && low > 1e-300) low /= 4;
-  decay = find_crossing(shortfall, low, high, shortfall(low), shortfall(high), epsilon);
-  tilt = decay / 2;
+  decay_rate = find_crossing(shortfall, low, high, shortfall(low), shortfall(high), epsilon);
+  tilt = decay_rate / 2;
   while (tilt * mean_service + centred_log_mgf(service, mean_service, tilt) > most_growth)
     tilt /= 1.5;
   reach =
@@ -108,7 +108,7 @@ Count LatticeQueue::solve_wait() {
     std::vector<Complex> values = tails_on_circle(step_.service, step_.tilt, size);
     const std::vector<Complex> gaps = tails_on_circle(step_.gaps, -step_.tilt, size);
     for (std::size_t k = 0; k < values.size(); ++k) {
-      const Transform z = decay(-circle_point(step_.tilt, k, size));
+      const Transform z = delay_transform(-circle_point(step_.tilt, k, size));
       values[k] = (1.0 - z.complement * values[k]) * std::conj(gaps[k]) - z.value * values[k];
     }
     return values;
@@ -117,7 +117,7 @@ Count LatticeQueue::solve_wait() {
   const double rounding = 16 * epsilon * step_.mean_gap / (step_.mean_gap - step_.mean_service);
   const double aim = tolerance_ / (measured ? 100 : 1000) + rounding;
   const LatticeFactors factors(
-      {step_.decay, step_.tilt, on_circle, fft_size(4 * step_.reach + 64), aim});
+      {step_.decay_rate, step_.tilt, on_circle, fft_size(4 * step_.reach + 64), aim});
   error_ = std::max(factors.error() - rounding, 0.0);
   const double work = measured ? measured_work : exact_work;
   const double highest = step_.service.back().time - step_.gaps.front().time;
@@ -140,10 +140,10 @@ Vector LatticeQueue::crowding() const {
   while (last + 1 < tabulated_ && tail(last + 1) > 1e-200) ++last;
   // Lundberg's inequality bounds the constant by 1.
   const double constant =
-      std::exp(std::min(std::log(tail(last)) + step_.decay * static_cast<double>(last), 0.0));
+      std::exp(std::min(std::log(tail(last)) + step_.decay_rate * static_cast<double>(last), 0.0));
   Vector rest(last + 1);
   for (std::size_t j = 0; j <= last; ++j) {
-    rest[j] = tail(j) - constant * std::exp(-step_.decay * static_cast<double>(j));
+    rest[j] = tail(j) - constant * std::exp(-step_.decay_rate * static_cast<double>(j));
   }
   trim(rest, floor);
   const auto length = static_cast<double>(rest.size());
@@ -162,12 +162,12 @@ Vector LatticeQueue::crowding() const {
     const double copies = k == 0 || k + 1 == terms.size() ? 1 : 2;
     const Complex age = std::conj(ages[k]);
     terms[k] = {rests[k] * age * (copies / static_cast<double>(size)),
-                1.0 - decay(circle_point(tilt, k, size)).complement * age};
+                1.0 - delay_transform(circle_point(tilt, k, size)).complement * age};
   }
 
-  const double log_ratio =
-      centred_log_mgf(step_.gaps, step_.mean_gap, -step_.decay) - step_.decay * step_.mean_gap;
-  const double first = constant * std::expm1(log_ratio) / std::expm1(-step_.decay);
+  const double log_ratio = centred_log_mgf(step_.gaps, step_.mean_gap, -step_.decay_rate) -
+                           step_.decay_rate * step_.mean_gap;
+  const double first = constant * std::expm1(log_ratio) / std::expm1(-step_.decay_rate);
   const double least = floor * step_.mean_gap / static_cast<double>(size);
   Vector chances;
   for (double n = 0; n * step_.gaps.front().time < length && !terms.empty(); ++n) {
@@ -198,10 +198,10 @@ TailedWindow LatticeQueue::number(bool with_server) const {
   for (std::size_t n = 1; n < chances.size(); ++n) {
     mass.push_back(std::max(chances[n - 1] - chances[n], 0.0));
   }
-  const double decay =
-      step_.decay * step_.mean_gap - centred_log_mgf(step_.gaps, step_.mean_gap, -step_.decay);
-  mass.back() = chances[chances.size() - 2] * -std::expm1(-decay);
-  return geometric_law({0, std::move(mass)}, decay);
+  const double decay_rate = step_.decay_rate * step_.mean_gap -
+                            centred_log_mgf(step_.gaps, step_.mean_gap, -step_.decay_rate);
+  mass.back() = chances[chances.size() - 2] * -std::expm1(-decay_rate);
+  return geometric_law({0, std::move(mass)}, decay_rate);
 }
 
 }  // namespace qcore::detail::ggc

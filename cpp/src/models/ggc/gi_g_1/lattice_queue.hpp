@@ -15,8 +15,8 @@ struct DiscreteStep {
   std::vector<Atom> gaps;
   double mean_service;
   double mean_gap;
-  double decay;  ///< the rate at which the wait's tail falls in the end
-  double tilt;   ///< as in `LatticeWalk`
+  double decay_rate;  ///< the rate at which the wait's tail falls in the end
+  double tilt;        ///< as in `LatticeWalk`
   /// The longest time that the FFT has to hold. The tilt hides any longer gap.
   double reach;
 };

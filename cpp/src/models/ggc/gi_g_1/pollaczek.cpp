@@ -30,9 +30,10 @@ class PollaczekLevels {
       report_absolute_error(10 * step_->first_panel_error(), tolerance(),
                             "a law's tail is so heavy that its mean is barely finite");
       const bool is_complete = level->is_complete;
-      const bool misses_echo = level->panels.back().interval.high < 3 * step_->echo().frequency;
+      const bool misses_resonance =
+          level->panels.back().interval.high < 3 * step_->resonance().frequency;
       const auto law = std::make_shared<const PollaczekWait>(step_, std::move(*level));
-      return Approximation{law, is_complete, misses_echo ? step_->echo().amplitude : 0,
+      return Approximation{law, is_complete, misses_resonance ? step_->resonance().amplitude : 0,
                            [law](std::size_t order) { return law->moment_estimate(order).error; }};
     });
   }

@@ -112,17 +112,17 @@ Complex PollaczekWait::jumps_transform(Complex s) const {
 
 Transform PollaczekWait::transform(Complex s) const {
   const Complex jumps = jumps_transform(s);
-  return is_finite(jumps) ? decay(jumps_ - jumps) : divergent;
+  return is_finite(jumps) ? delay_transform(jumps_ - jumps) : divergent;
 }
 
 Transform PollaczekWait::on_line(const Increment::Point& point) const {
-  return decay(jumps_ - jumps_right(point.z, point.service));
+  return delay_transform(jumps_ - jumps_right(point.z, point.service));
 }
 
 Transform PollaczekWait::beyond_atom(Complex s) const {
   const Complex jumps = jumps_transform(s);
   if (!is_finite(jumps)) return divergent;
-  return {-atom() * decay(-jumps).complement, decay(jumps_ - jumps).complement};
+  return {-atom() * delay_transform(-jumps).complement, delay_transform(jumps_ - jumps).complement};
 }
 
 double PollaczekWait::density(double x) const {

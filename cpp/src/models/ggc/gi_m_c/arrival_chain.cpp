@@ -114,8 +114,8 @@ class LevelCrossing {
       : queue_(queue),
         servers_(queue.servers),
         room_(queue.is_finite() ? queue.capacity - servers_ : 0),
-        decay_(queue.is_finite() ? infinity : geometric_decay(queue)),
-        sigma_(std::exp(-decay_)),
+        decay_rate_(queue.is_finite() ? infinity : geometric_decay(queue)),
+        sigma_(std::exp(-decay_rate_)),
         steps_(steps_in_gap(queue, steps_needed())),
         beyond_(discounted_rest()),
         within_gap_(steps_.exceed, sigma_, sigma_ * beyond_.value) {}
@@ -130,29 +130,29 @@ class LevelCrossing {
     for (std::size_t n = servers_ - 1; n < found_.size(); ++n) {
       found_[n] = (found_[n] * scale_).value();
     }
-    const double total = sum(found_) + found_.back() / std::expm1(decay_);
+    const double total = sum(found_) + found_.back() / std::expm1(decay_rate_);
     for (double& weight : found_) weight /= total;
     report_relative_error(doubt_, quadrature_tolerance,
                           "it arises in the rare states, as the gaps' long tail cancels");
-    return {std::move(found_), decay_, empty / total};
+    return {std::move(found_), decay_rate_, empty / total};
   }
 
  private:
   std::size_t steps_needed() const {
     const std::size_t passage = passage_steps(servers_, 1) + room_;
     if (queue_.is_finite() || servers_ == 1) return passage;
-    const double discounted = std::min(-std::log(negligible) / decay_, double{far_steps});
+    const double discounted = std::min(-std::log(negligible) / decay_rate_, double{far_steps});
     return passage + static_cast<std::size_t>(discounted);
   }
 
   /// The sum of sigma^j P(B > size + j). By the root's equation, the whole sum of sigma^k P(B > k)
   /// is 1.
   Estimate discounted_rest() const {
-    const double discount = std::exp(-decay_ * static_cast<double>(steps_.exceed.size()));
+    const double discount = std::exp(-decay_rate_ * static_cast<double>(steps_.exceed.size()));
     if (discount < negligible || steps_.excess == 0) return {};
     Sum rest = 1;
     for (std::size_t k = 0; k < steps_.exceed.size(); ++k) {
-      rest += -steps_.exceed[k] * std::exp(-decay_ * static_cast<double>(k));
+      rest += -steps_.exceed[k] * std::exp(-decay_rate_ * static_cast<double>(k));
     }
     return {std::clamp(rest.value() / discount, 0.0, steps_.excess),
             std::min(4 * epsilon / discount, steps_.excess)};
@@ -192,7 +192,7 @@ class LevelCrossing {
     const double crossings = within_gap_.of(leaving_);
     if (crossings > 0 && beyond_.error > 0) {
       const auto unseen = static_cast<double>(steps_.exceed.size() - leaving_.size());
-      const double weight = leaving_.back() * std::exp(-decay_ * unseen);
+      const double weight = leaving_.back() * std::exp(-decay_rate_ * unseen);
       doubt_ = std::max(doubt_, beyond_.error * weight / crossings);
     }
     const double stays = queue_.gaps->transform(chance * full_rate(queue_)).value.real();
@@ -249,7 +249,7 @@ class LevelCrossing {
     Vector later(steps_.exceed.begin() + 1, steps_.exceed.end());
     later.push_back(0);
     accumulate_tails(later, steps_.excess);
-    const double beyond = (steps_.excess - beyond_.value) / std::expm1(decay_);
+    const double beyond = (steps_.excess - beyond_.value) / std::expm1(decay_rate_);
     return StepWeights(std::move(later), sigma_, beyond).of(leaving_) * queue_.rate /
            full_rate(queue_);
   }
@@ -257,7 +257,7 @@ class LevelCrossing {
   const Queue& queue_;
   std::size_t servers_;
   std::size_t room_;  ///< the places beyond the servers, or none if they have no end
-  double decay_;
+  double decay_rate_;
   double sigma_;
   GapSteps steps_;
   Estimate beyond_;

@@ -15,8 +15,9 @@ namespace qcore::detail::ggc {
 struct ArrivalChain {
   /// The chance that an arrival finds n: up to the capacity, or with none up to the servers.
   Vector found;
-  /// With no capacity, each later chance is exp(-decay) times the one before. Otherwise infinite.
-  double decay = infinity;
+  /// With no capacity, each later chance is exp(-decay_rate) times the one before. Otherwise
+  /// infinite.
+  double decay_rate = infinity;
   /// The share of time that the system is empty.
   double empty = 0;
 };

@@ -57,14 +57,14 @@ class ExponentialService final : public QueueSolver {
   double departure_rate() const {
     return static_cast<double>(queue().servers) / queue().service->mean();
   }
-  double wait_decay() const { return -departure_rate() * std::expm1(-chain().decay); }
+  double wait_decay() const { return -departure_rate() * std::expm1(-chain().decay_rate); }
 
   double accepted() const {
     return queue().is_finite() ? sum(first(chain().found, queue().capacity)) : 1;
   }
   double prompt() const { return sum(first(chain().found, queue().servers)); }
   /// With no capacity.
-  double delayed() const { return chain().found.back() / -std::expm1(-chain().decay); }
+  double delayed() const { return chain().found.back() / -std::expm1(-chain().decay_rate); }
 
   /// With a capacity: the weight of each number of departures that an accepted customer waits for.
   Vector departures_awaited() const {
@@ -85,7 +85,7 @@ class ExponentialService final : public QueueSolver {
       mass.push_back(load() / busy * known.found[n - 1]);
     }
     return queue().is_finite() ? count_beyond(std::move(mass), floor)
-                               : count_beyond(std::move(mass), floor, known.decay);
+                               : count_beyond(std::move(mass), floor, known.decay_rate);
   }
 
   Lazy<ArrivalChain> chain_;

@@ -32,7 +32,7 @@ ConstantServiceLength::ConstantServiceLength(const Queue& queue)
 
 /// log E[exp(x (A - c))].
 Complex ConstantServiceLength::log_step(Complex x) const {
-  return load_ * decay_remainder(-x) - spare_ * x;
+  return load_ * delay_remainder(-x) - spare_ * x;
 }
 
 double ConstantServiceLength::tail_decay() const {
@@ -56,7 +56,7 @@ const TailedWindow& ConstantServiceLength::waiting() const {
       const double angle = 2 * std::numbers::pi / static_cast<double>(size);
       for (std::size_t k = 0; k < values.size(); ++k) {
         const Complex x(tilt, angle * static_cast<double>(k));
-        values[k] = decay(-log_step(x)).complement / decay(x).complement;
+        values[k] = delay_transform(-log_step(x)).complement / delay_transform(x).complement;
       }
       return values;
     };

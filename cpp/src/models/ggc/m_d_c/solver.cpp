@@ -46,10 +46,10 @@ class FranxWait final : public TimeLaw {
     const double servers = length_->servers();
     Complex idle = 0;
     for (std::size_t n = present.first; n < present.end(); ++n) {
-      idle +=
-          present.at(n) * decay(std::max(servers - static_cast<double>(n), 0.0) * log_z).complement;
+      idle += present.at(n) *
+              delay_transform(std::max(servers - static_cast<double>(n), 0.0) * log_z).complement;
     }
-    const Complex value = idle / decay(s * service_ + servers * log_z).complement;
+    const Complex value = idle / delay_transform(s * service_ + servers * log_z).complement;
     return {value, 1.0 - value};
   }
 

@@ -139,8 +139,8 @@ class ServedPerVisit final : public TabulatedCount {
   double invert(double n, Component component) const {
     const Inverter& inverter = *inverter_.get([&] {
       const auto transforms = [this](Complex s, std::span<Complex> out) {
-        const Transform aligned = visit_.transform(s) * decay(-s * offset());
-        const Complex sums = spacing() / decay(s * spacing()).complement;
+        const Transform aligned = visit_.transform(s) * delay_transform(-s * offset());
+        const Complex sums = spacing() / delay_transform(s * spacing()).complement;
         out[0] = aligned.value * sums;
         out[1] = aligned.complement * sums;
         out[2] = aligned.value * spacing();

@@ -77,7 +77,7 @@ Transform Visit::bounded_transform(Complex s) const {
   if (s == 0.0) return {1, 0};
   const std::size_t capacity = queue_.capacity;
   const bool timed = clock_ == Clock::time;
-  const Transform step = timed ? queue_.service->transform(s) : decay(s);
+  const Transform step = timed ? queue_.service->transform(s) : delay_transform(s);
   Counts<Complex> service =
       arrivals(queue_, *queue_.service, std::max<std::size_t>(capacity - 1, 1), timed ? s : 0.0);
   if (!timed) {

@@ -6,7 +6,7 @@ namespace {
 /// log(1 - c) + c, for a small c.
 Complex log_remainder(Complex c) {
   const Complex logarithm = log1p(-c);
-  return -decay_remainder(-logarithm);
+  return -delay_remainder(-logarithm);
 }
 
 }  // namespace
@@ -17,7 +17,7 @@ double drift(const Queue& queue) {
 }
 
 Logarithms logarithms(const Queue& queue, Complex x) {
-  const Complex theta = queue.theta(decay(-x));
+  const Complex theta = queue.theta(delay_transform(-x));
   return {queue.service->log_transform(theta) - x, queue.vacation->log_transform(theta)};
 }
 
@@ -27,7 +27,7 @@ Complex phase(const Queue& queue, Complex x) {
 }
 
 bool is_between_roots(const Queue& queue, double x) {
-  const Complex theta = queue.theta(decay(-x));
+  const Complex theta = queue.theta(delay_transform(-x));
   return is_finite(theta) && is_finite(queue.service->transform(theta).value) &&
          is_finite(queue.vacation->transform(theta).value) && phase(queue, x).real() > 0;
 }
@@ -52,7 +52,7 @@ CycleTransforms cycle_transforms(const Queue& queue, Transform z) {
   const Complex exponent = drift(queue) * z.complement +
                            static_cast<double>(queue.limit) * step_rest +
                            curvature(*queue.vacation) + log_remainder(vacation.complement);
-  return {theta, service, vacation, step, decay(-exponent)};
+  return {theta, service, vacation, step, delay_transform(-exponent)};
 }
 
 }  // namespace qcore::detail::limited

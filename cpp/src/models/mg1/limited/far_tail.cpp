@@ -21,7 +21,8 @@ SlowRoot<Complex> slow_root(const Queue& queue, const LowStates& low, const AtPo
   const Transform service = queue.service->transform(s);
   const Complex cycle =
       limit * log1p(-service.complement) + log1p(-queue.vacation->transform(s).complement);
-  const Transform z = decay(-Complex(cycle.real(), std::remainder(cycle.imag(), turn)) / limit);
+  const Transform z =
+      delay_transform(-Complex(cycle.real(), std::remainder(cycle.imag(), turn)) / limit);
   const CycleTransforms at = cycle_transforms(queue, z);
   const Complex per_batch = at.theta / (z.complement * queue.batch->mean());
   // (f(theta) - f(s)) / (s - theta). Near instability theta is close to s, where both are small.

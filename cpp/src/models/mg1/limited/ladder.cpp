@@ -55,7 +55,7 @@ std::vector<Complex> log_deep_factor(const Queue& queue, const std::vector<Root>
   for (std::size_t k = 0; k <= size / 2; ++k) {
     if (k % 64 == 0) check_interrupt();
     const Complex x(log_radius, turn * static_cast<double>(k) / static_cast<double>(size));
-    const Complex whole = std::log(decay(phase(queue, x)).complement);
+    const Complex whole = std::log(delay_transform(phase(queue, x)).complement);
     const Complex rest = -std::log(root_product(roots, std::exp(x), -whole));
     winding += std::remainder(rest.imag() - winding, turn);
     values[k] = {rest.real(), winding};

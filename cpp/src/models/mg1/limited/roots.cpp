@@ -25,13 +25,13 @@ Complex logarithmic_derivative(const Queue& queue, Complex z) {
   const Logarithms here = logarithms(queue, x);
   if (here.vacation.real() == -infinity) return not_a_number;
   const Logarithms inward = logarithms(queue, x - nudge);
-  const Complex growth = (limit * decay(here.step - inward.step).complement +
-                          decay(here.vacation - inward.vacation).complement) /
+  const Complex growth = (limit * delay_transform(here.step - inward.step).complement +
+                          delay_transform(here.vacation - inward.vacation).complement) /
                          nudge;
   // With R = h (beta / z)^L, the growth is d log R / dx, and F = z^L (1 - R).
   const Complex log_ratio = limit * here.step + here.vacation;
-  if (log_ratio.real() > 0) return (limit + growth / decay(log_ratio).complement) / z;
-  const Transform ratio = decay(-log_ratio);
+  if (log_ratio.real() > 0) return (limit + growth / delay_transform(log_ratio).complement) / z;
+  const Transform ratio = delay_transform(-log_ratio);
   return (limit - growth * ratio.value / ratio.complement) / z;
 }
 

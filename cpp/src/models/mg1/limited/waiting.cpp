@@ -148,7 +148,7 @@ class TaggedWait {
     const Queue& queue = state_.queue;
     if (queue.is_finite()) return true;
     const double x = growth(s);
-    return is_whole() ? is_finite(queue.theta(decay(-x))) : is_between_roots(queue, x);
+    return is_whole() ? is_finite(queue.theta(delay_transform(-x))) : is_between_roots(queue, x);
   }
 
   /// What the window takes from the plain sum, and what lies beyond the table.

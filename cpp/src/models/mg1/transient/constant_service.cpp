@@ -89,7 +89,7 @@ void ConstantServiceTransient::advance() const {
 }
 
 std::optional<CountTable> ConstantServiceTransient::at(double t, double budget) const {
-  const Steps time = steps_in(t, queue_.service->mean());
+  const Steps time = Lattice{queue_.service->mean()}.steps_in(t);
   const double least_work = static_cast<double>(terms_ * lanes) * storage_cost;
   if ((time.whole + 1) * least_work > budget) return {};
   const auto index = static_cast<std::size_t>(time.whole);

@@ -160,7 +160,7 @@ Complex WaitingTime::bounded_log_transform(Complex s) const {
   const double log_absence = away ? queue_.vacation->log_transform(s.real()).real() : 0;
   if (!(log_service + log_absence < infinity)) return infinity;
   const Complex service =
-      capacity > 1 ? decay(log_service - queue_.service->log_transform(s)).value : 1;
+      capacity > 1 ? delay_transform(log_service - queue_.service->log_transform(s)).value : 1;
   const auto customers = [&](std::span<const double> weight, std::vector<Complex> residuals,
                              std::size_t room) {
     return accepted<Complex>(weight, by_places(std::move(residuals), *queue_.batch, room), service,
@@ -184,7 +184,7 @@ Complex WaitingTime::bounded_log_transform(Complex s) const {
         customers(own.absences, own.vacation->scaled_residuals(s, log_absence), capacity);
     Complex delay = (*own.delay)(s);
     if (own.off) {
-      const Complex setup = decay(log_absence - queue_.vacation->log_transform(s)).value;
+      const Complex setup = delay_transform(log_absence - queue_.vacation->log_transform(s)).value;
       absent += setup * customers(own.idle.off, {1}, capacity);
       delay = (*own.off)(s, queue_.service->transform(s)).delay;
       if (delay != 0.0) absent += setup * std::exp(std::log(delay) + log_absence - longest);

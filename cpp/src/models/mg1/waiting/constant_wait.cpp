@@ -21,11 +21,11 @@ class ConstantServiceWait final : public WaitingTime {
   double quantile(double p, Side side) const override {
     // The search ends at the first time that counts as a multiple, a few roundings short of it.
     const double x = WaitingTime::quantile(p, side);
-    return std::max(x, steps_in(x, service()).whole * service());
+    return std::max(x, Lattice{service()}.steps_in(x).whole * service());
   }
 
   double density(double x) const override {
-    const Steps at = steps_in(x, service());
+    const Steps at = Lattice{service()}.steps_in(x);
     if (!is_tabulated(at.whole)) return WaitingTime::density(x);
     const auto services = static_cast<std::size_t>(at.whole);
     if (services + 1 >= queue().capacity) return 0;
@@ -81,7 +81,7 @@ class ConstantServiceWait final : public WaitingTime {
   }
 
   double probability_against(double x, Side side, double target) const override {
-    const Steps at = steps_in(x, service());
+    const Steps at = Lattice{service()}.steps_in(x);
     if (!is_tabulated(at.whole)) return WaitingTime::probability_against(x, side, target);
     const auto services = static_cast<std::size_t>(at.whole);
     if (services + 1 >= queue().capacity) return side == Side::lower ? 1 : 0;

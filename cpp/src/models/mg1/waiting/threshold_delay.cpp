@@ -44,7 +44,7 @@ std::vector<Complex> totals_from_circle(const Queue& queue, Complex s, Transform
       37 / static_cast<double>(points) + std::max(0.0, std::log(std::abs(service.value)));
   std::vector<Complex> values(points);
   for (std::size_t k = 0; k < points; ++k) {
-    const Transform z = decay(
+    const Transform z = delay_transform(
         {depth, -2 * std::numbers::pi * static_cast<double>(k) / static_cast<double>(points)});
     const Complex behind = s + queue.theta(z);
     const Complex ahead = queue.theta(z * service);

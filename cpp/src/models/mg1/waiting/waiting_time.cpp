@@ -204,7 +204,7 @@ Complex WaitingTime::log_transform(Complex s) const {
   const double excess = queue_.vacation->log_transform(s.real()).real() - overflowing_exponent;
   if (excess == infinity) return infinity;
   if (excess <= 0) return std::log(beyond_atom(s).value);
-  const Transform absence = decay(excess - queue_.vacation->log_transform(s));
+  const Transform absence = delay_transform(excess - queue_.vacation->log_transform(s));
   return excess + std::log(unbounded_transform(s, absence).value);
 }
 

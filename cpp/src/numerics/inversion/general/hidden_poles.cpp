@@ -43,7 +43,7 @@ struct Band {
   [[nodiscard]] double spacing() const { return 2 * width / band_points; }
 };
 
-void listen(Band& band, std::span<const Complex> values, double latest) {
+void examine(Band& band, std::span<const Complex> values, double latest) {
   static const Vector window = kaiser_window(0.5, band_points + 0.5, band_points);
   std::vector<Complex> weighted(band_points);
   double size = 0;
@@ -66,8 +66,8 @@ void listen(Band& band, std::span<const Complex> values, double latest) {
   }
 }
 
-void listen_to_all(const ComplexFunction& transform, const SearchLine& line,
-                   std::vector<Band>& bands) {
+void examine_all(const ComplexFunction& transform, const SearchLine& line,
+                 std::vector<Band>& bands) {
   std::vector<Complex> points;
   for (const Band& band : bands) {
     for (std::size_t k = 0; k < band_points; ++k) {
@@ -76,7 +76,7 @@ void listen_to_all(const ComplexFunction& transform, const SearchLine& line,
   }
   const std::vector<Complex> values = sample(transform, points);
   for (std::size_t i = 0; i < bands.size(); ++i) {
-    listen(bands[i], {&values[i * band_points], band_points}, line.latest);
+    examine(bands[i], {&values[i * band_points], band_points}, line.latest);
   }
 }
 
@@ -112,12 +112,12 @@ void find_hidden_poles(const ComplexFunction& transform, const SearchLine& line,
   for (double from = 64 / line.latest; from * line.earliest < highest_band; from *= 2) {
     if (line.frequencies.meets(from, 2 * from)) bands.push_back({from, from});
   }
-  listen_to_all(transform, line, bands);
+  examine_all(transform, line, bands);
   while (!bands.empty()) {
     std::erase_if(bands, [&](const Band& band) { return band.level <= line.floor + band.noise; });
     if (bands.size() > most_split) bands.resize(most_split);
     std::vector<Band> pieces = split(bands);
-    listen_to_all(transform, line, pieces);
+    examine_all(transform, line, pieces);
     std::vector<Band> next;
     for (std::size_t i = 0; i < bands.size(); ++i) {
       const std::span<Band> own(&pieces[i * band_parts], band_parts);

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "variables/law.hpp"
+
+namespace qcore::detail {
+
+/// The base of a time that stands for another. It passes on every question, so a wrapper overrides
+/// only what it changes, and cannot forget the rest.
+class ForwardedTime : public TimeLaw {
+ public:
+  Extended moment(std::size_t order) const override { return inner().moment(order); }
+  Extended central_moment(std::size_t order) const override {
+    return inner().central_moment(order);
+  }
+  Extended moment_among(std::size_t order, std::size_t highest) const override {
+    return inner().moment_among(order, highest);
+  }
+  double tail_index() const override { return inner().tail_index(); }
+  Support support() const override { return inner().support(); }
+  bool rounds_to_start(double x) const override { return inner().rounds_to_start(x); }
+  double probability(double x, Side side) const override { return inner().probability(x, side); }
+  double log_probability(double x, Side side) const override {
+    return inner().log_probability(x, side);
+  }
+  double density(double x) const override { return inner().density(x); }
+  double log_density(double x) const override { return inner().log_density(x); }
+  double quantile(double p, Side side) const override { return inner().quantile(p, side); }
+  Transform transform(Complex s) const override { return inner().transform(s); }
+  double typical_value() const override { return inner().typical_value(); }
+  double tail_guess(double p) const override { return inner().tail_guess(p); }
+
+ protected:
+  [[nodiscard]] virtual const TimeLaw& inner() const = 0;
+};
+
+}  // namespace qcore::detail
