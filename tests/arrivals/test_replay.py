@@ -4,6 +4,8 @@ import datetime as dt
 
 import numpy as np
 import pandas as pd
+import polars
+import pyarrow
 import pytest
 import qcore as qc
 from numpy.testing import assert_allclose, assert_array_equal
@@ -201,3 +203,58 @@ def test_bad_input_is_named(call, error, words):
 def test_a_clock_may_tick_in_multiples_of_a_unit(unit, seconds):
     log = qc.replay(np.array([0, 10], f"M8[{unit}]"), 25 * seconds)
     assert_allclose(log["wait"], [0, 15 * seconds], rtol=1e-12)
+
+
+FINE = ZONED.dt.as_unit("ns") + pd.Timedelta(100, "ns")
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        FINE.astype("category"),
+        pd.Categorical(FINE),
+        FINE.astype(object),
+        FINE.astype(pd.ArrowDtype(pyarrow.timestamp("ns", "Europe/London"))),
+        pyarrow.array(FINE),
+        polars.Series(FINE),
+    ],
+    ids=["category", "Categorical", "objects", "Arrow-backed", "Arrow", "polars"],
+)
+def test_any_column_keeps_its_zone_and_its_nanoseconds(column):
+    departure = pd.Series(qc.replay(column, 1, servers=4)["departure"])
+    assert str(departure.dt.tz) == "Europe/London"
+    assert (departure - FINE == pd.Timedelta(1, "s")).all()
+
+
+@pytest.mark.parametrize("collect", [list, lambda items: np.array(items, object)])
+def test_large_integers_of_mixed_types_keep_every_digit(collect):
+    times = collect([np.int64(2**60 + 1), np.uint64(2**60 + 2), 2**60 + 3])
+    assert_array_equal(qc.replay(times, 3)["wait"], [0, 2, 4])
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: qc.replay(np.array([0, 10**15], "M8[s]"), 1),
+        lambda: qc.replay([np.datetime64("3000-01-01"), np.datetime64(1, "ns")], 1),
+        lambda: qc.replay([dt.timedelta(0), dt.timedelta.max], 1),
+        lambda: qc.replay(NAIVE, np.timedelta64(10**17, "D")),
+        lambda: qc.replay(NAIVE, dt.timedelta.max),
+        lambda: qc.replay([0, 2**70], 1),
+    ],
+)
+def test_a_time_out_of_range_is_refused(call):
+    with pytest.raises(ValueError, match=r"range|64 bits"):
+        call()
+
+
+def test_the_longest_timedelta_is_a_patience_that_never_ends():
+    assert not qc.replay(NAIVE, 5, patience=dt.timedelta.max)["abandoned"].any()
+
+
+def test_columns_whose_indexes_differ_warn():
+    with pytest.warns(UserWarning, match="index of durations") as caught:
+        qc.replay(pd.Series([5, 1, 3]).sort_values(), pd.Series([1, 2, 3]))
+    assert caught[0].filename == __file__
+    with pytest.warns(UserWarning, match="index of weights"):
+        qc.Empirical(pd.Series([5.0, 1.0]), pd.Series([1.0, 2.0], [1, 0]))

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._base.remedies import warn_if_misaligned
 from .._base.values import at_index, bound, real
 from .._core import logs as _logs
 from .timestamps import Timestamps
@@ -58,6 +59,7 @@ def replay(
     array([[ 0.,  2., nan],
            [ 0.,  0., nan]])
     """
+    warn_if_misaligned(2, timestamps=timestamps, durations=durations, patience=patience)
     log = Timestamps(timestamps)
     service = log.lengths("durations", durations)
     limits = np.empty(0) if patience is None else log.lengths("patience", patience)

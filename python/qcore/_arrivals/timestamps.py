@@ -1,13 +1,15 @@
 """A log's timestamps and durations, as numbers on one clock."""
 
 import datetime as dt
+import importlib.util
 import reprlib
-import sys
 from typing import Any, NoReturn
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.optional import require
 from .._base.values import Array, at_index, real
 
 _LARGEST_EXACT = 2**53  # among whole numbers in a double
@@ -28,10 +30,8 @@ class Timestamps:
     """
 
     def __init__(self, timestamps: Any) -> None:
-        self._zone = getattr(getattr(timestamps, "dtype", None), "tz", None)
+        timestamps, self._zone = _without_zone(timestamps)
         self._is_pandas = self._zone is not None
-        if self._is_pandas:
-            timestamps = sys.modules["pandas"].DatetimeIndex(timestamps).tz_convert(None)
         times = _unmasked("timestamps", timestamps)
         if times.ndim != 1:
             raise ValueError(f"timestamps must be a 1-dimensional array, got shape {times.shape}")
@@ -68,15 +68,13 @@ class Timestamps:
         lengths = np.atleast_1d(lengths)
         if lengths.dtype.kind == "O":
             _check_present(name, np.array([_is_missing(item) for item in lengths]))
-            if all(isinstance(item, dt.timedelta) for item in lengths):
-                lengths = np.array([_to_numpy(item) for item in lengths])
+            if all(isinstance(item, dt.timedelta | np.timedelta64) for item in lengths):
+                self._check_dated(name)
+                lengths = np.array([_nanoseconds(name, item) / 10**9 for item in lengths])
         if lengths.dtype.kind == "m":
-            if not self._is_dated():
-                raise TypeError(
-                    f"{name} must be numbers in the unit of the timestamps, as they are"
-                )
+            self._check_dated(name)
             _check_present(name, np.isnat(lengths))
-            lengths = lengths / np.timedelta64(1, "s")
+            lengths = _refined(name, lengths) / np.timedelta64(1, "s")
         numbers = _floats(name, lengths)
         if not self._is_dated() or not (numbers >= 0).all():
             return numbers  # the core's refusal then quotes the value as given
@@ -98,16 +96,20 @@ class Timestamps:
             )
         unit, _ = np.datetime_data(self._origin.dtype)
         times = self._origin + np.rint(ticks).astype(f"m8[{unit}]")
-        if self._is_pandas:
-            utc = sys.modules["pandas"].DatetimeIndex(times.ravel(), tz="UTC")
-            return utc.tz_convert(self._zone).array.reshape(times.shape)
         if self._zone is None:
             return times
+        if self._is_pandas and importlib.util.find_spec("pandas"):
+            utc = require("pandas").DatetimeIndex(times.ravel(), tz="UTC")
+            return utc.tz_convert(self._zone).array.reshape(times.shape)
         local = np.frompyfunc(lambda t: t and t.replace(tzinfo=_UTC).astimezone(self._zone), 1, 1)
         return local(times.astype("M8[us]").astype(object))
 
     def _is_dated(self) -> bool:
         return isinstance(self._origin, np.datetime64 | np.timedelta64)
+
+    def _check_dated(self, name: str) -> None:
+        if not self._is_dated():
+            raise TypeError(f"{name} must be numbers in the unit of the timestamps, as they are")
 
     def _is_large(self) -> bool:
         return isinstance(self._origin, np.integer)
@@ -126,10 +128,8 @@ class Timestamps:
 
     def _since_earliest(self, times: NDArray[Any]) -> NDArray[Any]:
         _check_present("timestamps", np.isnat(times))
-        # Departures fall between the ticks of a coarse clock.
-        times = times.astype(np.promote_types(times.dtype, f"{times.dtype.kind}8[us]"), copy=False)
+        times = _refined("timestamps", times)
         unit, _ = np.datetime_data(times.dtype)
-        times = times.astype(f"{times.dtype.kind}8[{unit}]", copy=False)  # a tick may be 100 ns
         self._origin = times.min() if times.size else np.zeros((), times.dtype)[()]
         self.per_unit = 1e6 * float(np.timedelta64(1, "us") / np.timedelta64(1, unit))  # type: ignore[call-overload]
         return np.asarray(times - self._origin).view(np.uint64)
@@ -141,8 +141,9 @@ class Timestamps:
         kinds = (dt.date, np.datetime64), (dt.timedelta, np.timedelta64)
         kind = next((kind for kind in kinds if items.size and isinstance(items[0], kind)), None)
         if kind is None:
-            return np.array(items.tolist()) if all(type(i) is int for i in items) else items
+            return _integers(items) if all(map(_is_integer, items)) else items
         self._zone = getattr(items[0], "tzinfo", None)
+        self._is_pandas = hasattr(items[0], "nanosecond")
         for i, item in enumerate(items):
             is_naive = getattr(item, "tzinfo", None) is None
             if not isinstance(item, kind) or is_naive != (self._zone is None):
@@ -150,7 +151,72 @@ class Timestamps:
                     "timestamps must be all of one kind, with a time zone or without, "
                     f"got {item!r} after {items[0]!r}{at_index((i,))}"
                 )
-        return np.array([_to_numpy(item) for item in items])
+        return _on_one_clock("timestamps", items, "M" if kind is kinds[0] else "m")
+
+
+def _without_zone(column: Any) -> tuple[Any, dt.tzinfo | None]:
+    """A column of pandas, polars or Arrow in a form that NumPy reads as UTC, and its time zone."""
+    kind = getattr(column, "dtype", getattr(column, "type", None))
+    if hasattr(kind, "kind"):
+        held = getattr(getattr(kind, "categories", None), "dtype", kind)
+        if getattr(held, "kind", "") != "M" or isinstance(kind, np.dtype):
+            return column, None
+        index = require("pandas").DatetimeIndex(column.astype(held))
+        return (index if index.tz is None else index.tz_convert(None)), index.tz
+    name = getattr(kind, "time_zone", getattr(kind, "tz", None))
+    if name is None:
+        return column, None
+    return column, dt.datetime.strptime(name, "%z").tzinfo if name[0] in "+-" else ZoneInfo(name)
+
+
+def _refined(name: str, times: NDArray[Any]) -> NDArray[Any]:
+    """In microseconds or less, since departures fall between the ticks of a coarse clock."""
+    unit, _ = np.datetime_data(np.promote_types(times.dtype, f"{times.dtype.kind}8[us]"))
+    refined = times.astype(f"{times.dtype.kind}8[{unit}]", copy=False)  # a tick may be 100 ns
+    if refined is not times and (refined.astype(times.dtype) != times).any():
+        _refuse_range(name, refined.dtype)
+    return refined
+
+
+def _on_one_clock(name: str, items: NDArray[Any], kind: str) -> NDArray[Any]:
+    """Datetimes or timedeltas of any types, in microseconds if none has nanoseconds."""
+    counts = [_nanoseconds(name, item) for item in items]
+    unit, tick = ("ns", 1) if any(count % 1000 for count in counts) else ("us", 1000)
+    if max(map(abs, counts), default=0) // tick >= 2**63:
+        _refuse_range(name, np.dtype(f"{kind}8[{unit}]"))
+    return np.array([count // tick for count in counts], np.int64).view(f"{kind}8[{unit}]")
+
+
+def _nanoseconds(name: str, item: Any) -> int:
+    """Of a timedelta, or since 1970, in UTC if a datetime has a zone."""
+    if hasattr(item, "to_numpy"):  # pandas's have nanoseconds
+        item = item.to_numpy()
+    if isinstance(item, np.generic):
+        tick = _refined(name, np.array([item]))
+        per_microsecond = np.timedelta64(1, "us") / np.ones((), tick.dtype.str.replace("M", "m"))
+        return int(tick.view(np.int64)[0]) * 1000 // int(per_microsecond)
+    if isinstance(item, dt.datetime):
+        item -= dt.datetime(1970, 1, 1, tzinfo=item.tzinfo and _UTC)
+    elif isinstance(item, dt.date):
+        item -= dt.date(1970, 1, 1)
+    return int(item // dt.timedelta(microseconds=1)) * 1000
+
+
+def _refuse_range(name: str, kind: np.dtype[Any]) -> NoReturn:
+    raise ValueError(f"{name} must be within the range of {kind}; give numbers instead")
+
+
+def _is_integer(item: object) -> bool:
+    return isinstance(item, int | np.integer) and not isinstance(item, bool)
+
+
+def _integers(items: NDArray[Any]) -> NDArray[Any]:
+    """In 64 bits, which NumPy would trade for floats if the signs or types were mixed."""
+    whole = [int(item) for item in items]
+    try:
+        return np.array(whole, np.int64 if max(whole, default=0) < 2**63 else np.uint64)
+    except OverflowError:
+        raise ValueError("timestamps must fit in 64 bits; subtract the earliest first") from None
 
 
 def _whole_if_exact(times: Array) -> NDArray[Any]:
@@ -162,7 +228,12 @@ def _whole_if_exact(times: Array) -> NDArray[Any]:
 def _unmasked(name: str, value: Any) -> NDArray[Any]:
     if np.ma.is_masked(value):
         _check_present(name, np.ma.getmaskarray(value))
-    return np.asarray(value)
+    array = np.asarray(value)
+    # NumPy would round large integers, or wrap far dates, to give a list one type.
+    is_mixed = isinstance(value, list | tuple) and array.dtype.kind in "fmM" and array.ndim == 1
+    if is_mixed and (array.dtype.kind != "f" or (value and all(map(_is_integer, value)))):
+        return np.fromiter(value, object)
+    return array
 
 
 def _floats(name: str, array: NDArray[Any]) -> Array:
@@ -185,14 +256,3 @@ def _refuse_text(item: object) -> NoReturn:
         f"timestamps must be numbers or datetimes, got the text {reprlib.repr(str(item))}; "
         "parse it first, as with pandas.to_datetime"
     )
-
-
-def _to_numpy(item: Any) -> Any:
-    """A timedelta, or a datetime in UTC if it has a zone."""
-    if hasattr(item, "to_numpy"):  # pandas's have nanoseconds
-        return item.to_numpy()
-    if isinstance(item, dt.timedelta | np.timedelta64):
-        return np.timedelta64(item)
-    if getattr(item, "tzinfo", None) is not None:
-        item = item.astimezone(_UTC).replace(tzinfo=None)
-    return np.datetime64(item)

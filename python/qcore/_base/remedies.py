@@ -3,6 +3,7 @@
 import datetime
 import functools
 import sys
+import warnings
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar, cast
 
@@ -62,3 +63,17 @@ def is_table_of_counts(value: Any) -> bool:
         return is_named and value.dtype.kind in "iu"
     is_column = isinstance(value.index, pandas.RangeIndex) and value.index.start == 0
     return value.name in ("count", "proportion") and (is_named or not is_column)
+
+
+def warn_if_misaligned(stacklevel: int, **columns: Any) -> None:
+    """pandas would match columns by their indexes, and qcore matches them by position."""
+    if (pandas := sys.modules.get("pandas")) is None:
+        return
+    indexed = [(name, c.index) for name, c in columns.items() if isinstance(c, pandas.Series)]
+    for name, index in indexed[1:]:
+        if len(index) == len(indexed[0][1]) and not index.equals(indexed[0][1]):
+            warnings.warn(
+                f"the index of {name} differs from that of {indexed[0][0]}, and they are matched "
+                "by position. Take both from one table, or pass .to_numpy() if that is meant",
+                stacklevel=stacklevel + 1,
+            )

@@ -8,7 +8,12 @@ import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
-from .._base.remedies import DROP_MISSING, for_other_arguments, is_table_of_counts
+from .._base.remedies import (
+    DROP_MISSING,
+    for_other_arguments,
+    is_table_of_counts,
+    warn_if_misaligned,
+)
 from .._base.values import (
     Real,
     Value,
@@ -431,6 +436,7 @@ class Empirical(Distribution):
                 "If the counts are meant, pass counts.to_numpy()",
                 stacklevel=2,
             )
+        warn_if_misaligned(2, samples=samples, weights=weights)
         samples = array_of("samples", samples, 1)
         weights = None if weights is None else array_of("weights", weights, 1)
         self._arguments = (samples, weights)

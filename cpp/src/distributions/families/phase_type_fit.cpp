@@ -20,6 +20,8 @@ namespace {
 // Under 16 arrival states, three phases allow 14 servers within an order of 2000, and five allow 4.
 constexpr std::size_t usual_phases = 3;
 constexpr std::size_t most_usual_phases = 5;
+/// Up to this many, a fit that runs until it converges takes under a second.
+constexpr std::size_t many_phases = 30;
 
 /// Phases in series, with a mean of 1.
 struct PhasesInSeries {
@@ -163,6 +165,23 @@ std::vector<Vector> starting_series(std::size_t phases, bool has_atom) {
   return starts;
 }
 
+/// The same law with more phases, before the others, that are hardly ever entered.
+Vector padded_series(const PhasesInSeries& fit, std::size_t phases) {
+  constexpr double log_rarely = -25;  // too rare to change the fit, and within a few steps' reach
+  const std::size_t added = phases - fit.rates.size();
+  Vector point(added, std::log(std::ranges::max(fit.rates)));
+  for (const double rate : fit.rates) point.push_back(std::log(rate));
+  point.insert(point.end(), added, log_rarely);
+  for (const double entry : fit.entries) point.push_back(std::max(std::log(entry), log_rarely));
+  return point;
+}
+
+/// Erlang's law has the least variance of all with its phases (Aldous and Shepp).
+bool is_too_regular(const FitTarget& target, std::size_t phases) {
+  const double least = (1 + 1 / static_cast<double>(phases)) / 2;
+  return phases == 1 || (!target.moments().empty() && target.moments()[0] <= least * (1 + 1e-12));
+}
+
 /// The best shape that keeps the first `count` of the target's moments, if any start leads to one.
 std::optional<PhasesInSeries> keeping_moments(const FitTarget& target, std::size_t phases,
                                               std::size_t count) {
@@ -174,9 +193,15 @@ std::optional<PhasesInSeries> keeping_moments(const FitTarget& target, std::size
       return residuals;
     };
   };
-  // A step costs the square of the phases, and many phases have few bad minima.
-  const int steps = phases <= 32 ? 60 : 15;
-  const std::vector<Vector> starts = starting_series(phases, target.has_atom());
+  // A step costs the square of the phases. With many, a fit of fewer is a start, and saves steps.
+  const int steps = phases <= many_phases ? 60 : 15;
+  std::vector<Vector> starts = starting_series(phases, target.has_atom());
+  const std::size_t fewer = std::max(many_phases, 2 * phases / 3);
+  if (phases > many_phases && !is_too_regular(target, fewer)) {
+    if (const auto fit = keeping_moments(target, fewer, count)) {
+      starts.push_back(padded_series(*fit, phases));
+    }
+  }
   std::vector<LeastSquares> ends(starts.size());
   parallel_for(starts.size(), [&](std::size_t k) {
     Vector point = starts[k];
@@ -189,12 +214,6 @@ std::optional<PhasesInSeries> keeping_moments(const FitTarget& target, std::size
   });
   const LeastSquares& best = *std::ranges::min_element(ends, {}, &LeastSquares::cost);
   return best.cost < infinity ? std::optional(PhasesInSeries(best.point)) : std::nullopt;
-}
-
-/// Erlang's law has the least variance of all with its phases (Aldous and Shepp).
-bool is_too_regular(const FitTarget& target, std::size_t phases) {
-  const double least = (1 + 1 / static_cast<double>(phases)) / 2;
-  return phases == 1 || (!target.moments().empty() && target.moments()[0] <= least * (1 + 1e-12));
 }
 
 PhasesInSeries erlang_series(std::size_t phases) {
@@ -222,9 +241,9 @@ void check_variance(const FitTarget& target, const PhasesInSeries& fit) {
   report_relative_error(
       std::max(fitted / own, own / fitted) - 1, quadrature_tolerance,
       fitted > own ? "the fit's variance is too large by this relative error, so it overstates "
-                     "waits; give phases, of which 1 / cv^2 keep the variance, or use replay"
+                     "waits; give phases, of which 1 / cv^2 keep the variance, or use simulate"
                    : "the fit's variance is too small by this relative error, so it understates "
-                     "waits; give phases to accept that, or use replay");
+                     "waits; give phases to accept that, or use simulate");
 }
 
 std::vector<Vector> generator_of(const AbsorbingChain& chain) {

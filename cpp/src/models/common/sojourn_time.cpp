@@ -159,7 +159,12 @@ class InvertedSojourn final : public Sojourn<InvertedTime> {
 
   Regularity regularity() const override {
     Regularity regularity = wait().regularity();
-    regularity.cost += service().regularity().cost;
+    const Regularity own = service().regularity();
+    if (wait().includes_service()) {
+      regularity.cost += own.cost;
+    } else {
+      regularity.merge(own);
+    }
     return regularity;
   }
 

@@ -99,10 +99,9 @@ bool is_best_by_phases(const Queue& queue) {
 struct Row {
   bool (*suits)(const Queue&);
   Method method;
-  void (*check)(const Queue&) = nullptr;  ///< throws if a queue that suits is too large
 };
 
-/// The first row that suits a queue solves it.
+/// The first row that suits a queue solves it. None suits a queue that is too large for it.
 constexpr std::array rows{
     Row{has_no_work, no_queueing},
     // M/G/1/K
@@ -117,12 +116,15 @@ constexpr std::array rows{
     Row{[](const Queue& q) { return q.is_poisson() && q.service->constant() && !q.is_finite(); },
         m_d_c},
     // MAP/G/1/K
-    Row{has_one_server_method, map_g_1, check_map_g_1},
+    Row{[](const Queue& q) { return has_one_server_method(q) && fits_map_g_1(q); }, map_g_1},
     // GI/G/1
     Row{[](const Queue& q) { return is_gi_g_1(q) && no_service_outlasts_a_gap(q); }, no_queueing},
     Row{[](const Queue& q) { return is_gi_g_1(q) && has_atoms_alone(q); }, gi_g_1_on_grids},
     Row{is_gi_g_1, gi_g_1_by_pollaczek},
 };
+
+/// The most that `PhaseType::fit` chooses, and one for an atom at zero.
+constexpr std::size_t most_fitted_phases = 6;
 
 [[noreturn]] void refuse_laws(const Queue& queue) {
   const bool gaps = !queue.has_markov_arrivals();
@@ -134,20 +136,26 @@ constexpr std::array rows{
                             ", " + (queue.service_phases ? "phase-type" : "general") +
                             " service and " +
                             (queue.servers > 1 ? "several servers" : "a capacity");
-  throw NotImplementedError("no exact method is known for " + given +
-                            ". Fit a phase-type law first, as in GGc(" +
-                            (gaps ? "PhaseType.fit(arrivals), " : "arrivals, ") +
-                            (service ? "PhaseType.fit(service)" : "service") + ", servers)");
+  std::string advice = ". Use simulate(arrivals, Station(service, servers))";
+  // A fit is advised only if the queue that it makes is not refused in turn.
+  const std::size_t states = gaps ? most_fitted_phases : arrival_states(queue);
+  const std::size_t phases =
+      queue.service_phases ? phases_with_atom(*queue.service_phases) : most_fitted_phases;
+  if (has_few_states(queue, states, phases)) {
+    advice += std::string(", or fit a phase-type law first, as in GGc(") +
+              (gaps ? "PhaseType.fit(arrivals), " : "arrivals, ") +
+              (service ? "PhaseType.fit(service)" : "service") + ", servers)";
+  }
+  throw NotImplementedError("no exact method is known for " + given + advice);
 }
 
 }  // namespace
 
 Method method_for(const Queue& queue) {
   for (const Row& row : rows) {
-    if (!row.suits(queue)) continue;
-    if (row.check != nullptr) row.check(queue);
-    return row.method;
+    if (row.suits(queue)) return row.method;
   }
+  if (has_one_server_method(queue)) refuse_map_g_1(queue);
   if (is_all_phases(queue)) refuse_states(queue);
   refuse_laws(queue);
 }

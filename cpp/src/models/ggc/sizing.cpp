@@ -101,9 +101,8 @@ std::size_t min_servers(const Arrivals& arrivals, const Distribution& service,
   check_steady_staffing(staffing);
   if (staffing.patience) {
     throw NotImplementedError(
-        "patience needs Poisson arrivals and exponential service; for others, give a Station as "
-        "the "
-        "service, which is simulated");
+        "patience needs Poisson arrivals and exponential service; for others, give as the service "
+        "a Station, which is simulated");
   }
   if (!queue.gaps && !queue.map) return 0;
   check_finite("the mean of service", service.mean());

@@ -15,6 +15,17 @@ namespace {
 /// Two laws of the number present that are this close give the same future, to within rounding.
 constexpr double forgotten = 1e-13;
 
+/// Results over time have an absolute error, which a target must stand clear of.
+void report_fine_targets(const Staffing& staffing, double service_rate) {
+  for (const Target& target : targets_of(staffing)) {
+    const double unit = target.measure == Measure::mean_waiting_time ? service_rate : 1;
+    const double margin = target.is_floor() ? 1 - target.bound + epsilon : target.bound * unit;
+    report_absolute_error(inversion_tolerance, margin,
+                          "a target is finer than the error of results over time, so the roster "
+                          "may miss it; loosen the target");
+  }
+}
+
 class RosterSearch {
  public:
   RosterSearch(Timeline timeline, const Staffing& staffing,
@@ -161,6 +172,7 @@ class RosterSearch {
 Schedule min_servers(const Schedule& arrival_rate, double service_rate, const Staffing& staffing,
                      const std::function<void(double)>& progress) {
   detail::check_staffing(staffing);
+  detail::mmc::report_fine_targets(staffing, service_rate);
   detail::mmc::Timeline timeline({arrival_rate, service_rate, 1, unbounded, staffing.patience});
   return {arrival_rate.edges(),
           detail::mmc::RosterSearch(std::move(timeline), staffing, progress).run()};

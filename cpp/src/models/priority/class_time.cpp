@@ -76,6 +76,8 @@ class ClassTime final : public InvertedTime {
     return all;
   }
 
+  bool includes_service() const override { return traffic_.own.rate > 0; }
+
   /// The mean service of those who are found, stretched by the load.
   double typical_value() const override {
     double rate = 0;

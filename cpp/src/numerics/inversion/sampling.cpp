@@ -14,9 +14,9 @@ std::string complex_text(Complex z) {
 }
 
 [[noreturn]] void refuse_value(std::string_view name, const char* rule, Complex value,
-                               Complex point) {
+                               Complex point, const char* remedy = "") {
   throw std::invalid_argument(std::string(name) + " must be " + rule + ", got " +
-                              complex_text(value) + " at " + complex_text(point));
+                              complex_text(value) + " at " + complex_text(point) + remedy);
 }
 
 }  // namespace
@@ -32,7 +32,11 @@ std::vector<Complex> sample_checked(std::string_view name, const ComplexFunction
                                     std::span<const Complex> points) {
   std::vector<Complex> values = sample(function, points);
   for (std::size_t i = 0; i < points.size(); ++i) {
-    if (!is_finite(values[i])) refuse_value(name, "finite", values[i], points[i]);
+    if (!is_finite(values[i])) {
+      refuse_value(name, "finite", values[i], points[i],
+                   "; if a part of the formula can overflow, write it in a scaled form, with "
+                   "exp(-x) in place of sinh and cosh, or with ive, kve and erfcx");
+    }
     // Only half of each contour is sampled, which is right for a real inverse alone. A value's
     // neighbour gives the scale of its rounding error, in case the value itself is near zero.
     if (points[i].imag() != 0 || i + 1 == points.size()) continue;

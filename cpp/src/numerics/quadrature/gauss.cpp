@@ -32,7 +32,9 @@ void refine_inverse(GaussRule& rule) {
 
 double integrate(const std::function<double(double)>& f, double low, double high) {
   static math::quadrature::tanh_sinh<double, Policy> rule(10);
-  return rule.integrate([&](double x) { return f(x); }, low, high, 1e-13);
+  return from_boost("an integral", [&] {
+    return rule.integrate([&](double x) { return f(x); }, low, high, 1e-13);
+  });
 }
 
 const GaussRule& gauss_rule() {

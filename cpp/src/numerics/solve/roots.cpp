@@ -17,9 +17,11 @@ double find_crossing(const std::function<double(double)>& f, double low, double 
     return b - a <= tolerance * std::abs(b) || std::nextafter(a, b) >= b;
   };
   std::uintmax_t steps = 400;  // at worst four steps halve the bracket
-  return math::tools::toms748_solve([&](double x) { return off_zero(f(x)); }, low, high, f_low,
-                                    off_zero(f_high), narrow, steps, Policy())
-      .second;
+  return from_boost("the search for a root", [&] {
+    return math::tools::toms748_solve([&](double x) { return off_zero(f(x)); }, low, high, f_low,
+                                      off_zero(f_high), narrow, steps, Policy())
+        .second;
+  });
 }
 
 }  // namespace qcore::detail

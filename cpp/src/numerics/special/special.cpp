@@ -11,7 +11,9 @@
 #include <boost/math/special_functions/zeta.hpp>
 #include <boost/math/tools/fraction.hpp>
 
+#include "numerics/solve/roots.hpp"
 #include "numerics/special/boost_policy.hpp"
+#include "numerics/special/logarithms.hpp"
 #include "numerics/special/poisson.hpp"
 #include "runtime/limits.hpp"
 
@@ -55,6 +57,20 @@ double lower_beta_tail(double a, double b, double x, double y) {
   return powers / math::tools::continued_fraction_b(fraction, epsilon);
 }
 
+/// A level near underflow has too few digits for Boost's iteration. Its logarithm has them all.
+double far_gamma_inverse(double a, double level, bool is_lower) {
+  const auto shortfall = [&](double x) {
+    return is_lower ? std::log(level) - std::max(log_gamma_p(a, x), -1e3)
+                    : log_gamma_q(a, x) - std::log(level);
+  };
+  double low = is_lower ? gamma_p_inverse(a, least_plain) : gamma_q_inverse(a, least_plain);
+  double high = low;
+  if (low < least_plain) return 0;
+  while (low > 0 && shortfall(low) <= 0) high = std::exchange(low, low / 2);
+  while (shortfall(high) > 0) low = std::exchange(high, 2 * high);
+  return find_crossing(shortfall, low, high, shortfall(low), shortfall(high), 0);
+}
+
 }  // namespace
 
 double log_gamma(double x) { return math::lgamma(x, Policy()); }
@@ -66,7 +82,8 @@ Extended extended_gamma(double x) {
 
 double gamma_p(double a, double x) {
   if (x == infinity) return 1;
-  if (a < large_shape) return math::gamma_p(a, x, Policy());
+  if (a < large_shape)
+    return from_boost("a gamma law", [&] { return math::gamma_p(a, x, Policy()); });
   return x < a ? lesser_gamma_tail(a, x) : 1 - lesser_gamma_tail(a, x);
 }
 
@@ -74,11 +91,19 @@ double gamma_q(double a, double x) {
   if (x == infinity) return 0;
   if (a >= large_shape) return x < a ? 1 - lesser_gamma_tail(a, x) : lesser_gamma_tail(a, x);
   // Boost overflows in Gamma(a) where x is near zero.
-  return x < 1e-3 && a > 1 ? 1 - gamma_p(a, x) : math::gamma_q(a, x, Policy());
+  if (x < 1e-3 && a > 1) return 1 - gamma_p(a, x);
+  return from_boost("a gamma law", [&] { return math::gamma_q(a, x, Policy()); });
 }
 
-double gamma_p_inverse(double a, double p) { return math::gamma_p_inv(a, p, Policy()); }
-double gamma_q_inverse(double a, double q) { return math::gamma_q_inv(a, q, Policy()); }
+double gamma_p_inverse(double a, double p) {
+  if (p < least_plain) return far_gamma_inverse(a, p, true);
+  return from_boost("a gamma quantile", [&] { return math::gamma_p_inv(a, p, Policy()); });
+}
+
+double gamma_q_inverse(double a, double q) {
+  if (q < least_plain) return far_gamma_inverse(a, q, false);
+  return from_boost("a gamma quantile", [&] { return math::gamma_q_inv(a, q, Policy()); });
+}
 
 double gamma_density(double a, double x) {
   if (x == infinity) return 0;
@@ -90,7 +115,9 @@ double beta_p(double a, double b, double x, double y) {
   if (std::max(a, b) >= large_shape && std::min(a, b) >= 1) {
     return a * y >= b * x ? lower_beta_tail(a, b, x, y) : 1 - lower_beta_tail(b, a, y, x);
   }
-  return x <= y ? math::ibeta(a, b, x, Policy()) : math::ibetac(b, a, y, Policy());
+  return from_boost("an order statistic", [&] {
+    return x <= y ? math::ibeta(a, b, x, Policy()) : math::ibetac(b, a, y, Policy());
+  });
 }
 
 double beta_density(double a, double b, double x, double y) {

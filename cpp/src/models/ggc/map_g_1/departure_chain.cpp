@@ -93,7 +93,7 @@ DepartureChain DepartureSolver::solve_above(double floor, std::size_t capacity) 
     throw std::invalid_argument(
         "a queue of " + std::to_string(capacity) + " customers is too long to count with these " +
         std::to_string(m) + " arrival states and a general service; ask for a shorter one, or " +
-        "fit a phase-type service with PhaseType.fit");
+        "use simulate");
   }
   const Matrix idling = fundamental_matrix(arrivals_.silent, arrivals_.rates);
   const Matrix wake = idling * arrivals_.arriving;

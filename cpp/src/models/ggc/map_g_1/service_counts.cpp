@@ -34,6 +34,14 @@ JumpWeights jump_weights(const InputLaw& service, double jump_rate, std::size_t 
   return weights;
 }
 
+double least_entry(const Matrix& matrix) {
+  double least = infinity;
+  for (std::size_t i = 0; i < matrix.rows(); ++i) {
+    least = std::min(least, std::ranges::min(matrix.row(i)));
+  }
+  return least;
+}
+
 }  // namespace
 
 ServiceCounts::ServiceCounts(const ArrivalPhases& arrivals, const Matrix& when_full,
@@ -69,8 +77,8 @@ Matrix ServiceCounts::follow(const Matrix& start, std::size_t height, Weighting 
     };
     while (low < high && is_empty(high - height)) high -= height;
     while (low < high && is_empty(low)) low += height;
-    const bool settled = low == high && (++idle_jumps > mixing_jumps_ ||
-                                         rest <= epsilon * std::ranges::max(total.storage()));
+    const bool settled =
+        low == high && (++idle_jumps > mixing_jumps_ || rest <= epsilon * least_entry(total));
     if (rest <= floor_ || settled) return total.add(rest, full);
     if (n + 1 == max_table) {
       report_relative_error(rest, recursion_tolerance,
@@ -120,7 +128,7 @@ std::vector<ServiceCounts::Found> ServiceCounts::found_by_jumps(const Matrix& st
            if (kept > most_found) {
              throw std::invalid_argument(
                  "capacity is too large for more than the mean of the wait with these arrivals and "
-                 "this service; lower it, or fit a phase-type service with PhaseType.fit");
+                 "this service; lower it, or use simulate");
            }
            jumps.push_back({first, count.block(first, 0, rows, count.columns()) * chances});
          });

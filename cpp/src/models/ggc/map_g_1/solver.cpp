@@ -125,19 +125,22 @@ std::function<double(std::size_t)> map_g_1_blocking(const Queue& queue) {
   };
 }
 
-void check_map_g_1(const Queue& queue) {
+bool fits_map_g_1(const Queue& queue) {
+  const std::size_t states = arrival_states(queue);
+  return states <= max_phases && (!queue.is_finite() || queue.capacity <= most_capacity(states));
+}
+
+void refuse_map_g_1(const Queue& queue) {
   const std::size_t states = arrival_states(queue);
   if (states > max_phases) {
     refuse("the number of phases of the arrivals",
-           "at most " + std::to_string(max_phases) + " (see PhaseType.fit)",
+           "at most " + std::to_string(max_phases) + " with a capacity (for more, use simulate)",
            static_cast<double>(states));
   }
-  if (queue.is_finite() && queue.capacity > most_capacity(states)) {
-    refuse("capacity",
-           "at most " + std::to_string(most_capacity(states)) + " with " + std::to_string(states) +
-               " states of the arrivals and this service (see PhaseType.fit)",
-           static_cast<double>(queue.capacity));
-  }
+  refuse("capacity",
+         "at most " + std::to_string(most_capacity(states)) + " with " + std::to_string(states) +
+             " states of the arrivals and this service (for more, use simulate)",
+         static_cast<double>(queue.capacity));
 }
 
 }  // namespace qcore::detail::ggc

@@ -119,9 +119,12 @@ IdleLevels IdleLevels::with_idle_servers(const Levels& levels, const Vector& dow
   return {totals, down, idle / mean};
 }
 
+bool has_few_states(const Queue& queue, std::size_t states, std::size_t phases) {
+  return fits(states, phases, queue.servers, places_of(queue));
+}
+
 bool has_few_states(const Queue& queue) {
-  const std::size_t states = arrival_states(queue);
-  return fits(states, phases_with_atom(*queue.service_phases), queue.servers, places_of(queue));
+  return has_few_states(queue, arrival_states(queue), phases_with_atom(*queue.service_phases));
 }
 
 std::size_t most_servers(const Queue& queue, Whole waiting_room) {
@@ -149,7 +152,7 @@ void refuse_states(const Queue& queue) {
   throw std::invalid_argument(
       "the queue has too many states, with " + std::to_string(queue.servers) + " servers, " +
       std::to_string(phases) + " phases of service and " + std::to_string(states) +
-      " of the arrivals. Use " + remedies + "fewer of each");
+      " of the arrivals. Use " + remedies + "simulate");
 }
 
 }  // namespace qcore::detail::ggc

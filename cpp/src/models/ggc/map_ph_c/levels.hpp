@@ -45,6 +45,8 @@ struct IdleLevels {
 
 /// Whether the queue's matrices fit in memory, and can be solved in about a minute.
 [[nodiscard]] bool has_few_states(const Queue& queue);
+/// Whether it would have, with this many states of the arrivals and phases of service.
+[[nodiscard]] bool has_few_states(const Queue& queue, std::size_t states, std::size_t phases);
 /// The most servers for which they would, with that waiting room.
 [[nodiscard]] std::size_t most_servers(const Queue& queue, Whole waiting_room);
 /// Throws for a queue with too many states, with the numbers of servers and phases that would fit.
