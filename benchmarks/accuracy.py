@@ -1,14 +1,14 @@
 """The accuracy survey: python benchmarks/accuracy.py [--models 4000] [--first 0] [--verbose]
 
 It prints a table of errors and warnings by result, and fails if any answer missed its promise
-without a warning.
+without a warning, or if a kind of case made no check. It lists every smooth model that warned.
 """
 
 import argparse
 import signal
 import statistics
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -69,11 +69,10 @@ def main():
     parser.add_argument("--models", type=int, default=4000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--seconds", type=int, default=30, help="the time allowed for one model")
-    parser.add_argument(
-        "--verbose", action="store_true", help="list slow checks and smooth warnings"
-    )
+    parser.add_argument("--verbose", action="store_true", help="list slow checks")
     args = parser.parse_args()
     seeds, outcomes, unfinished = range(args.first, args.first + args.models), [], 0
+    checks = Counter()
     with ProcessPoolExecutor(qc.get_num_threads()) as pool:
         for seed, (model, found, failure) in zip(
             seeds, pool.map(partial(run, seconds=args.seconds), seeds), strict=True
@@ -81,11 +80,10 @@ def main():
             outcomes += found
             notes = [f"unfinished {failure}"] if failure else []
             notes += [f"MISSED {o.result}: {o.error:.1e}" for o in found if o.missed]
+            notes += [f"warned {o.result}: {o.warning[:48]}" for o in found if o.is_needlessly_loud]
+            checks[survey.KINDS[seed % len(survey.KINDS)].__name__] += len(found)
             if args.verbose:
                 notes += [f"slow {o.result}: {o.seconds:.1f} s" for o in found if o.seconds > 1]
-                notes += [
-                    f"warned {o.result}: {o.warning[:48]}" for o in found if o.smooth and o.warning
-                ]
             if notes:
                 print(f"seed {seed}: {'; '.join(notes)}\n  {model}", flush=True)
             unfinished += failure is not None
@@ -96,7 +94,10 @@ def main():
     identities = sum(o.is_identity for o in outcomes)
     print(f"{len(seeds)} models, {len(outcomes) - identities} independent checks,", end=" ")
     print(f"{identities} identities, {missed} missed, {unfinished} unfinished")
-    return bool(missed)
+    idle = [kind for kind, count in checks.items() if count == 0 and args.models >= 500]
+    if idle:
+        print("No checks were made by", *idle)
+    return bool(missed or idle)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,13 @@ import survey
 
 KINDS = list(dict.fromkeys(survey.KINDS))
 # Some of these take many seconds. Only those that are sure to be quick are run.
-SOMETIMES_SLOW = (survey.single_server.identity_case, survey.rounded.off_lattice_case)
+SOMETIMES_SLOW = (
+    survey.single_server.identity_case,
+    survey.rounded.off_lattice_case,
+    survey.overlaps.constant_service_case,
+    survey.overlaps.regular_gaps_case,
+    survey.overlaps.bursts_case,
+)
 
 
 def outcomes(kind, seeds):
@@ -19,10 +25,10 @@ def outcomes(kind, seeds):
 @pytest.mark.parametrize(
     "kind", [k for k in KINDS if k is not SOMETIMES_SLOW[1]], ids=lambda k: k.__name__
 )
-def test_no_answer_misses_its_promise_without_a_warning(kind):
-    found = list(outcomes(kind, range(30 if kind in SOMETIMES_SLOW else 6)))
+def test_answers_keep_their_promise_and_smooth_ones_are_quiet(kind):
+    found = list(outcomes(kind, range(30 if kind is SOMETIMES_SLOW[0] else 6)))
     assert found
-    assert [pair for pair in found if pair[1].missed] == []
+    assert [pair for pair in found if pair[1].missed or pair[1].is_needlessly_loud] == []
 
 
 def test_times_on_a_lattice_are_exact_and_quiet():

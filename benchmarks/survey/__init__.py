@@ -11,6 +11,7 @@ from . import (
     any_arrivals,
     infinite_servers,
     many_servers,
+    overlaps,
     priorities,
     rounded,
     setups,
@@ -38,6 +39,9 @@ KINDS = (
     any_arrivals.general_laws_case,
     any_arrivals.constant_service_case,
     any_arrivals.rounded_laws_case,
+    overlaps.constant_service_case,
+    overlaps.regular_gaps_case,
+    overlaps.bursts_case,
     priorities.priority_chain_case,
     priorities.conservation_case,
 )
@@ -62,6 +66,11 @@ class Outcome:
     def missed(self):
         """Whether the answer broke its promise without a warning."""
         return not self.share <= 1 and self.warning is None
+
+    @property
+    def is_needlessly_loud(self):
+        """Whether a model with smooth inputs warned, as none should."""
+        return self.smooth and self.warning is not None
 
 
 def outcomes(drawn):

@@ -23,6 +23,19 @@ class ConstantCount final : public CountLaw {
   double value_;
 };
 
+/// How far the mean lies past the longest table. Its own digits do not matter here.
+double mean_past_tables(const CountLaw& law) {
+  ErrorReport dropped;
+  const ErrorCapture capture(dropped);
+  return law.moment(1).value() - max_table;
+}
+
+[[noreturn]] void refuse_past_tables(double n) {
+  throw std::invalid_argument("n must be below " + std::to_string(max_table) +
+                              " while probability remains there, got about " + to_text(n, 3) +
+                              "; so large a count has only its moments");
+}
+
 }  // namespace
 
 CountTable::CountTable(Vector mass, double beyond) : mass_(std::move(mass)) {
@@ -72,13 +85,23 @@ Extended CountTable::central_moment(std::size_t order) const {
   return moment_about(centre, moment_about(centre, 0, 1).value(), order);
 }
 
+double TabulatedCount::quantile(double p, Side side) const {
+  // Cantelli's inequality may show at once that the quantile lies past the longest table.
+  if (const double excess = mean_past_tables(*this); excess > 0 && tail_index() > 2) {
+    const double variance = central_moment(2).value();
+    if (variance / (variance + excess * excess) < (side == Side::lower ? p : 1 - p)) {
+      refuse_past_tables(moment(1).value());
+    }
+  }
+  return CountLaw::quantile(p, side);
+}
+
 const CountTable& TabulatedCount::table_for(double n) const {
+  if (n >= max_table && mean_past_tables(*this) > 0) refuse_past_tables(n);
   for (std::size_t size = 64;; size *= 4) {
     const CountTable& table = tables_.get(size, [&] { return tabulate(size); });
     if (n < static_cast<double>(size) || table.beyond() == 0) return table;
-    if (size >= max_table) {
-      refuse("n", "below " + std::to_string(max_table) + " while probability remains there", n);
-    }
+    if (size >= max_table) refuse_past_tables(n);
   }
 }
 

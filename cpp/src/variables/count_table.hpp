@@ -67,6 +67,7 @@ class TabulatedCount : public CountLaw {
   double probability(double x, Side side) const override {
     return table_for(x).probability(x, side);
   }
+  [[nodiscard]] double quantile(double p, Side side) const override;
 
  protected:
   /// The values below `size`. The table may be shorter if nothing is left beyond it.

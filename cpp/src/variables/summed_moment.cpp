@@ -39,7 +39,11 @@ class SideSum {
   /// A bound on the next block, and so about all that is left of a tail that is not very heavy.
   [[nodiscard]] Extended left() const { return tail_.value * swing(); }
   [[nodiscard]] double tolerance() const { return tolerance_; }
-  [[nodiscard]] bool is_lost_in_noise() const { return tail_.value <= tail_.error; }
+  [[nodiscard]] bool is_lost_in_noise() const {
+    // A tail that stops falling, far within its promised error, is noise too.
+    const bool has_stalled = tail_.error > 0 && tail_.value > last_tail_ / 2;
+    return tail_.value <= (has_stalled ? std::max(tolerance_ / 100, tail_.error) : tail_.error);
+  }
   [[nodiscard]] bool is_far_in_a_power_tail() const {
     return law_.tail_index() < infinity && distance_ >= std::max(longest_power_tail, 16 * median_);
   }
@@ -87,6 +91,7 @@ class SideSum {
   void look_ahead() {
     const Probability tail =
         Probability::of([&] { return law_.probability_anywhere(place(distance_), side_); });
+    last_tail_ = distance_ > 0 ? tail_.value : infinity;
     tail_ = {tail.value, tail.absolute_error};
     if (tail_.error > 0) tolerance_ = tail.tolerance();
   }
@@ -97,6 +102,7 @@ class SideSum {
   Side side_;
   double distance_ = 0;
   Estimate tail_;
+  double last_tail_ = infinity;  ///< a block earlier
   double tolerance_ = recursion_tolerance;
   PartialSum sum_;
   std::vector<Extended> blocks_;

@@ -38,6 +38,8 @@ Increment::Increment(std::shared_ptr<const InputLaw> service, std::shared_ptr<co
   }
   find_resonance(*service_);
   find_resonance(*gaps_);
+  service_on_line_.emplace(service_, -depth_);
+  gaps_on_line_.emplace(gaps_, depth_);
 }
 
 /// 1 - phi is -drift z less this.
@@ -47,7 +49,8 @@ Complex Increment::remainder(const Point& point) const {
 }
 
 Increment::Point Increment::at(Complex z) const {
-  Point point{z, service_->transform(z), gaps_->transform(-z), {}};
+  Point point = gaps_on_line_ ? Point{z, (*service_on_line_)(z), (*gaps_on_line_)(-z), {}}
+                              : Point{z, service_->transform(z), gaps_->transform(-z), {}};
   if (magnitude(point.gap.value) < least_plain_transform &&
       !(magnitude(point.service.value) <= 1)) {
     // In light traffic each factor leaves the range of a double long before their product does.

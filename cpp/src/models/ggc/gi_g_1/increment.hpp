@@ -1,6 +1,7 @@
 #pragma once
 
 #include "distributions/input_law.hpp"
+#include "models/ggc/gi_g_1/line_transform.hpp"
 #include "numerics/inversion/regularity.hpp"
 #include "numerics/quadrature/spectrum.hpp"
 
@@ -73,6 +74,8 @@ class Increment {
   double first_ = 0;
   double first_error_ = 0;
   Resonance resonance_;
+  std::optional<LineTransform> service_on_line_;  ///< set once the line is known
+  std::optional<LineTransform> gaps_on_line_;
 };
 
 }  // namespace qcore::detail::ggc

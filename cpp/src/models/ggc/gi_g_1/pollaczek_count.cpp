@@ -13,6 +13,9 @@ namespace {
 constexpr double most_variation = 6;
 /// The error of a chance, as a share of the integral of its integrand's modulus, as measured.
 constexpr double chance_noise = 1e-13;
+/// Moments ask for every chance up to about here, which then come in runs of up to `longest_run`.
+constexpr double last_in_runs = 2048;
+constexpr double longest_run = 64;
 
 /// z times the transforms of the wait's tail and of a gap's age, and beside it that of a gap less
 /// its least value.
@@ -101,7 +104,9 @@ TailsOfNumber::TailsOfNumber(std::shared_ptr<const PollaczekWait> wait, Spectrum
 
 /// Over one panel, with the integral of the modulus as the error. Filon's rule takes the phase of
 /// the least gaps, and the panel is halved until it follows the power of the rest.
-Estimate TailsOfNumber::integral(const SpectralPanel& panel, double n, double floor) const {
+void TailsOfNumber::integrate(const SpectralPanel& panel, double first, double floor,
+                              std::span<Estimate> totals) const {
+  const double last = first + static_cast<double>(totals.size()) - 1;
   const Interval& range = panel.interval;
   const double depth = wait_->step().depth();
   double height = 0;
@@ -117,39 +122,61 @@ Estimate TailsOfNumber::integral(const SpectralPanel& panel, double n, double fl
   }
   height = std::sqrt(height);
   const double share = 2 * range.half_width() / std::hypot(depth, range.low);
-  const double bound = largest * share * std::pow(std::min(height + stride / 2, 1.0), n);
-  if (!(bound > floor)) return {};
-  if (n * variation > most_variation * height && variation > 1000 * epsilon) {
+  const double bound = largest * share * std::pow(std::min(height + stride / 2, 1.0), first);
+  if (!(bound > floor)) return;
+  if (last * variation > most_variation * height && variation > 1000 * epsilon) {
     check_interrupt();
-    const Estimate lower = integral(panel.half(false), n, floor);
-    const Estimate upper = integral(panel.half(true), n, floor);
-    return {lower.value + upper.value, lower.error + upper.error};
+    for (const bool upper : {false, true}) integrate(panel.half(upper), first, floor, totals);
+    return;
   }
-  const ComplexRow weights = filon_weights(range, {0, -n * least_gap_});
-  Estimate total;
+  std::vector<ComplexRow> weights(least_gap_ > 0 ? totals.size() : 1);
+  for (std::size_t k = 0; k < weights.size(); ++k) {
+    weights[k] = filon_weights(range, {0, -(first + static_cast<double>(k)) * least_gap_});
+  }
+  // With these loops the other way round, GCC 12 vectorizes the running products wrongly.
   for (std::size_t i = 0; i < GaussRule::size; ++i) {
-    const Complex gaps = power(panel.factor[i], static_cast<std::size_t>(n));
-    const Complex term = weights[i] * panel.value[i] * gaps * reciprocal({-depth, range.node(i)});
-    total = {total.value + term.real(), total.error + magnitude(term)};
+    // Where the rest is negligible the factor is not resolved, and its polynomial may overshoot.
+    const Complex factor = panel.factor[i] / std::max(std::sqrt(std::norm(panel.factor[i])), 1.0);
+    Complex value = panel.value[i] * power(factor, static_cast<std::size_t>(first)) *
+                    reciprocal({-depth, range.node(i)});
+    for (std::size_t k = 0; k < totals.size(); ++k, value *= factor) {
+      const Complex term = weights[least_gap_ > 0 ? k : 0][i] * value;
+      totals[k] = {totals[k].value + term.real(), totals[k].error + magnitude(term)};
+    }
   }
-  return total;
+}
+
+std::vector<Estimate> TailsOfNumber::run(double first, std::size_t count) const {
+  const Increment& step = wait_->step();
+  const double ratio = step.gaps().transform(step.depth()).value.real();
+  const auto floor_at = [&](double n) {
+    return step.size() * std::pow(ratio, n) * sampling_tolerance(step.regularity().tolerance) / 1e5;
+  };
+  std::vector<Estimate> totals(count);
+  if (step.size() * std::pow(ratio, first) < vanishing) return totals;
+  // A panel's bound falls at least as fast as the floor, so the first chance decides for all.
+  for (const SpectralPanel& panel : std::span(level_.panels).subspan(step.depth() > 0 ? 0 : 1)) {
+    integrate(panel, first, floor_at(first), totals);
+  }
+  for (std::size_t k = 0; k < count; ++k) {
+    const double n = first + static_cast<double>(k);
+    const double least_noise = 10 * floor_at(n) + (step.depth() > 0 ? 0 : factor_noise);
+    totals[k] = {std::max(totals[k].value * std::numbers::inv_pi, 0.0),
+                 (chance_noise + n * epsilon) * totals[k].error + least_noise};
+  }
+  return totals;
 }
 
 Estimate TailsOfNumber::at(double n) const {
-  const Increment& step = wait_->step();
-  const double envelope =
-      step.size() * std::pow(step.gaps().transform(step.depth()).value.real(), n);
-  if (envelope < vanishing) return {};
-  if (n > 1e15) return {0, 1};
-  const double floor = envelope * sampling_tolerance(step.regularity().tolerance) / 1e5;
-  Estimate total;
-  for (const SpectralPanel& panel : std::span(level_.panels).subspan(step.depth() > 0 ? 0 : 1)) {
-    const Estimate part = integral(panel, n, floor);
-    total = {total.value + part.value, total.error + part.error};
+  if (n > 1e15) {
+    const Increment& step = wait_->step();
+    return {0, std::pow(step.gaps().transform(step.depth()).value.real(), n) < vanishing ? 0. : 1.};
   }
-  const double least_noise = 10 * floor + (step.depth() > 0 ? 0 : factor_noise);
-  const double noise = (chance_noise + n * epsilon) * total.error + least_noise;
-  return {std::max(total.value * std::numbers::inv_pi, 0.0), noise};
+  if (n < 2 || n >= last_in_runs) return run(n, 1)[0];
+  const double length = std::min(std::exp2(std::floor(std::log2(n))), longest_run);
+  const double first = length * std::floor(n / length);
+  const auto& all = runs_.get(first, [&] { return run(first, static_cast<std::size_t>(length)); });
+  return all[static_cast<std::size_t>(n - first)];
 }
 
 std::shared_ptr<const CountLaw> pollaczek_count(std::shared_ptr<const TailsOfNumber> chances,

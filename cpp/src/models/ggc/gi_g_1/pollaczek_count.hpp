@@ -19,11 +19,15 @@ class TailsOfNumber {
   [[nodiscard]] Estimate at(double n) const;
 
  private:
-  [[nodiscard]] Estimate integral(const SpectralPanel& panel, double n, double floor) const;
+  /// At `count` whole numbers from `first`, which share their panels.
+  [[nodiscard]] std::vector<Estimate> run(double first, std::size_t count) const;
+  void integrate(const SpectralPanel& panel, double first, double floor,
+                 std::span<Estimate> totals) const;
 
   std::shared_ptr<const PollaczekWait> wait_;
   double least_gap_;
   Spectrum::Level level_;
+  Cache<double, std::vector<Estimate>> runs_;
 };
 
 /// The number present, or without the one in service the number waiting.

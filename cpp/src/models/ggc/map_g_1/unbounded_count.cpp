@@ -31,9 +31,9 @@ class CustomersBeyond final : public TabulatedCount {
       const Extended total = table.moment(order) + rest;
       if (total.is_zero()) return total;
       const double error = (std::min(rest, abs(total - before)) / total).value();
-      if (error < recursion_tolerance / 100) return total;
+      if (error < quadrature_tolerance / 10) return total;
       if (!is_affordable(4 * size)) {
-        report_relative_error(error, recursion_tolerance,
+        report_relative_error(error, quadrature_tolerance,
                               "it arises as a moment extrapolates the queue's long tail");
         return total;
       }

@@ -54,6 +54,11 @@ class ServedPerVisit final : public TabulatedCount {
     return invert(on_lattice(x), side == Side::lower ? Component::lower : Component::upper);
   }
 
+  /// Inversion reaches past any table.
+  double quantile(double p, Side side) const override {
+    return CountLaw::quantile(p, side);  // NOLINT(bugprone-parent-virtual-call)
+  }
+
   Complex generating_function(Complex z) const override {
     if (z == 0.0) return 0;
     const Complex s = -std::log(z);
