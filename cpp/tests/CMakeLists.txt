@@ -1,8 +1,11 @@
 find_path(QCORE_DOCTEST_INCLUDE_DIR doctest/doctest.h)
 if(NOT QCORE_DOCTEST_INCLUDE_DIR)
-  message(FATAL_ERROR
-    "The C++ tests need doctest (Debian: doctest-dev). "
-    "Install it, or set QCORE_DOCTEST_INCLUDE_DIR.")
+  include(FetchContent)
+  # Its header is all that is needed, so its own build is not added.
+  FetchContent_Declare(doctest GIT_REPOSITORY https://github.com/doctest/doctest.git
+    GIT_TAG v2.4.11 GIT_SHALLOW ON SOURCE_SUBDIR none)
+  FetchContent_MakeAvailable(doctest)
+  set(QCORE_DOCTEST_INCLUDE_DIR "${doctest_SOURCE_DIR}")
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS test_*.cpp)

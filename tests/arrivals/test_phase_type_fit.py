@@ -109,3 +109,9 @@ def test_samples_with_zeros_and_infinite_moments():
 def test_bad_input_is_named(given, phases, words):
     with pytest.raises(ValueError, match=words):
         qc.PhaseType.fit(given, phases=phases)
+
+
+def test_more_phases_fit_no_worse():
+    law, x = qc.Weibull(2, 1), np.arange(30) / 10
+    errors = [abs(qc.PhaseType.fit(law, phases=k).cdf(x) - law.cdf(x)).max() for k in (30, 40)]
+    assert errors[1] <= 1.1 * errors[0]

@@ -101,3 +101,11 @@ def test_a_roster_has_room_for_those_present_at_its_start():
     staff = qc.min_servers(calls, 1, service_level=0.8, within=0.3, waiting_room=2, initial=50)
     day = qc.MMc(calls, 1, staff, capacity=qc.Schedule(staff.edges, staff.values + 2))
     assert min(day.summary(within=0.3, initial=50)["service_level"]) >= 0.8
+
+
+@pytest.mark.parametrize(
+    "target", [{"abandonment": 1e-25}, {"service_level": 1 - 1e-15, "within": 0.1}]
+)
+def test_a_roster_warns_of_a_target_below_its_own_error(target):
+    with pytest.warns(qc.AccuracyWarning, match="target"):
+        qc.min_servers(qc.Schedule([0, 5, 9], [3, 6]), 1, patience=qc.Exponential(mean=1), **target)

@@ -122,3 +122,10 @@ def test_percentiles_meet_their_levels(preemptive, high):
     for one in qc.PriorityMG1(rates, laws, preemptive=preemptive).classes:
         time = one.sojourn_time()
         assert_allclose(time.sf(time.isf(levels)), levels * np.ones(2), rtol=1e-6)
+
+
+def test_a_class_that_never_comes_keeps_the_lattice_of_its_service():
+    queue = qc.PriorityMG1([0, 0.5], [qc.Empirical([1, 3]), qc.Exponential(mean=1)])
+    x = np.array([1, 1.01, 2.99, 3])
+    expected = np.mean([np.where(x < own, 1, np.exp(own - x) / 2) for own in (1, 3)], axis=0)
+    assert_allclose(queue.classes[0].sojourn_time().sf(x), expected, atol=1e-9)

@@ -500,3 +500,8 @@ def test_an_oscillation_past_the_first_search_is_loud(frequency):
 )
 def test_a_periodic_function_is_quiet_between_its_jumps(transform, t, exact):
     assert qc.invert_laplace(transform, t) == pytest.approx(exact, abs=1e-9)
+
+
+def test_an_overflow_in_the_transform_is_named():
+    with pytest.raises(ValueError, match=r"overflow.*scaled"):
+        qc.invert_laplace(lambda s: np.sinh(0.99 * np.sqrt(s)) / (s * np.sinh(np.sqrt(s))), 1e-6)

@@ -119,6 +119,14 @@ def test_a_dask_cluster_gives_the_local_result(dask_executor):
     )
 
 
+def test_dask_runs_a_random_function_anew(dask_executor):
+    def draw(run):
+        return np.random.default_rng().random(np.shape(run))
+
+    draws = [qc.sweep(draw, run=[0] * 64, executor=dask_executor) for _ in range(2)]
+    assert len(np.unique(draws)) == 128
+
+
 def test_a_worker_s_warning_comes_home(dask_executor):
     with pytest.warns(qc.AccuracyWarning, match="estimated error.*t=0.5 to 1.0"):
         qc.sweep(step, t=[0.5, 1], executor=dask_executor)

@@ -70,3 +70,29 @@ def test_a_light_tail_of_a_priority_class_keeps_its_digits():
 def test_both_sides_give_the_same_quantile_near_one():
     count = qc.MG1(0.5, EXP).number_in_system()
     assert count.ppf(1 - 2.0**-53) == count.isf(2.0**-53) == 52
+
+
+def test_a_time_on_a_lattice_keeps_the_warning_of_its_count():
+    vacation = qc.MultipleVacations(EXP, limit=40)
+    visit = qc.MG1(0.01, qc.Deterministic(1), vacation=vacation).busy_period()
+    with pytest.warns(qc.AccuracyWarning, match="logarithm"):
+        visit.logsf(38)
+
+
+def test_a_relative_error_says_so():
+    with pytest.warns(qc.AccuracyWarning, match="exceeds the relative tolerance"):
+        halving("late").moment(16)
+
+
+@pytest.mark.parametrize("side", ["ppf", "isf"])
+def test_a_gamma_quantile_reaches_the_least_level(side):
+    law = qc.Gamma(50, 1)
+    x = getattr(law, side)(5e-324)
+    assert (law.logcdf if side == "ppf" else law.logsf)(x) == pytest.approx(np.log(5e-324))
+
+
+def test_a_quantile_past_every_table_is_refused():
+    count = qc.MG1(0.5, EXP, vacation=qc.Setup(qc.Deterministic(1e9))).number_in_system()
+    for ask in count.median, lambda: count.cdf(1e8):
+        with pytest.raises(ValueError, match="only its moments"):
+            ask()
