@@ -25,6 +25,7 @@ PYTHON_LAYERS = [
     "_distributions",
     "_arrivals",
     "_models",
+    "_simulation",
     "_tools",
 ]
 

@@ -22,6 +22,25 @@ namespace py = pybind11;
 [[nodiscard]] Grid<std::optional<double>> optional_numbers(py::handle value);
 [[nodiscard]] Grid<std::complex<double>> complex_numbers(py::handle value);
 
+/// A one-dimensional array of doubles, as a vector and back.
+using Column = py::array_t<double, py::array::c_style | py::array::forcecast>;
+
+[[nodiscard]] inline std::vector<double> entries_of(const Column& column) {
+  return {column.data(), column.data() + column.size()};
+}
+
+template <class T>
+[[nodiscard]] py::array_t<T> column_of(const std::vector<T>& entries) {
+  py::array_t<T> column(std::ssize(entries));
+  std::ranges::copy(entries, column.mutable_data());
+  return column;
+}
+
+template <class T>
+[[nodiscard]] py::tuple shape_tuple(const Grid<T>& grid) {
+  return py::tuple(py::cast(grid.shape()));
+}
+
 /// Adds the library's exceptions and its warning to the module.
 void bind_errors(py::module_& module);
 /// Issues an `AccuracyWarning` at the caller of the Python function that called into the core.

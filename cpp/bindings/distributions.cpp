@@ -6,12 +6,6 @@
 namespace qcore::python {
 namespace {
 
-using Samples = py::array_t<double, py::array::c_style | py::array::forcecast>;
-
-std::vector<double> copy_of(const Samples& array) {
-  return {array.data(), array.data() + array.size()};
-}
-
 template <class Family>
 auto of_two_parameters(const char* first, const char* second) {
   return [=](py::handle a, py::handle b) {
@@ -60,9 +54,9 @@ Distributions mixture(const std::vector<Distributions>& components,
                        Named{"weights", number_lists("a weight", weights)});
 }
 
-Distributions empirical(const Samples& samples, const std::optional<Samples>& weights) {
-  const std::vector<double> times = copy_of(samples);
-  const std::vector<double> shares = weights ? copy_of(*weights) : std::vector<double>();
+Distributions empirical(const Column& samples, const std::optional<Column>& weights) {
+  const std::vector<double> times = entries_of(samples);
+  const std::vector<double> shares = weights ? entries_of(*weights) : std::vector<double>();
   return {Times(compute([&] { return weights ? Empirical(times, shares) : Empirical(times); }))};
 }
 
@@ -93,7 +87,7 @@ Batches fixed_batch(py::handle size) {
   return {build([](double x) -> Count { return Batch(x); }, Named{"batch", numbers(size)})};
 }
 
-Batches tabulated_batch(const Samples& sizes, const Samples& probabilities) {
+Batches tabulated_batch(const Column& sizes, const Column& probabilities) {
   std::vector<Batch::Entry> entries;
   entries.reserve(static_cast<std::size_t>(sizes.size()));
   for (py::ssize_t i = 0; i < sizes.size(); ++i)

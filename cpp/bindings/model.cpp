@@ -26,6 +26,8 @@ double Summary::* field_named(const std::string& name) {
       {"delay_probability", &Summary::delay_probability},
       {"abandonment_probability", &Summary::abandonment_probability},
       {"service_level", &Summary::service_level},
+      {"failure_probability", &Summary::failure_probability},
+      {"mean_servers", &Summary::mean_servers},
   };
   return fields.at(name);
 }

@@ -19,6 +19,8 @@ PYBIND11_MODULE(_core, module) {
   bind_sizing(module.def_submodule("sizing"));
   bind_ggc(module.def_submodule("ggc"));
   bind_priority(module.def_submodule("priority"));
+  bind_stations(module.def_submodule("stations"));
+  bind_simulation(module.def_submodule("simulation"));
   bind_inversion(module.def_submodule("inversion"));
 
   module.def("get_num_threads", qcore::get_num_threads);

@@ -19,6 +19,8 @@ void bind_mmc(pybind11::module_ module);
 void bind_sizing(pybind11::module_ module);
 void bind_ggc(pybind11::module_ module);
 void bind_priority(pybind11::module_ module);
+void bind_stations(pybind11::module_ module);
+void bind_simulation(pybind11::module_ module);
 void bind_inversion(pybind11::module_ module);
 
 }  // namespace qcore::python

@@ -76,8 +76,7 @@ py::class_<Grid<Handle>> bind_random_variable(py::module_& module, const char* n
       .def("logsf", at_points<Handle>("x", &Handle::logsf))
       .def("interval", interval<Handle>)
       .def("draw_into", draw_into<Handle>)
-      .def_property_readonly(
-          "shape", [](const Grid<Handle>& self) { return py::tuple(py::cast(self.shape())); });
+      .def_property_readonly("shape", shape_tuple<Handle>);
 }
 
 Counts order_statistic(const Counts& self, py::handle rank, py::handle size) {

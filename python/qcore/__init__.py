@@ -4,8 +4,8 @@ Models (`MG1`, `MMc`, `GGc`, `PriorityMG1`, `BirthDeath`, `MGInf`) take distribu
 random variables. Every scalar parameter may be an array, and all of them broadcast together.
 """
 
+from ._arrivals.log import Log
 from ._arrivals.map import MAP
-from ._arrivals.replay import replay
 from ._arrivals.schedule import Schedule
 from ._base.errors import AccuracyWarning, ConvergenceError, UnstableQueueError
 from ._base.threads import get_num_threads, set_num_threads, simd_level
@@ -34,10 +34,13 @@ from ._models.mg1 import MG1
 from ._models.mginf import MGInf
 from ._models.mmc import MMc, erlang_b, erlang_c
 from ._models.priority import PriorityClass, PriorityMG1
-from ._models.sizing import max_arrival_rate, min_capacity, min_servers
+from ._models.station import Autoscaler, Retries, Station
 from ._models.summary import Summary
 from ._models.vacations import MultipleVacations, Setup, SingleVacation
+from ._simulation.replay import replay
+from ._simulation.simulation import Simulation, simulate
 from ._tools.inversion import invert_laplace, invert_pgf
+from ._tools.sizing import max_arrival_rate, min_capacity, min_servers
 from ._tools.sweep import sweep
 from ._variables.random_variable import Count, RandomVariable, Time
 
@@ -47,6 +50,7 @@ __all__ = [
     "MAP",
     "MG1",
     "AccuracyWarning",
+    "Autoscaler",
     "BirthDeath",
     "ConvergenceError",
     "Count",
@@ -60,6 +64,7 @@ __all__ = [
     "Gamma",
     "Geometric",
     "HyperExponential",
+    "Log",
     "Lognormal",
     "MGInf",
     "MMc",
@@ -71,10 +76,13 @@ __all__ = [
     "PriorityClass",
     "PriorityMG1",
     "RandomVariable",
+    "Retries",
     "Riccati",
     "Schedule",
     "Setup",
+    "Simulation",
     "SingleVacation",
+    "Station",
     "Summary",
     "Time",
     "Uniform",
@@ -93,6 +101,7 @@ __all__ = [
     "replay",
     "set_num_threads",
     "simd_level",
+    "simulate",
     "sweep",
 ]
 

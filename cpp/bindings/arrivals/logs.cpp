@@ -1,34 +1,23 @@
 #include "arrivals/fit/fit.hpp"
 #include "arrivals/timestamps.hpp"
 #include "call.hpp"
-#include "qcore/replay.hpp"
+#include "qcore/log.hpp"
 #include "subjects.hpp"
 #include "variables.hpp"
 
 namespace qcore::python {
 namespace {
 
-using Column = py::array_t<double, py::array::c_style | py::array::forcecast>;
-
-std::vector<double> entries_of(const Column& column) {
-  return {column.data(), column.data() + column.size()};
-}
-
-template <class T>
-py::array_t<T> column_of(const std::vector<T>& entries) {
-  py::array_t<T> column(std::ssize(entries));
-  std::ranges::copy(entries, column.mutable_data());
-  return column;
-}
-
-py::tuple replay_log(const Column& timestamps, const Column& durations, double servers,
-                     double capacity, const Column& patience) {
-  const Replay result = compute([&] {
-    return replay(entries_of(timestamps), entries_of(durations), servers,
-                  {.capacity = capacity, .patience = entries_of(patience)});
+Log make_log(const Column& timestamps, const Column& durations, const Column& classes,
+             const Column& patience) {
+  return compute([&] {
+    return Log(entries_of(timestamps), entries_of(durations),
+               {entries_of(classes), entries_of(patience)});
   });
-  return py::make_tuple(column_of(result.wait), column_of(result.departure),
-                        column_of(result.blocked), column_of(result.abandoned));
+}
+
+auto column_in(const std::vector<double>& (Log::*column)() const) {
+  return [column](const Log& log) { return column_of((log.*column)()); };
 }
 
 py::array_t<double> gaps(const Column& timestamps) {
@@ -61,7 +50,20 @@ py::tuple fit_phase_type(const Distributions& law, std::optional<double> phases)
 }  // namespace
 
 void bind_logs(py::module_ module) {
-  module.def("replay", replay_log)
+  py::class_<Log>(module, "Log")
+      .def("timestamps", column_in(&Log::timestamps))
+      .def("durations", column_in(&Log::durations))
+      .def("classes", column_in(&Log::classes))
+      .def("patience", column_in(&Log::patience))
+      .def("start", &Log::start)
+      .def("rate", &Log::rate)
+      .def("load", &Log::load)
+      .def("scaled", &Log::scaled)
+      .def("grown",
+           [](const Log& log, double factor, std::optional<double> window, std::uint64_t seed) {
+             return compute([&] { return log.grown(factor, window, seed); });
+           });
+  module.def("log", make_log)
       .def("fit_map", fit_map)
       .def("fit_phase_type", fit_phase_type)
       .def("gaps", gaps)

@@ -80,8 +80,7 @@ void bind_map(py::module_ module) {
       .def("autocorrelation", at_each("lags", &MAP::autocorrelation))
       .def("dispersion", at_each("window", &MAP::dispersion))
       .def("simulate", simulate)
-      .def_property_readonly("shape",
-                             [](const Maps& self) { return py::tuple(py::cast(self.shape())); });
+      .def_property_readonly("shape", shape_tuple<MAP>);
   module.def("from_matrices", from_matrices).def("modulated", modulated);
 }
 

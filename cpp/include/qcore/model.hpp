@@ -34,6 +34,8 @@ struct Summary {
   double delay_probability = std::numeric_limits<double>::quiet_NaN();
   double abandonment_probability = std::numeric_limits<double>::quiet_NaN();
   double service_level = std::numeric_limits<double>::quiet_NaN();  ///< if a time was given
+  double failure_probability = std::numeric_limits<double>::quiet_NaN();
+  double mean_servers = std::numeric_limits<double>::quiet_NaN();
 };
 
 /// What every queue offers. All but `load` and `is_stable` are of the steady state.

@@ -21,6 +21,7 @@
 #include "qcore/replay.hpp"
 #include "qcore/roots.hpp"
 #include "qcore/schedule.hpp"
+#include "qcore/simulation.hpp"
 #include "qcore/staffing.hpp"
 #include "qcore/threads.hpp"
 #include "qcore/whole.hpp"

@@ -1,8 +1,9 @@
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
-#include "qcore/whole.hpp"
+#include "qcore/station.hpp"
 
 namespace qcore {
 
@@ -12,9 +13,15 @@ struct ReplayOptions {
   /// How long a customer will wait for service to start: one time for all, or one for each.
   /// With none, nobody gives up.
   std::vector<double> patience{};
+  /// Whole numbers, of which 0 is the highest class: one for all, or one for each.
+  std::vector<double> classes{};
+  /// For a `Station` that draws random numbers.
+  std::uint64_t random_state = 0;
+  /// The log's ticks in the station's unit of time. Whole ticks tie exactly, as decimals do not.
+  double ticks_per_unit = 1;
 };
 
-/// What became of each customer, in the order given.
+/// What became of each customer, in the order given. With retries, that is its last attempt.
 struct Replay {
   /// Until service starts or the customer gives up. NaN for the blocked.
   std::vector<double> wait;
@@ -22,6 +29,8 @@ struct Replay {
   std::vector<double> departure;
   std::vector<bool> blocked;
   std::vector<bool> abandoned;
+  /// Whether no attempt was served in time.
+  std::vector<bool> failed{};
 };
 
 /// Runs a log, in any order, through first-come, first-served servers that start idle.
@@ -30,6 +39,10 @@ struct Replay {
 /// first, arrivals keep the order given, and a wait equal to the patience is served.
 [[nodiscard]] Replay replay(const std::vector<double>& timestamps,
                             const std::vector<double>& durations, Whole servers = 1,
+                            const ReplayOptions& options = {});
+/// The same through any station.
+[[nodiscard]] Replay replay(const std::vector<double>& timestamps,
+                            const std::vector<double>& durations, const Station& station,
                             const ReplayOptions& options = {});
 
 }  // namespace qcore

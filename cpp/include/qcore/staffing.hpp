@@ -49,7 +49,8 @@ struct Staffing {
                                    const std::function<void(double)>& progress = {});
 
 /// The greatest rate at which a queue of one class meets the targets, to a relative 1e-8, or
-/// infinity if every rate does. It scales the queue's own arrivals, and keeps the rest.
+/// infinity if every rate does. It scales the queue's own arrivals, and keeps the rest. Given a
+/// `Simulation`, it runs that again to a relative 2e-3, and grows a log.
 [[nodiscard]] double max_arrival_rate(const Model& queue, const Staffing& targets);
 
 }  // namespace qcore

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "arrivals/map_events.hpp"
 #include "arrivals/uniform_draws.hpp"
 #include "markov/fundamental_matrix.hpp"
 
@@ -104,32 +105,13 @@ double count_dispersion(const MarkovArrivals& process, double window) {
 
 Vector simulate_arrivals(const MarkovArrivals& process, std::size_t size, std::uint64_t seed) {
   UniformDraws uniform(seed);
-  const auto pick = [&](const Vector& sums) {
-    const auto found = std::ranges::lower_bound(sums, uniform() * sums.back());
-    return static_cast<std::size_t>(found - sums.begin());
-  };
-  const auto running_sums = [](Vector terms) {
-    std::partial_sum(terms.begin(), terms.end(), terms.begin());
-    return terms;
-  };
-
-  const std::size_t states = process.size();
-  std::vector<Vector> events(states);  // of each state: the row of D1, and then that of D0
-  for (std::size_t i = 0; i < states; ++i) {
-    add_to(events[i], std::span(process.arriving()).subspan(i * states, states));
-    add_to(events[i], std::span(process.gap().moves).subspan(i * states, states), 1, states);
-    events[i] = running_sums(events[i]);
-  }
-  Vector times;
-  times.reserve(size);
-  std::size_t state = pick(running_sums(process.stationary()));
-  double now = 0;
-  for (std::size_t step = 1; times.size() < size; ++step) {
-    now -= std::log(uniform()) / events[state].back();
-    const std::size_t event = pick(events[state]);
-    if (event < states) times.push_back(now);
-    state = event < states ? event : event - states;
-    if (step % 65536 == 0) check_interrupt();
+  const auto exponential = [&] { return -std::log(uniform()); };
+  const MapEvents events(process);
+  std::size_t state = events.first_state(uniform());
+  Vector times(size);
+  for (std::size_t i = 0; i < size; ++i) {
+    times[i] = events.next_arrival(i > 0 ? times[i - 1] : 0, state, exponential, uniform);
+    if (i % 65536 == 65535) check_interrupt();
   }
   return times;
 }

@@ -2,8 +2,10 @@
 
 #include <cmath>
 
+#include "distributions/lattice.hpp"
 #include "numerics/inversion/regularity.hpp"
 #include "numerics/inversion/sampled_transform.hpp"
+#include "variables/draws.hpp"
 
 namespace qcore::detail {
 namespace {
@@ -39,6 +41,21 @@ const SampledTransform& InputLaw::sampled_transform(int octave, std::size_t firs
       samples->tail.set(k, own.complement * reciprocal(line.node(first + k)));
     }
     return samples;
+  });
+}
+
+const QuantileTable& InputLaw::quantile_table() const {
+  return *quantiles_.get(true, [&] {
+    // The size of an ordinary run. It is fixed, so that runs of any length share their draws.
+    constexpr std::size_t draws = 1 << 20;
+    if (!is_discrete(*this)) return std::make_shared<const QuantileTable>(*this, draws);
+    Vector times;
+    Vector masses;
+    for (const Atom& atom : atoms()) {
+      times.push_back(atom.time);
+      masses.push_back(atom.mass);
+    }
+    return std::make_shared<const QuantileTable>(std::move(times), std::move(masses));
   });
 }
 

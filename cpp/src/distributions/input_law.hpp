@@ -9,14 +9,10 @@
 
 namespace qcore::detail {
 
+class QuantileTable;
 struct PhaseRepresentation;
 struct Regularity;
 struct SampledTransform;
-
-struct Atom {
-  double time;
-  double mass;
-};
 
 /// The law of the number A of Poisson arrivals during a time, up to a size n.
 /// Every entry has a small relative error.
@@ -56,8 +52,6 @@ class InputLaw : public TimeLaw {
   /// E[exp(-rate T); T <= x].
   [[nodiscard]] virtual double damped_cdf(double rate, double x) const = 0;
 
-  /// The times that have a probability of their own, ascending.
-  [[nodiscard]] virtual std::vector<Atom> atoms() const { return {}; }
   /// The sharp part of the law, roughly, as atoms. By default its atoms, or its mean if it is
   /// narrow.
   [[nodiscard]] virtual std::vector<Atom> peaks() const;
@@ -68,6 +62,9 @@ class InputLaw : public TimeLaw {
   [[nodiscard]] virtual std::span<const double> edges() const { return {}; }
   /// What inverting a result with this input must allow for. The default suits a law with one mode.
   [[nodiscard]] virtual Regularity regularity() const;
+
+  /// For a simulation. It is kept, since the runs of a sweep or a search share their law.
+  [[nodiscard]] const QuantileTable& quantile_table() const;
 
   /// The value, if there is only one.
   [[nodiscard]] std::optional<double> constant() const;
@@ -88,6 +85,7 @@ class InputLaw : public TimeLaw {
  private:
   double mean_;
   Cache<std::pair<int, std::size_t>, std::shared_ptr<const SampledTransform>> samples_;
+  Cache<bool, std::shared_ptr<const QuantileTable>> quantiles_;  ///< one word until it is used
 };
 
 [[nodiscard]] inline const InputLaw& law_of(const Distribution& distribution) {

@@ -20,6 +20,7 @@
 #include "runtime/checks.hpp"
 #include "runtime/context.hpp"
 #include "runtime/cpu_quota.hpp"
+#include "runtime/threads.hpp"
 
 namespace qcore {
 namespace {
@@ -143,6 +144,12 @@ int get_num_threads() {
 void set_num_threads(Whole threads) {
   chosen_threads =
       static_cast<int>(detail::check_whole("threads", threads, 1, detail::max_threads));
+}
+
+void detail::parallel_from_start(std::size_t count, const Task& task) {
+  const auto threads = std::min(static_cast<std::size_t>(get_num_threads()), count);
+  if (threads < 2 || current_context().in_parallel) return parallel_for(count, task);
+  Workers(task, 0, count).run(threads - 1);
 }
 
 void parallel_for(std::size_t count, const Task& task) {

@@ -4,7 +4,9 @@
 
 #include "models/common/solver.hpp"
 #include "qcore/staffing.hpp"
+#include "simulation/results.hpp"
 #include "sizing/greatest_rate.hpp"
+#include "sizing/simulated.hpp"
 
 namespace qcore {
 
@@ -22,8 +24,11 @@ constexpr double rate_tolerance = 1e-10;
 
 double max_arrival_rate(const Model& queue, const Staffing& targets) {
   check_rate_targets(targets);
-  check_certain(targets);
   const Solver& solver = ModelAccess::solver(queue);
+  if (dynamic_cast<const simulation::Results*>(&solver) != nullptr) {
+    return max_simulated_rate(ModelAccess::recast<Simulation>(queue), targets);
+  }
+  check_certain(targets);
   const auto shortfall = [&](double rate) {
     const Model model = solver.with_arrival_rate(rate);
     if (!model.is_stable()) return Shortfall();

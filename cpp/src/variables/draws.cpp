@@ -1,18 +1,10 @@
-// Draws by inversion of the distribution function. For many draws the quantile function is first
-// fitted with polynomials, after Derflinger, Hoermann and Leydold, "Random variate generation by
-// numerical inversion when only the density is known". An atom becomes a constant piece, so it is
-// drawn exactly.
-
 #include "variables/draws.hpp"
 
 #include <algorithm>
 #include <array>
-#include <cmath>
+#include <bit>
 #include <numbers>
-#include <optional>
-#include <vector>
-
-#include "variables/summed_moment.hpp"
+#include <numeric>
 
 namespace qcore::detail {
 namespace {
@@ -23,19 +15,27 @@ constexpr double level_tolerance = 1e-10;
 /// A fit costs about two quantiles and often fails, so it is not tried for fewer draws than this.
 constexpr double least_draws = 16;
 
+/// Cells of a guide for each level. A level then seldom lies in the cell of a draw.
+constexpr std::size_t cells_per_level = 32;
+constexpr std::size_t most_cells = 1 << 20;
+
 /// A point of the quantile function.
 struct Knot {
   double level;
   double x;
 };
 
+}  // namespace
+
 /// The quantile function between two knots, in Newton's form.
 class InversePiece {
  public:
+  /// A piece that is left to the law, as each draw there is a search.
+  InversePiece() : low_(1), high_(0) {}
   explicit InversePiece(double constant) : low_(constant), high_(constant) {}
 
-  explicit InversePiece(const std::array<Knot, fit_degree + 1>& knots)
-      : low_(knots.front().x), high_(knots.back().x) {
+  template <class Knots>
+  explicit InversePiece(const Knots& knots) : low_(knots.front().x), high_(knots.back().x) {
     for (std::size_t i = 0; i <= fit_degree; ++i) {
       levels_[i] = knots[i].level;
       terms_[i] = (knots[i].x - low_) / (high_ - low_);  // in any unit of time, nothing overflows
@@ -47,11 +47,12 @@ class InversePiece {
     }
   }
 
+  [[nodiscard]] bool is_fitted() const { return low_ <= high_; }
+
   [[nodiscard]] double operator()(double level) const {
-    if (low_ == high_) return low_;
     double share = terms_.back();
     for (std::size_t i = fit_degree; i-- > 0;) share = share * (level - levels_[i]) + terms_[i];
-    return std::clamp(low_ + share * (high_ - low_), low_, high_);
+    return std::min(std::max(low_ + share * (high_ - low_), low_), high_);
   }
 
  private:
@@ -61,35 +62,33 @@ class InversePiece {
   std::array<double, fit_degree + 1> terms_{};
 };
 
-/// Pieces of the quantile function, wherever enough of the draws will fall to repay them.
-class QuantileTable {
+namespace {
+
+/// A draw needs its level, and not the digits of its quantile, which a far tail may lack.
+Knot knot_at(const Law& law, double level) {
+  check_interrupt();
+  ErrorReport dropped;
+  const ErrorCapture capture(dropped);
+  return {level, law.quantile(level, Side::lower)};
+}
+
+/// Covers the levels with pieces, from the lowest up.
+class QuantileFit {
  public:
-  QuantileTable(const Law& law, std::size_t draws)
+  QuantileFit(const Law& law, std::size_t draws)
       : law_(law), least_width_(least_draws / static_cast<double>(draws)) {
     if (least_width_ < 0.25) {
-      const Knot first = knot_at(least_width_ / 2);
+      const Knot first = knot_at(law_, least_width_ / 2);
       add(first.level, {});
-      cover(first, knot_at(1 - first.level));
+      cover(first, knot_at(law_, 1 - first.level));
     }
     add(1, {});
   }
 
-  [[nodiscard]] double operator()(double level) const {
-    const auto after = std::ranges::lower_bound(ends_, level);
-    const std::optional<InversePiece>& piece =
-        pieces_[static_cast<std::size_t>(after - ends_.begin())];
-    return piece ? (*piece)(level) : knot_at(level).x;
-  }
+  std::vector<double> ends;  ///< the last level of each piece
+  std::vector<InversePiece> pieces;
 
  private:
-  /// A draw needs its level, and not the digits of its quantile, which a far tail may lack.
-  Knot knot_at(double level) const {
-    check_interrupt();
-    ErrorReport dropped;
-    const ErrorCapture capture(dropped);
-    return {level, law_.quantile(level, Side::lower)};
-  }
-
   /// The distribution function, with the error that a piece may have there.
   Estimate level_at(double x) const {
     ErrorReport report;
@@ -103,23 +102,23 @@ class QuantileTable {
     return {level, has_absolute_error(report) ? report.tolerance : level_tolerance};
   }
 
-  void add(double end, const std::optional<InversePiece>& piece) {
-    ends_.push_back(end);
-    pieces_.push_back(piece);
+  void add(double end, const InversePiece& piece) {
+    ends.push_back(end);
+    pieces.push_back(piece);
   }
 
   void cover(Knot from, Knot to) {
     if (from.x == to.x) return add(to.level, InversePiece(to.x));
     if (to.level - from.level < least_width_) return add(to.level, {});
-    if (const std::optional<InversePiece> piece = fit(from, to)) return add(to.level, piece);
-    const Knot middle = knot_at((from.level + to.level) / 2);
+    if (const std::optional<InversePiece> piece = fit(from, to)) return add(to.level, *piece);
+    const Knot middle = knot_at(law_, (from.level + to.level) / 2);
     cover(from, middle);
     // An atom holds the levels up to its own. The next value starts just past them.
     const Estimate reached = level_at(middle.x);
     if (reached.value <= middle.level + reached.error) return cover(middle, to);
     if (reached.value + reached.error >= to.level) return add(to.level, InversePiece(middle.x));
     add(reached.value, InversePiece(middle.x));
-    cover(knot_at(reached.value + reached.error), to);
+    cover(knot_at(law_, reached.value + reached.error), to);
   }
 
   /// Through Chebyshev's points in x, and tested between them.
@@ -145,17 +144,58 @@ class QuantileTable {
 
   const Law& law_;
   double least_width_;
-  std::vector<double> ends_;                         ///< the last level of each piece
-  std::vector<std::optional<InversePiece>> pieces_;  ///< none where each draw is a search
 };
 
 }  // namespace
 
+GuideTable::GuideTable(std::vector<double> ends)
+    : ends_(std::move(ends)),
+      guide_(std::min(std::bit_ceil(cells_per_level * ends_.size()), most_cells)),
+      cells_(static_cast<double>(guide_.size())) {
+  ends_.back() = 1;
+  std::uint32_t index = 0;
+  for (std::size_t cell = 0; cell < guide_.size(); ++cell) {
+    while (ends_[index] < static_cast<double>(cell) / cells_) ++index;
+    guide_[cell] = index;
+  }
+}
+
+GuideTable GuideTable::of_weights(std::vector<double> weights) {
+  std::partial_sum(weights.begin(), weights.end(), weights.begin());
+  const double total = weights.back();
+  for (double& level : weights) level /= total;
+  return GuideTable(std::move(weights));
+}
+
+QuantileTable::QuantileTable(const Law& law, std::size_t draws) : law_(&law) {
+  QuantileFit fit(law, draws);
+  guide_ = GuideTable(std::move(fit.ends));
+  pieces_ = std::move(fit.pieces);
+}
+
+QuantileTable::QuantileTable(std::vector<double> values, std::vector<double> weights)
+    : guide_(GuideTable::of_weights(std::move(weights))), values_(std::move(values)) {}
+
+QuantileTable::QuantileTable(QuantileTable&&) noexcept = default;
+QuantileTable::~QuantileTable() = default;
+
+void QuantileTable::operator()(std::span<double> levels) const {
+  if (law_ == nullptr) {
+    for (double& level : levels) level = values_[guide_(level)];
+    return;
+  }
+  for (double& level : levels) {
+    const InversePiece& piece = pieces_[guide_(level)];
+    level = piece.is_fitted() ? piece(level) : knot_at(*law_, level).x;
+  }
+}
+
 void Law::sample(std::span<double> levels) const {
+  constexpr std::size_t block = 65536;
   const QuantileTable table(*this, levels.size());
-  for (std::size_t i = 0; i < levels.size(); ++i) {
-    levels[i] = table(levels[i]);
-    if (i % 65536 == 65535) check_interrupt();
+  for (std::size_t from = 0; from < levels.size(); from += block) {
+    table(levels.subspan(from, std::min(block, levels.size() - from)));
+    check_interrupt();
   }
 }
 

@@ -26,6 +26,7 @@ class ForwardedTime : public TimeLaw {
   double log_density(double x) const override { return inner().log_density(x); }
   double quantile(double p, Side side) const override { return inner().quantile(p, side); }
   Transform transform(Complex s) const override { return inner().transform(s); }
+  std::vector<Atom> atoms() const override { return inner().atoms(); }
   double typical_value() const override { return inner().typical_value(); }
   double tail_guess(double p) const override { return inner().tail_guess(p); }
 

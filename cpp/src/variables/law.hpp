@@ -27,6 +27,11 @@ struct Support {
   double high = infinity;
 };
 
+struct Atom {
+  double time;
+  double mass;
+};
+
 class Law {
  public:
   Law() = default;
@@ -81,6 +86,10 @@ class TimeLaw : public Law {
   [[nodiscard]] virtual Transform transform(Complex s) const = 0;
   /// By default, a search on `probability`.
   [[nodiscard]] double quantile(double p, Side side) const override;
+
+  /// The times that have a probability of their own, ascending. An input gives them all, and a
+  /// result those that it has at hand.
+  [[nodiscard]] virtual std::vector<Atom> atoms() const { return {}; }
 
   /// A positive time of the law's own scale.
   [[nodiscard]] virtual double typical_value() const;

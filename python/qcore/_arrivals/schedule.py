@@ -1,21 +1,35 @@
 """A quantity that changes in steps."""
 
+import datetime as dt
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._base.values import Real, Result, Value, array_of, parameter, real, row_numbers, rows
+from .._base.values import (
+    Array,
+    Real,
+    Result,
+    Value,
+    array_of,
+    parameter,
+    real,
+    row_numbers,
+    rows,
+)
 from .._core import schedule as _schedule
+from .timestamps import Clock, Timestamps
 
 
 class Schedule(Value):
-    """A rate or a number of servers that changes in steps, for `MMc` and `min_servers`.
+    """A rate or a number of servers that changes in steps, for `MMc`, `Station` and `min_servers`.
 
     Parameters
     ----------
     edges : array_like
-        Increasing times, one more than there are periods. The queue starts at the first.
+        Increasing times, one more than there are periods. The queue starts at the first. They are
+        numbers, or datetimes, whose unit is then the second.
     values : array_like
         ``values[..., i]`` holds from ``edges[i]`` up to ``edges[i + 1]``, and the last value holds
         on. Any leading axes broadcast with the model's other parameters.
@@ -28,18 +42,48 @@ class Schedule(Value):
     array([20., 35., 35.])
     """
 
-    __slots__ = ("_arguments", "_native")
+    __slots__ = ("_arguments", "_dates", "_native", "_times")
     edges = parameter(0, "The times at which periods start, and the end of the last.")
     values = parameter(1, "The value in each period. Whole numbers keep their type.")
 
     def __init__(self, edges: ArrayLike, values: ArrayLike) -> None:
-        times, steps = array_of("edges", edges, 1), rows("values", values, "period")
-        self._native = _schedule.schedules(times, steps)
+        self._dates = Timestamps(edges, "edges") if is_dated(edges) else None
+        self._times: Array = self._dates.in_units() if self._dates else array_of("edges", edges, 1)
+        steps = rows("values", values, "period")
+        self._native = _schedule.schedules(self._times, steps)
         is_whole = np.asarray(values).dtype.kind in "iu" and (steps < 2**63).all()
-        self._arguments = (times, _whole(steps) if is_whole else steps)
+        self._arguments = (self._as_given(self._times), _whole(steps) if is_whole else steps)
 
     def _parameters(self) -> dict[str, Any]:
         return {"schedule": row_numbers(self.values)}
+
+    @property
+    def _clock(self) -> Clock:
+        return self._dates.clock if self._dates else Clock()
+
+    def _as_given(self, times: Array) -> Any:
+        """Times on the core's clock, as numbers or as datetimes like the edges."""
+        if self._dates is None:
+            return times
+        dates = self._dates.restored(times * self._dates.per_unit)
+        if isinstance(dates, np.ndarray):
+            dates.flags.writeable = False
+        return dates
+
+    def _instants(self, t: Any) -> Real:
+        """The opposite. With datetimes as edges, numbers are seconds from the first."""
+        if not is_dated(t):
+            return real("t", t)
+        given = Timestamps(t if np.ndim(t) == 1 else np.ravel(t), "t")
+        seconds = given.in_units() + self._clock.offset_of("t and the edges", given.clock)
+        return real("t", seconds.reshape(np.shape(t)))
+
+    def _native_from(self, clock: Clock, start: float = 0) -> _schedule.Schedules:
+        """The core's form of it, for times that count from that clock's zero plus `start`."""
+        # Beside datetimes, numbers count from the first of those.
+        is_relative = self._dates is None and clock.is_dated
+        offset = 0 if is_relative else clock.offset_of("edges and timestamps", self._clock) - start
+        return _schedule.schedules(self._times + offset, real("values", self.values))
 
     def at(self, t: ArrayLike) -> Result:
         """Return the value at a time.
@@ -49,7 +93,37 @@ class Schedule(Value):
         t : array_like
             Times, from the first edge on.
         """
-        return self._native.at(real("t", t))
+        return self._native.at(self._instants(t))
+
+
+def is_dated(times: Any) -> bool:
+    """Whether these are datetimes or timedeltas."""
+    if isinstance(times, float | int):
+        return False
+    try:
+        array = np.asarray(times)
+    except ValueError:  # it is ragged, and `real` refuses it by name
+        return False
+    kinds = dt.date, dt.timedelta, np.datetime64, np.timedelta64
+    return array.size > 0 and isinstance(array.flat[0], kinds)
+
+
+def first_schedule(arguments: Iterable[object]) -> Schedule | None:
+    """The one on whose clock a day runs. All of them must start together."""
+    given = [argument for argument in arguments if isinstance(argument, Schedule)]
+    for other in given[1:]:
+        if given[0]._clock.offset_of("the schedules' edges", other._clock):
+            raise ValueError(
+                "the schedules must share the first of their edges, where the queue starts, got "
+                f"{given[0].edges[0]} and {other.edges[0]}"
+            )
+    return given[0] if given else None
+
+
+def period_columns(day: Schedule, edges: Array, shape: tuple[int, ...]) -> dict[str, Any]:
+    """The `start` and the `end` of a summary by period, which has this shape."""
+    ends = {"start": edges[:-1], "end": edges[1:]}
+    return {key: day._as_given(np.broadcast_to(t, shape).copy()) for key, t in ends.items()}
 
 
 def _whole(steps: NDArray[np.float64]) -> NDArray[np.int64]:

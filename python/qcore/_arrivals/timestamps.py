@@ -3,7 +3,7 @@
 import datetime as dt
 import importlib.util
 import reprlib
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -14,6 +14,30 @@ from .._base.values import Array, at_index, real
 
 _LARGEST_EXACT = 2**53  # among whole numbers in a double
 _UTC = dt.timezone.utc
+
+
+class Clock(NamedTuple):
+    """The zero of some times: a number, a timedelta, or a datetime, in UTC if it has a zone."""
+
+    origin: Any = 0
+    zone: dt.tzinfo | None = None
+
+    @property
+    def is_dated(self) -> bool:
+        return isinstance(self.origin, np.datetime64 | np.timedelta64)
+
+    def offset_of(self, name: str, other: "Clock") -> float:
+        """The other's zero, in this one's unit and from its zero."""
+        if not (self.is_dated or other.is_dated):
+            return float(int(other.origin) - int(self.origin))
+        if type(other.origin) is not type(self.origin) or (other.zone is None) != (
+            self.zone is None
+        ):
+            raise TypeError(
+                f"{name} must be on one clock: all numbers, or all datetimes, with a time zone or "
+                "all without"
+            )
+        return float((other.origin - self.origin) / np.timedelta64(1, "s"))
 
 
 class Timestamps:
@@ -29,12 +53,13 @@ class Timestamps:
         The ticks in the user's unit of time, which for datetimes is the second.
     """
 
-    def __init__(self, timestamps: Any) -> None:
+    def __init__(self, timestamps: Any, name: str = "timestamps") -> None:
+        self._name = name
         timestamps, self._zone = _without_zone(timestamps)
         self._is_pandas = self._zone is not None
-        times = _unmasked("timestamps", timestamps)
+        times = _unmasked(name, timestamps)
         if times.ndim != 1:
-            raise ValueError(f"timestamps must be a 1-dimensional array, got shape {times.shape}")
+            raise ValueError(f"{name} must be a 1-dimensional array, got shape {times.shape}")
         if times.dtype.kind == "O":
             times = self._from_objects(times)
         self._is_whole = times.dtype.kind in "iu" and times.size > 0
@@ -43,11 +68,16 @@ class Timestamps:
         if times.dtype.kind in "mM":
             times = self._since_earliest(times)
         elif times.dtype.kind in "SUT":
-            _refuse_text(times[0] if times.size else "")
+            _refuse_text(name, times[0] if times.size else "")
         elif self._is_whole and max(-int(times.min()), int(times.max())) > _LARGEST_EXACT:
             self._origin = times.min()
             times = (times - self._origin).view(np.uint64)
-        self.ticks: Array = _floats("timestamps", times)
+        self.ticks: Array = _floats(name, times)
+
+    @property
+    def clock(self) -> "Clock":
+        """What the ticks count from."""
+        return Clock(self._origin, self._zone)
 
     def in_units(self) -> Array:
         """The times in the user's unit, from some origin."""
@@ -76,11 +106,25 @@ class Timestamps:
             _check_present(name, np.isnat(lengths))
             lengths = _refined(name, lengths) / np.timedelta64(1, "s")
         numbers = _floats(name, lengths)
+        if name == "durations":
+            _check_present(name, np.isnan(numbers))
         if not self._is_dated() or not (numbers >= 0).all():
             return numbers  # the core's refusal then quotes the value as given
         ticks = numbers * self.per_unit
         whole = np.rint(ticks)
         return np.where(whole / self.per_unit == numbers, whole, ticks)
+
+    def column(self, name: str, value: Any) -> Array:
+        """One number, one for each customer, or none for None."""
+        if value is None:
+            return np.empty(0)
+        numbers = np.atleast_1d(_floats(name, _unmasked(name, value)))
+        if numbers.ndim > 1 or (np.ndim(value) > 0 and len(numbers) != len(self.ticks)):
+            raise ValueError(
+                f"{name} must be of the same length as timestamps, {len(self.ticks)}, "
+                f"got shape {numbers.shape}"
+            )
+        return numbers
 
     def restored(self, ticks: Array) -> Any:
         """Times of the type that was given, as far as it can hold them. NaN is a missing time."""
@@ -127,17 +171,17 @@ class Timestamps:
         return np.where(missing, np.array(None), times) if missing.any() else np.asarray(times)
 
     def _since_earliest(self, times: NDArray[Any]) -> NDArray[Any]:
-        _check_present("timestamps", np.isnat(times))
-        times = _refined("timestamps", times)
+        _check_present(self._name, np.isnat(times))
+        times = _refined(self._name, times)
         unit, _ = np.datetime_data(times.dtype)
         self._origin = times.min() if times.size else np.zeros((), times.dtype)[()]
         self.per_unit = 1e6 * float(np.timedelta64(1, "us") / np.timedelta64(1, unit))  # type: ignore[call-overload]
         return np.asarray(times - self._origin).view(np.uint64)
 
     def _from_objects(self, items: NDArray[Any]) -> NDArray[Any]:
-        _check_present("timestamps", np.array([_is_missing(item) for item in items]))
+        _check_present(self._name, np.array([_is_missing(item) for item in items]))
         if items.size and isinstance(items[0], str):
-            _refuse_text(items[0])
+            _refuse_text(self._name, items[0])
         kinds = (dt.date, np.datetime64), (dt.timedelta, np.timedelta64)
         kind = next((kind for kind in kinds if items.size and isinstance(items[0], kind)), None)
         if kind is None:
@@ -148,10 +192,10 @@ class Timestamps:
             is_naive = getattr(item, "tzinfo", None) is None
             if not isinstance(item, kind) or is_naive != (self._zone is None):
                 raise TypeError(
-                    "timestamps must be all of one kind, with a time zone or without, "
+                    f"{self._name} must be all of one kind, with a time zone or without, "
                     f"got {item!r} after {items[0]!r}{at_index((i,))}"
                 )
-        return _on_one_clock("timestamps", items, "M" if kind is kinds[0] else "m")
+        return _on_one_clock(self._name, items, "M" if kind is kinds[0] else "m")
 
 
 def _without_zone(column: Any) -> tuple[Any, dt.tzinfo | None]:
@@ -251,8 +295,8 @@ def _check_present(name: str, missing: NDArray[np.bool_]) -> None:
         raise ValueError(f"{name} must have no missing value; drop or fill it{where}")
 
 
-def _refuse_text(item: object) -> NoReturn:
+def _refuse_text(name: str, item: object) -> NoReturn:
     raise TypeError(
-        f"timestamps must be numbers or datetimes, got the text {reprlib.repr(str(item))}; "
+        f"{name} must be numbers or datetimes, got the text {reprlib.repr(str(item))}; "
         "parse it first, as with pandas.to_datetime"
     )

@@ -31,6 +31,13 @@ def draw_seeds(count: int, random_state: RandomState) -> list[int]:
     return [int(seed) for seed in draw(2**63, size=count, dtype=np.int64)]
 
 
+def one_seed(random_state: RandomState) -> int:
+    """The seed of a run. A whole number is its own, so that it gives the same run as in C++."""
+    if isinstance(random_state, int | np.integer) and 0 <= random_state < 2**64:
+        return int(random_state)
+    return draw_seeds(1, random_state)[0]
+
+
 def _source(random_state: RandomState) -> Any:
     """A generator of either of NumPy's kinds. None is the global one, which `seed` sets."""
     if random_state is None:

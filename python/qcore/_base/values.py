@@ -135,6 +135,13 @@ def items_of(name: str, value: Any) -> tuple[Any, ...]:
     return tuple(value)
 
 
+def choice(name: str, value: object, options: tuple[str, ...]) -> int:
+    """The place of `value` among the `options`, which are in the order of the core's enum."""
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} must be one of {options}, got {reprlib.repr(value)}")
+    return options.index(value)
+
+
 def at_index(index: tuple[int, ...]) -> str:
     """The end of a message about one element, as the core words it."""
     plain = tuple(map(int, index))
@@ -161,6 +168,8 @@ def _from_objects(name: str, array: NDArray[Any]) -> Array:
 
 def shown(value: object) -> str:
     """An argument as it would be typed. Long arrays are abridged."""
+    if getattr(getattr(value, "dtype", None), "kind", "f") in "mM":
+        return shown(np.asarray(value).astype(str))
     if isinstance(value, ndarray):
         if value.size <= 50:
             return repr(value.tolist())
@@ -168,7 +177,7 @@ def shown(value: object) -> str:
     if isinstance(value, tuple):
         return f"[{', '.join(map(shown, value))}]"
     if isinstance(value, dict):
-        return f"{{{', '.join(f'{key}: {shown(item)}' for key, item in value.items())}}}"
+        return f"{{{', '.join(f'{shown(key)}: {shown(item)}' for key, item in value.items())}}}"
     if isinstance(value, np.generic):
         return repr(value.item())
     if (arguments := scipy_arguments(value)) is not None:
@@ -192,8 +201,14 @@ def scipy_arguments(value: Any) -> dict[str, Any] | None:
 
 
 def snapshot(law: Any) -> Any:
-    """A law as a `Value` stores it. One of SciPy's with arrays is copied, as it may share them."""
-    if isinstance(law, Value) or not hasattr(law, "support"):
+    """Laws as a `Value` stores them. One of SciPy's with arrays is copied, as it may share them."""
+    if isinstance(law, Value):
+        return law
+    if isinstance(law, list | tuple):
+        return tuple(map(snapshot, law))
+    if isinstance(law, Mapping):
+        return {key: snapshot(item) for key, item in law.items()}
+    if not hasattr(law, "support"):
         return law
     given = scipy_arguments(law)
     varying = law.support() if given is None else given.values()
@@ -210,8 +225,13 @@ def _stock_arguments(value: Any) -> dict[str, Any] | None:
 
 def _hashable(argument: object) -> object:
     """What stands for an argument in a hash. Arguments that are `_same` give equal ones."""
-    if isinstance(argument, ndarray):
-        return argument.shape, (argument + 0.0).tobytes()  # this also turns -0 into 0
+    if isinstance(argument, ndarray) and argument.dtype != object:
+        plain = (
+            argument.astype(f"{kind}8[s]")
+            if (kind := argument.dtype.kind) in "mM"
+            else argument + 0.0
+        )
+        return argument.shape, plain.tobytes()
     if isinstance(argument, tuple):
         return tuple(map(_hashable, argument))
     if isinstance(argument, dict):
@@ -224,7 +244,7 @@ def _same(a: object, b: object) -> bool:
         return len(a) == len(b) and all(map(_same, a, b))
     if isinstance(a, dict) and isinstance(b, dict):
         return a.keys() == b.keys() and all(_same(a[key], b[key]) for key in a)
-    if isinstance(a, ndarray) or isinstance(b, ndarray):
+    if hasattr(a, "__array__") or hasattr(b, "__array__"):
         return np.array_equal(np.asarray(a), np.asarray(b))
     if (stock := _stock_arguments(a)) is not None:
         return _same(stock, _stock_arguments(b))

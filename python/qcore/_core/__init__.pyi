@@ -11,7 +11,9 @@ from . import mmc as mmc
 from . import model as model
 from . import priority as priority
 from . import schedule as schedule
+from . import simulation as simulation
 from . import sizing as sizing
+from . import stations as stations
 from . import variables as variables
 
 class UnstableQueueError(ValueError): ...

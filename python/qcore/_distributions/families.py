@@ -473,7 +473,7 @@ class Mixture(Distribution):
 
     def __init__(self, components: Sequence[Any], weights: ArrayLike) -> None:
         components, shares = items_of("components", components), _reals("weights", weights)
-        self._arguments = (tuple(map(snapshot, components)), shares)
+        self._arguments = (snapshot(components), shares)
         natives = [native_distribution("each of components", part) for part in components]
         self._native = _families.mixture(natives, shares)
 

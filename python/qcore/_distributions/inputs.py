@@ -34,6 +34,13 @@ def native_distribution(name: str, value: object) -> Distributions:
     )
 
 
+def native_service(name: str, value: Any) -> Distributions | list[Distributions]:
+    """As `native_distribution`, for one law or a list of them by the size of a batch."""
+    if isinstance(value, list | tuple) and (not value or is_distribution(value[0])):
+        return [native_distribution(f"{name}[{k}]", law) for k, law in enumerate(value)]
+    return native_distribution(name, value)
+
+
 def _remedy(value: Any) -> str:
     """The end of a message that refuses `value` as a distribution."""
     if isinstance(value, numbers.Real) and not isinstance(value, np.timedelta64):

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from .._arrivals.schedule import Schedule, native_scheduled, real_or_schedule
 from .._base.progress import share_bar
-from .._base.values import Array, Real, Result, bound, optional, parameter, real, snapshot
+from .._base.values import Array, Real, Result, bound, choice, optional, parameter, real, snapshot
 from .._core import mmc as _mmc
 from .._distributions.inputs import is_distribution, native_distribution
 from .._plots.day import plot_day
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 WaitOf: TypeAlias = Literal["accepted", "served", "abandoned", "offered"]
-_WAITS_OF = ("accepted", "served", "abandoned", "offered")  # in the order of the core's enum
+_WAITS_OF = ("accepted", "served", "abandoned", "offered")
 
 
 def erlang_b(servers: ArrayLike, load: ArrayLike) -> Result:
@@ -206,9 +206,7 @@ class MMc(Model):
             Whose wait: of all who are not blocked, of those whose service starts, of those who give
             up, or of an accepted customer who would never give up.
         """
-        if not isinstance(of, str) or of not in _WAITS_OF:
-            raise ValueError(f"of must be one of {_WAITS_OF}, got {reprlib.repr(of)}")
-        when, whom = _moment(t, initial), _WAITS_OF.index(of)
+        whom, when = choice("of", of, _WAITS_OF), _moment(t, initial)
         if when:
             native = self._native.wait_at(when["t"], when["initial"], whom)
         else:

@@ -68,7 +68,7 @@ class PriorityMG1(Model):
         given, services = items_of("arrival_rates", arrival_rates), items_of("services", services)
         rates = tuple(real(f"arrival_rates[{k}]", rate) for k, rate in enumerate(given))
         laws = [native_distribution(f"services[{k}]", law) for k, law in enumerate(services)]
-        self._arguments = (rates, tuple(map(snapshot, services)), bool(preemptive), on_unstable)
+        self._arguments = (rates, snapshot(services), bool(preemptive), on_unstable)
         self._native = _priority.queues(rates, laws, bool(preemptive), nan_if_unstable(on_unstable))
 
     @property

@@ -1,7 +1,7 @@
 """A model's usual means and probabilities, by name."""
 
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import make_dataclass
 from typing import Any
 
@@ -31,6 +31,9 @@ class Summary(Mapping[str, Result]):
     (0.5, 0.936)
     """
 
+    # For a simulation. They take many times as long as the results, so they wait to be printed.
+    _half_widths: Callable[[], Mapping[str, Result]] = dict
+
     def __init__(self, results: Mapping[str, Result]) -> None:
         self._results = dict(results)
 
@@ -56,7 +59,10 @@ class Summary(Mapping[str, Result]):
 
     def __repr__(self) -> str:
         width = max(map(len, self), default=0)
-        return "\n".join(f"{name:{width}}  {_text(value)}" for name, value in self.items())
+        margins = self._half_widths()
+        return "\n".join(
+            f"{name:{width}}  {_text(value, margins.get(name))}" for name, value in self.items()
+        )
 
     def __array__(self, dtype: object = None, copy: object = None) -> NDArray[np.object_]:
         # pandas makes rows of dataclasses. It would refuse a dict of scalars or of matrices.
@@ -88,10 +94,22 @@ def summary_from(results: dict[str, Result]) -> Summary:
     return _Columns(results) if np.ndim(results["load"]) == 1 else Summary(results)
 
 
-def _text(value: Result) -> str:
+def _text(value: Result, margin: Result | None) -> str:
+    values, margins = np.ravel(value), np.ravel(0 if margin is None else margin)
+    shown = [*range(5), -1] if values.size > 7 else range(values.size)
+    cells = [_cell(values[i], margins[i] if margin is not None else 0) for i in shown]
     if np.ndim(value) == 0:
-        return f"{value:.6g}"
-    cells = [f"{number:>11.6g}" for number in np.ravel(value)[:7]]
-    if np.size(value) > 7:
-        cells[5:] = ["  ...", f"{np.ravel(value)[-1]:>11.6g}"]
+        return cells[0]
+    cells = [cell.rjust(11 if margin is None else 19) for cell in cells]
+    if values.size > 7:
+        cells.insert(5, "  ...")
     return " ".join(cells)
+
+
+def _cell(value: Any, margin: float) -> str:
+    if not isinstance(value, np.number) or isinstance(value, np.timedelta64):
+        return str(value.astype("M8[s]") if isinstance(value, np.datetime64) else value)
+    if not 1e-9 * abs(value) < margin < np.inf:
+        return f"{value:.6g}"
+    digits = np.clip(2 + np.floor(np.log10(abs(value) or 1)) - np.floor(np.log10(margin)), 1, 6)
+    return f"{value:.{int(digits)}g} ± {margin:.2g}"

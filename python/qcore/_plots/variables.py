@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -40,8 +41,11 @@ class Count(Variable, Protocol):
     def pmf(self, n: ArrayLike) -> Result: ...
 
 
-def plot_time(time: Time, ax: Axes | None) -> Axes:
-    """Draw the survival function, which shows atoms as drops and tails on a log scale."""
+def plot_time(time: Time, ax: Axes | None, band: Callable[[Array], Any] | None = None) -> Axes:
+    """Draw the survival function, which shows atoms as drops and tails on a log scale.
+
+    `band` gives the interval of a simulated one.
+    """
     check_curves(time._shape)
     ax = axes_or_current(ax)
     with ignoring_small_errors():
@@ -62,7 +66,15 @@ def plot_time(time: Time, ax: Axes | None) -> Axes:
         x, tails = _refined(time, x)
     # The curve starts from just left of zero, so that an atom there is a drop like any other.
     start = np.where(np.isnan(tails[:1]), np.nan, 1)
-    _draw(ax, time, np.append(0, x), np.vstack([start, tails]))
+    lines = _draw(ax, time, np.append(0, x), np.vstack([start, tails]))
+    if band is not None:
+        lows, highs = (
+            _table(time, lambda at: np.stack(band(at), 1), x).reshape(len(x), 2, -1).swapaxes(0, 1)
+        )
+        for line, low, high in zip(lines, lows.T, highs.T, strict=True):
+            ax.fill_between(
+                x, low.clip(0), high.clip(0, 1), color=line.get_color(), alpha=0.3, lw=0
+            )
     ax.set(xlabel="time $x$", ylabel="$P(X > x)$")
     return ax
 

@@ -1,5 +1,6 @@
 """Random variables: the inputs of models, and their results."""
 
+import functools
 import operator
 from collections.abc import Mapping
 from types import MappingProxyType
@@ -221,7 +222,7 @@ class RandomVariable:
         return draws if draws.ndim else draws.item()
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the distribution with matplotlib.
+        """Draw the distribution with matplotlib. A simulated time has a band for its 95% interval.
 
         Parameters
         ----------
@@ -234,7 +235,9 @@ class RandomVariable:
         """
         if isinstance(self, Count):
             return plot_count(self, ax)
-        return plot_time(cast(Time, self), ax)
+        owner, *call = getattr(self, "_origin", (None,))
+        band = functools.partial(owner._band, *call) if hasattr(owner, "_band") else None
+        return plot_time(cast(Time, self), ax, band)
 
 
 class Time(RandomVariable):

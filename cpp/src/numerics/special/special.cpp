@@ -137,6 +137,13 @@ double log_normal_sf(double x) {
 
 double normal_isf(double q) { return std::numbers::sqrt2 * math::erfc_inv(2 * q, Policy()); }
 
+double student_isf(double degrees, double q) {
+  const auto excess = [&](double y) { return 2 * q - beta_p(degrees / 2, 0.5, y, 1 - y); };
+  const double y =
+      find_crossing(excess, 0, 1, 2 * q, 2 * q - 1, 1e-12);  // degrees / (degrees + x^2)
+  return std::sqrt(degrees * (1 - y) / y);
+}
+
 double zeta(double x) { return math::zeta(x, Policy()); }
 double bessel_i0(double x) { return math::cyl_bessel_i(0, x, Policy()); }
 

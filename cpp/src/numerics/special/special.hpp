@@ -23,6 +23,9 @@ namespace qcore::detail {
 [[nodiscard]] double normal_sf(double x);
 [[nodiscard]] double log_normal_sf(double x);
 [[nodiscard]] double normal_isf(double q);
+/// The x at which Student's law with these degrees of freedom has the upper tail q < 1/2.
+[[nodiscard]] double student_isf(double degrees, double q);
+
 /// The Riemann zeta function, and the modified Bessel function I_0.
 [[nodiscard]] double zeta(double x);
 [[nodiscard]] double bessel_i0(double x);

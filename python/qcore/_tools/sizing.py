@@ -6,16 +6,20 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._arrivals.inputs import native_arrivals
+from .._arrivals.log import Log
 from .._arrivals.map import MAP
 from .._arrivals.schedule import Schedule
 from .._base.progress import share_bar
 from .._base.values import Result, bound, optional, real
 from .._core import mg1 as _mg1
+from .._core import simulation as _simulation
 from .._core import sizing as _sizing
 from .._distributions.families import Exponential
 from .._distributions.inputs import is_distribution, native_batch, native_distribution
-from .model import Model
-from .vacations import Vacation, native_vacation
+from .._models.model import Model
+from .._models.station import Station
+from .._models.vacations import Vacation, native_vacation
+from .._simulation.traffic import traffic_at
 
 
 def min_capacity(
@@ -70,7 +74,7 @@ def min_capacity(
 
 def min_servers(
     arrivals: Any,
-    service: Any,
+    service: Any = None,
     /,
     *,
     service_level: ArrayLike | None = None,
@@ -93,7 +97,8 @@ def min_servers(
     ----------
     arrivals, service
         Two rates, as for `MMc`, of which the first may be a `Schedule`. Or arrivals and a
-        distribution of service times, as for `GGc`.
+        distribution of service times, as for `GGc`. Or a `Log`, or arrivals and a `Station`, as
+        for `simulate`: then the answer is simulated, and the station's own servers are ignored.
     service_level, within : array_like, optional
         The least share of all arrivals whose service starts within that time.
     done_within : array_like, optional
@@ -101,6 +106,8 @@ def min_servers(
     mean_waiting_time, mean_sojourn_time, utilization, blocking, abandonment : array_like, optional
         The greatest values allowed. `blocking` needs `waiting_room`, and `abandonment` needs
         `patience`.
+    confidence : array_like, optional
+        For a simulation: the one-sided confidence with which every target must hold.
     patience : distribution, optional
         How long a customer will wait for service to start.
     waiting_room : array_like, optional
@@ -140,6 +147,12 @@ def min_servers(
         initial,
         busyness,
     )
+    if isinstance(arrivals, Log) or isinstance(service, Station):
+        traffic = traffic_at(arrivals, Station() if service is None else service)
+        with share_bar() as advance:
+            return _simulation.min_servers(targets, traffic.native, traffic.stations, advance)
+    if service is None:
+        raise TypeError("service is needed, unless the arrivals are a Log")
     if isinstance(arrivals, Schedule):
         return _roster(targets, arrivals, service)
     if _is_process(arrivals) or is_distribution(service):
@@ -167,6 +180,7 @@ def max_arrival_rate(
     ----------
     queue : model
         A queue of one class. Its own arrivals are scaled, and the rest is kept, `capacity` too.
+        A `Simulation` is run again, with its log grown.
     service_level, within, done_within, mean_waiting_time, mean_sojourn_time : array_like, optional
     utilization, blocking, abandonment, confidence : array_like, optional
         As for `min_servers`.
@@ -174,7 +188,7 @@ def max_arrival_rate(
     Returns
     -------
     float or ndarray
-        The rate, to a relative 1e-8, or infinity if the targets hold at every rate.
+        The rate, to a relative 1e-8 for an exact model, or infinity if the targets always hold.
 
     Raises
     ------
@@ -246,7 +260,8 @@ def _roster(targets: _sizing.Staffings, arrivals: Schedule, service: Any) -> Sch
         service = 1 / service.mean()
     elif is_distribution(service):
         raise NotImplementedError(
-            "a Schedule needs exponential service: give the rate, one over the mean service time"
+            "a Schedule needs exponential service: give the rate, one over the mean service time. "
+            "For other laws, give Station(service), and one number of servers is simulated"
         )
     periods, rate = len(arrivals.edges) - 1, real("service", service)
     with share_bar() as advance:

@@ -1,0 +1,27 @@
+#pragma once
+
+// A whole experiment: independent parts on threads, and their sections, which give the intervals.
+
+#include "simulation/system.hpp"
+
+namespace qcore::detail::simulation {
+
+struct Run {
+  /// It checks the options, runs the system, and warns if the run is too short.
+  Run(System given, const SimulationOptions& given_options);
+
+  /// Whether a steady state can exist. A log or a day always has its results.
+  [[nodiscard]] static bool is_stable(const System& system);
+
+  [[nodiscard]] Trace trace(std::size_t points, std::optional<double> duration) const;
+
+  System system;
+  SimulationOptions options;
+  /// In order of time within each part. Each has a window for each period and place.
+  std::vector<std::vector<Window>> sections;
+  /// Into how many runs of sections they can be cut that hardly depend on one another. It is a
+  /// power of two.
+  std::size_t groups = 1;
+};
+
+}  // namespace qcore::detail::simulation

@@ -1,0 +1,1 @@
+"""Stations that are run, and not solved."""
