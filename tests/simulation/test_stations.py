@@ -110,7 +110,10 @@ def test_a_station_beside_datetimes_is_in_seconds():
         (lambda: qc.replay([0, 0], 2, qc.Schedule([0, 1, 2], [1, 0])), "never be served"),
         (lambda: qc.replay([0, 1], 2, qc.Schedule([1, 2], [1])), "first edge"),
         (lambda: qc.replay([0, 1], 2, classes=[0, 0.5]), "classes"),
-        (lambda: qc.simulate(0.9, qc.Station(EXP, retries=qc.Retries(timeout=1))), "retries"),
+        (
+            lambda: qc.replay([0], 2, qc.Station(servers=np.inf, retries=qc.Retries(timeout=1))),
+            "retries",
+        ),
     ],
 )
 def test_bad_input_is_named(call, words):

@@ -48,7 +48,11 @@ const QuantileTable& InputLaw::quantile_table() const {
   return *quantiles_.get(true, [&] {
     // The size of an ordinary run. It is fixed, so that runs of any length share their draws.
     constexpr std::size_t draws = 1 << 20;
-    if (!is_discrete(*this)) return std::make_shared<const QuantileTable>(*this, draws);
+    if (!is_discrete(*this)) {
+      QuantileTable table(*this, draws);
+      table.add_cells();
+      return std::make_shared<const QuantileTable>(std::move(table));
+    }
     Vector times;
     Vector masses;
     for (const Atom& atom : atoms()) {

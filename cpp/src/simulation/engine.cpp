@@ -27,14 +27,14 @@ Engine::Engine(const System& system, Seed seed, Replay* outcomes)
   const double ticks = system.clock.ticks_per_unit;
   nodes_.reserve(system.stations.size());
   for (const StationParameters& station : system.stations) {
-    const Seed own = seed[Purpose::service][nodes_.size()];
+    const Seed own = seed.of_station(nodes_.size());
     const bool has_deadlines = station.patience || (system.log && !system.log->patience.empty());
     nodes_.emplace_back(station, system.classes, has_deadlines, system.clock, system.closing, own,
                         jobs_, static_cast<Outlet&>(*this));
     Desk desk{{}, {}, {}, Uniforms(own[Purpose::retry])};
     for (std::size_t k = 0; k < system.classes; ++k) {
       if (station.service) {
-        desk.service.emplace_back(station.service[k].laws()[0], own[Purpose::service][k], ticks);
+        desk.service.emplace_back(station.service[k].laws()[0], own.of_service(k), ticks);
       }
       if (station.patience) {
         desk.patience.emplace_back(station.patience[k], own[Purpose::patience][k], ticks);
@@ -47,7 +47,7 @@ Engine::Engine(const System& system, Seed seed, Replay* outcomes)
     desks_.push_back(std::move(desk));
   }
   for (const Traffic& traffic : system.traffic) {
-    sources_.emplace_back(traffic, seed[Purpose::gaps][sources_.size()]);
+    sources_.emplace_back(traffic, seed.of_source(sources_.size()));
   }
   for (const Route& route : system.routes) {
     if (route.think_time) {

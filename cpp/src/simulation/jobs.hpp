@@ -30,11 +30,12 @@ struct Job {
   Index previous;       ///< in a line
   Index next;           ///< in a line, a batch or the free list
   Index line;
-  Index kind;     ///< the class
-  Index station;  ///< where it is, or is going
-  Index attempt;  ///< from 1
-  Index request;  ///< its place in a log
-  bool is_late;   ///< whether it has timed out, and so is served for nothing
+  Index kind;        ///< the class
+  Index station;     ///< where it is, or is going
+  Index attempt;     ///< from 1
+  Index request;     ///< its place in a log
+  bool is_late;      ///< whether it has timed out, and so is served for nothing
+  bool is_unbroken;  ///< whether its service takes just its `work`
 
   [[nodiscard]] bool has_started() const { return wait >= 0; }
 };
@@ -52,7 +53,8 @@ class Jobs {
     if (free_ != nobody) return std::exchange(free_, all_[free_].next);
     if (all_.size() >= most_) {
       throw UnstableQueueError("the queue is unstable under its load: more than " +
-                               std::to_string(most_) + " customers are present or will retry");
+                               std::to_string(most_) +
+                               " customers and their retries are there at once");
     }
     all_.emplace_back();
     return static_cast<Index>(all_.size() - 1);

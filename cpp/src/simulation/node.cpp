@@ -28,7 +28,7 @@ Node::Node(const StationParameters& station, std::size_t classes, bool has_deadl
       staff_(station.servers, clock, closing),
       capacity_(station.capacity, clock),
       census_(classes),
-      uniform_(seed[Purpose::balancer]),
+      dispatcher_(seed),
       ready_since_{infinity},
       batch_levels_(seed[Purpose::batches]),
       ticks_per_unit_(clock.ticks_per_unit) {}
@@ -36,7 +36,7 @@ Node::Node(const StationParameters& station, std::size_t classes, bool has_deadl
 void Node::start(double now) {
   staff_.start(now, census_.present());
   capacity_.rewind();
-  turn_ = 0;
+  dispatcher_.restart();
   expects_more_ = true;
   apply_staff(now);
   update_timer();
@@ -63,6 +63,7 @@ void Node::arrive(Index id, double now) {
   job.wait = -1;
   job.order = ++arrivals_;
   job.is_late = false;
+  job.is_unbroken = !shares_;
   capacity_.move_to(now);
   if (census_.present().count() >= capacity_.value()) {
     return outlet_.leave(id, Fate::blocked, now, 0);
@@ -151,10 +152,9 @@ void Node::finish(Index id, Fate fate, double now) {
     --servers_[job.line - 1].present;
     rank_server(job.line - 1);
   }
-  const bool is_unbroken = !shares_ && (!preempts_ || job.work == job.size);
   outlet_.leave(id, fate, now,
                 fate == Fate::abandoned ? job.patience
-                : is_unbroken           ? job.wait + job.work
+                : job.is_unbroken       ? job.wait + job.work
                                         : now - job.arrival);
 }
 
@@ -185,8 +185,8 @@ bool Node::preempt(Index line, Index id, double now, bool is_in_line) {
   if (!(rank_of(id) < running)) return false;
   if (is_in_line) dequeue(id, now);
   note_victim(server, false);
-  // Less than its size, so that its sojourn is known to be broken.
-  jobs_[victim].work = std::min(left, std::nextafter(jobs_[victim].size, 0.0));
+  jobs_[victim].work = left;
+  jobs_[victim].is_unbroken = false;
   enqueue(line, victim, now);
   begin(server, id, now);
   return true;

@@ -2,6 +2,7 @@
 
 // One station in a run: its lines, its servers and its own events.
 
+#include "simulation/balancer.hpp"
 #include "simulation/jobs.hpp"
 #include "simulation/random.hpp"
 #include "simulation/shared_server.hpp"
@@ -129,8 +130,7 @@ class Node {
   Tournament loads_;         ///< otherwise, of those that can take a customer
   std::set<Rank> victims_;   ///< the running jobs that can be preempted, with their servers
   std::uint64_t arrivals_ = 0;
-  Index turn_ = 0;
-  Uniforms uniform_;
+  Dispatcher dispatcher_;
 
   Vector ready_since_;  ///< for each line: since when a server has been free with somebody waiting
   bool expects_more_ = true;

@@ -24,15 +24,8 @@ Index Node::least_loaded() {
 
 Index Node::balanced() {
   if (station_.balancer == Balancer::least_loaded) return least_loaded();
-  if (station_.balancer == Balancer::round_robin) {
-    if (turn_ >= open_) turn_ = 0;
-    return turn_++;
-  }
-  const Index first = uniform_.below(open_);
-  if (station_.balancer == Balancer::random || open_ == 1) return first;
-  Index second = uniform_.below(open_ - 1);
-  second += second >= first ? 1 : 0;
-  return servers_[second].present < servers_[first].present ? second : first;
+  return dispatcher_.choose(*station_.balancer, open_,
+                            [&](Index k) { return servers_[k].present; });
 }
 
 Index Node::free_server(Index line) {

@@ -36,6 +36,13 @@ class Seed {
   [[nodiscard]] Seed operator[](Purpose purpose) const {
     return (*this)[static_cast<std::uint64_t>(purpose)];
   }
+  // Those that every way of running a station must share.
+  [[nodiscard]] Seed of_station(std::size_t index) const {
+    return (*this)[Purpose::service][index];
+  }
+  [[nodiscard]] Seed of_source(std::size_t kind) const { return (*this)[Purpose::gaps][kind]; }
+  [[nodiscard]] Seed of_service(std::size_t kind) const { return (*this)[Purpose::service][kind]; }
+
   [[nodiscard]] std::uint64_t bits() const { return bits_; }
 
  private:
@@ -96,9 +103,22 @@ class Draws {
     return block_[next_++];
   }
 
+  /// The same draws, many at once.
+  void fill(std::span<double> draws) {
+    while (!draws.empty()) {
+      if (next_ == block_.size()) refill();
+      const std::size_t count = std::min(draws.size(), block_.size() - next_);
+      std::copy_n(&block_[next_], count, draws.begin());
+      next_ += count;
+      draws = draws.subspan(count);
+    }
+  }
+
  private:
   void refill() {
-    for (double& level : block_) level = uniform_();
+    Uniforms own = uniform_;  // a copy stays in registers
+    for (double& level : block_) level = own();
+    uniform_ = own;
     law_of(law_).quantile_table()(block_);
     if (ticks_per_unit_ != 1) {
       for (double& time : block_) time = in_ticks(time, ticks_per_unit_);
@@ -109,7 +129,7 @@ class Draws {
   Distribution law_;
   Uniforms uniform_;
   double ticks_per_unit_;
-  std::array<double, 128> block_{};
+  std::array<double, 256> block_{};
   std::size_t next_ = block_.size();
 };
 

@@ -4,6 +4,7 @@
 
 #include "models/common/station_rules.hpp"
 #include "simulation/engine.hpp"
+#include "simulation/first_come.hpp"
 
 namespace qcore {
 
@@ -51,9 +52,14 @@ Replay replay(const Vector& timestamps, const Vector& durations, const Station& 
       log, parameters, check_positive("ticks_per_unit", options.ticks_per_unit));
   const std::vector<bool> flags(size);
   Replay result{Vector(size), Vector(size), flags, flags, flags};
-  simulation::Engine engine(system, simulation::Seed(options.random_state)[0], &result);
-  engine.start(log->times[0]);
-  engine.run_for(infinity);
+  const simulation::Seed seed = simulation::Seed(options.random_state)[0];
+  const auto run = [&](auto&& engine) {
+    engine.start(log->times[0]);
+    engine.run_for(infinity);
+  };
+  using simulation::FirstCome;
+  FirstCome::suits(system) ? run(FirstCome(system, seed, &result))
+                           : run(simulation::Engine(system, seed, &result));
   if (order.empty()) return result;
   for (Vector* times : {&result.wait, &result.departure}) restore_order(*times, order);
   for (auto* column : {&result.blocked, &result.abandoned, &result.failed})

@@ -170,6 +170,9 @@ double Results::done_within(double time) const {
 }
 
 Count Results::count(StateWindow Occupancy::* part) const {
+  if (const Run& counted = run_->with_numbers(); &counted != run_.get()) {
+    return Results({run_, &counted}, selection_).count(part);
+  }
   const bool by_class = selection_.kind && run_->system.classes > 1;
   StateWindow times;
   for (const Window* window : windows_) {

@@ -43,7 +43,7 @@ class Results final : public Solver {
   Time sojourn_time() const override;
   Summary summary() const override;
 
-  [[nodiscard]] double abandonment_probability() const;
+  double abandonment_probability() const override;
   [[nodiscard]] double failure_probability() const;
   [[nodiscard]] double mean_servers() const;
   [[nodiscard]] Times waits(WaitOf whom) const;

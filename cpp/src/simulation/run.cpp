@@ -5,8 +5,8 @@
 #include "models/common/stability.hpp"
 #include "models/common/station_rules.hpp"
 #include "runtime/threads.hpp"
-#include "simulation/diagnosis.hpp"
 #include "simulation/engine.hpp"
+#include "simulation/first_come.hpp"
 
 namespace qcore::detail::simulation {
 namespace {
@@ -60,13 +60,14 @@ double settling(const System& system) {
   return least_warm_up * present;
 }
 
+template <class Runner>
 void run_steady(Run& run) {
   const double in_part = run.options.customers.value() / parts;
   std::vector<Vector> means(parts);
   run.sections.assign(parts * sections_per_part, empty_section(run.system));
   Progress progress(run.options, parts * slices_per_part);
   parallel_from_start(parts, [&](std::size_t part) {
-    Engine engine(run.system, Seed(run.options.random_state)[part]);
+    Runner engine(run.system, Seed(run.options.random_state)[part]);
     engine.start(0);
     engine.run_for(std::clamp(settling(run.system), in_part / sections_per_part / 2, 4 * in_part));
     const double first = engine.requests();
@@ -86,19 +87,21 @@ void run_steady(Run& run) {
       progress.step();
     }
   });
-  const Diagnosis found = diagnose(means, run.options.customers.value());
+  if (!run.diagnosis) run.diagnosis = diagnose(means, run.options.customers.value());
   std::size_t index = 0;
-  std::erase_if(run.sections,
-                [&](auto& /*section*/) { return index++ % sections_per_part < found.dropped; });
-  run.groups = parts * found.groups_per_part;
+  std::erase_if(run.sections, [&](auto& /*section*/) {
+    return index++ % sections_per_part < run.diagnosis->dropped;
+  });
+  run.groups = parts * run.diagnosis->groups_per_part;
 }
 
+template <class Runner>
 void run_log(Run& run) {
   const Requests& log = *run.system.log;
   run.groups = std::bit_floor(std::min(log.size(), parts * sections_per_part));
   run.sections.assign(run.groups, empty_section(run.system));
   Progress progress(run.options, run.groups);
-  Engine engine(run.system, Seed(run.options.random_state)[0]);
+  Runner engine(run.system, Seed(run.options.random_state)[0]);
   engine.start(0);
   for (std::size_t k = 0; k < run.groups; ++k) {
     run.sections[k][0].for_each_time(&TimeTally::keep_all);
@@ -143,6 +146,11 @@ void run_days(Run& run) {
   });
 }
 
+template <class Runner>
+void run_by(Run& run) {
+  run.system.log ? run_log<Runner>(run) : run_steady<Runner>(run);
+}
+
 }  // namespace
 
 bool Run::is_stable(const System& system) {
@@ -157,9 +165,24 @@ bool Run::is_stable(const System& system) {
 Run::Run(System given, const SimulationOptions& given_options)
     : system(std::move(given)), options(given_options) {
   check_whole("customers", options.customers, 1, max_customers);
-  if (is_stable(system))
-    system.log ? run_log(*this) : system.is_day() ? run_days(*this) : run_steady(*this);
+  if (!is_stable(system)) {
+    // Its results are NaN, or it is refused.
+  } else if (system.is_day()) {
+    run_days(*this);
+  } else {
+    FirstCome::suits(system) ? run_by<FirstCome>(*this) : run_by<Engine>(*this);
+  }
   if (options.progress) std::exchange(options.progress, {})(1);
+}
+
+Run::Run(const Run& first, std::in_place_t /*again*/)
+    : system(first.system), options(first.options), diagnosis(first.diagnosis), is_again_(true) {
+  run_by<Engine>(*this);
+}
+
+const Run& Run::with_numbers() const {
+  if (is_again_ || !FirstCome::suits(system)) return *this;
+  return *again_.get([&] { return std::make_shared<const Run>(*this, std::in_place); });
 }
 
 Trace Run::trace(std::size_t points, std::optional<double> duration) const {

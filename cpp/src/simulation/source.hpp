@@ -40,6 +40,21 @@ class Source {
     if (time_ >= end_) time_ = infinity;
   }
 
+  /// The next arrivals of a stream that has no end.
+  void fill(std::span<double> times) {
+    if (events_) {
+      for (double& time : times) {
+        time = time_;
+        advance();
+      }
+      return;
+    }
+    gaps_.fill(times);
+    double now = time_;
+    for (double& time : times) time = std::exchange(now, now + time * mean_);
+    time_ = now;
+  }
+
  private:
   static Distribution law_of_gaps(const Traffic& traffic) {
     static const Exponential unit({.mean = 1});

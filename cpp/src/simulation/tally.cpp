@@ -14,34 +14,38 @@ std::uint32_t bin_of(double time) {
 /// Bins by their index. Each octave is made when a time first falls in it.
 class DenseBins {
  public:
-  void add(std::uint32_t index, double count, double total) {
-    std::unique_ptr<Octave>& octave = octaves_[index / per_octave];
-    if (!octave) octave = std::make_unique<Octave>();
-    Cell& cell = (*octave)[index % per_octave];
-    cell.count += count;
-    cell.total += total;
+  /// Each thread keeps one, since fresh memory would cost more than the times that go into it.
+  static DenseBins& of_thread() {
+    thread_local const auto own = std::make_unique<DenseBins>();
+    own->clear();  // a use that ran out of memory has left its times
+    return *own;
   }
 
   void add(std::span<const Bin> bins, std::span<const double> times) {
+    is_clear_ = false;
     for (const Bin& bin : bins) add(bin.index, bin.count, bin.total);
     for (const double time : times) add(bin_of(time), 1, time);
   }
 
+  /// Those that are not empty. It leaves all empty.
   template <class Kind>
-  [[nodiscard]] std::vector<Kind> occupied() const {
+  [[nodiscard]] std::vector<Kind> take() {
     std::vector<Kind> bins;
-    std::size_t size = 0;
+    std::array<Kind, per_octave> found;  // NOLINT(*-member-init): only those written are read
     for (std::uint32_t k = 0; k < octaves_.size(); ++k) {
-      if (!octaves_[k]) continue;
-      bins.resize(size + per_octave);
-      for (std::uint32_t i = 0; i < per_octave; ++i) {
-        const Cell& cell = (*octaves_[k])[i];
-        bins[size] = {k * per_octave + i, static_cast<decltype(Kind::count)>(cell.count),
-                      cell.total};
+      std::ptrdiff_t size = 0;
+      for (std::uint32_t i = 0; octaves_[k] && i < per_octave; ++i) {
+        const Cell cell = std::exchange((*octaves_[k])[i], {});
+        found[size] = {k * per_octave + i, static_cast<decltype(Kind::count)>(cell.count),
+                       cell.total};
         size += cell.count > 0 ? 1 : 0;
       }
+      if (size == 0) octaves_[k].reset();
+      bins.insert(bins.end(), found.begin(), found.begin() + size);
     }
-    return {bins.begin(), bins.begin() + static_cast<std::ptrdiff_t>(size)};
+    is_clear_ = true;
+    bins.shrink_to_fit();
+    return bins;
   }
 
  private:
@@ -52,21 +56,34 @@ class DenseBins {
   };
   using Octave = std::array<Cell, per_octave>;
 
+  void add(std::uint32_t index, double count, double total) {
+    std::unique_ptr<Octave>& octave = octaves_[index / per_octave];
+    if (!octave) [[unlikely]]
+      octave = std::make_unique<Octave>();
+    Cell& cell = (*octave)[index % per_octave];
+    cell = {cell.count + count, cell.total + total};
+  }
+
+  void clear() {
+    if (!is_clear_) (void)take<Bin>();
+  }
+
   std::array<std::unique_ptr<Octave>, 2048> octaves_;
+  bool is_clear_ = true;
 };
 
 }  // namespace
 
 void TimeTally::fold() {
-  DenseBins dense;
+  DenseBins& dense = DenseBins::of_thread();
   dense.add(bins_, recent_);
-  bins_ = dense.occupied<Bin>();
+  bins_ = dense.take<Bin>();
   recent_.clear();
 }
 
 void TimeTally::finish() {
   // A few times take less room as they are.
-  if (longest_ > 0 && (!bins_.empty() || recent_.size() > longest_ / 16)) {
+  if (!bins_.empty() || recent_.size() > longest_ / 8) {
     fold();
     recent_.shrink_to_fit();
   }
@@ -81,9 +98,9 @@ void TimeTally::finish() {
 }
 
 std::vector<PooledBin> TimeTally::pooled(std::span<const TimeTally* const> tallies) {
-  DenseBins dense;
+  DenseBins& dense = DenseBins::of_thread();
   for (const TimeTally* one : tallies) dense.add(one->bins_, one->recent_);
-  return dense.occupied<PooledBin>();
+  return dense.take<PooledBin>();
 }
 
 void Level::take(double now, StateWindow& window) {

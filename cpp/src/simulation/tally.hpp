@@ -6,7 +6,7 @@
 #include <span>
 
 #include "markov/birth_death.hpp"
-#include "runtime/cache.hpp"
+#include "runtime/limits.hpp"
 
 namespace qcore::detail::simulation {
 
@@ -32,9 +32,13 @@ class TimeTally {
  public:
   void add(double time) {
     recent_.push_back(time);
-    if (recent_.size() == longest_) fold();
+    if (recent_.size() >= longest_) fold();
   }
-  void keep_all() { longest_ = 0; }
+  void add(std::span<const double> times) {
+    recent_.insert(recent_.end(), times.begin(), times.end());
+    if (recent_.size() >= longest_) fold();
+  }
+  void keep_all() { longest_ = no_bound; }
   /// Call it after the last time, and before any result.
   void finish();
 
@@ -50,7 +54,7 @@ class TimeTally {
   void fold();
 
   /// A fold passes over all the bins, which then costs little beside these many times.
-  std::size_t longest_ = 1 << 16;
+  std::size_t longest_ = 1 << 15;
   Vector recent_;
   std::vector<Bin> bins_;
   double count_ = 0;

@@ -18,6 +18,10 @@ constexpr double least_draws = 16;
 /// Cells of a guide for each level. A level then seldom lies in the cell of a draw.
 constexpr std::size_t cells_per_level = 32;
 constexpr std::size_t most_cells = 1 << 20;
+/// These fill half of a first-level cache. About ten at each end miss the error, which is far below
+/// what a simulation can show.
+constexpr std::size_t cubic_cells = 512;
+constexpr double cubic_error = 1e-7;
 
 /// A point of the quantile function.
 struct Knot {
@@ -179,14 +183,43 @@ QuantileTable::QuantileTable(std::vector<double> values, std::vector<double> wei
 QuantileTable::QuantileTable(QuantileTable&&) noexcept = default;
 QuantileTable::~QuantileTable() = default;
 
+double QuantileTable::from_pieces(double level) const {
+  const InversePiece& piece = pieces_[guide_(level)];
+  return piece.is_fitted() ? piece(level) : knot_at(*law_, level).x;
+}
+
+void QuantileTable::add_cells() {
+  cells_.assign(cubic_cells, {-1});
+  for (std::size_t k = 1; k + 1 < cubic_cells; ++k) {
+    const auto at = [&](double share) {
+      return from_pieces((static_cast<double>(k) + share) / cubic_cells);
+    };
+    const auto [a, b, c, d] = Cubic{at(0), at(1.0 / 3), at(2.0 / 3), at(1)};
+    const double second = c - 2 * b + a;
+    const double third = (d - a) - 3 * (c - b);
+    const Cubic made{a, 3 * (b - a) - 1.5 * second + third, 4.5 * (second - third), 4.5 * third};
+    const auto holds = [&](double u) {
+      return std::abs(made[0] + u * (made[1] + u * (made[2] + u * made[3])) - at(u)) <=
+             cubic_error * a;
+    };
+    // An atom at an end of the cell is left to the pieces, which hit it exactly.
+    const bool rises = a == d || (at(epsilon * 0x1p20) > a && at(1 - epsilon * 0x1p20) < d);
+    if (rises && std::ranges::all_of(std::array{0.1, 0.5, 0.9}, holds)) cells_[k] = made;
+  }
+}
+
 void QuantileTable::operator()(std::span<double> levels) const {
   if (law_ == nullptr) {
     for (double& level : levels) level = values_[guide_(level)];
-    return;
-  }
-  for (double& level : levels) {
-    const InversePiece& piece = pieces_[guide_(level)];
-    level = piece.is_fitted() ? piece(level) : knot_at(*law_, level).x;
+  } else if (cells_.empty()) {
+    for (double& level : levels) level = from_pieces(level);
+  } else {
+    for (double& level : levels) {
+      const auto cell = static_cast<int>(level * cubic_cells);
+      const double u = level * cubic_cells - cell;
+      const Cubic& own = cells_[cell];
+      level = own[0] < 0 ? from_pieces(level) : own[0] + u * (own[1] + u * (own[2] + u * own[3]));
+    }
   }
 }
 

@@ -5,6 +5,7 @@
 // numerical inversion when only the density is known". An atom becomes a constant piece, so it is
 // drawn exactly.
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -49,11 +50,21 @@ class QuantileTable {
   QuantileTable(QuantileTable&&) noexcept;
   ~QuantileTable();
 
+  /// Makes most draws a third as costly, at a relative error of 1e-7: by cubics on equal cells of
+  /// the levels, which need no search.
+  void add_cells();
+
   /// Replaces levels in (0, 1) by their quantiles.
   void operator()(std::span<double> levels) const;
 
  private:
+  /// In powers of the share of the cell. The first term is negative if no cubic will do.
+  using Cubic = std::array<double, 4>;
+
+  [[nodiscard]] double from_pieces(double level) const;
+
   const Law* law_ = nullptr;
+  std::vector<Cubic> cells_;
   GuideTable guide_;
   std::vector<InversePiece> pieces_;
   std::vector<double> values_;

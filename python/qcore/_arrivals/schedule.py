@@ -83,7 +83,9 @@ class Schedule(Value):
         # Beside datetimes, numbers count from the first of those.
         is_relative = self._dates is None and clock.is_dated
         offset = 0 if is_relative else clock.offset_of("edges and timestamps", self._clock) - start
-        return _schedule.schedules(self._times + offset, real("values", self.values))
+        edges = self._times + offset
+        edges = edges if self._dates is None else edges.round(9)  # whole nanoseconds again
+        return _schedule.schedules(edges, real("values", self.values))
 
     def at(self, t: ArrayLike) -> Result:
         """Return the value at a time.

@@ -41,6 +41,7 @@ class Solver {
 
   /// The complement of the blocking probability. Override it where that may be near 1.
   [[nodiscard]] virtual double acceptance_probability() const { return 1 - blocking_probability(); }
+  [[nodiscard]] virtual double abandonment_probability() const { return 0; }
   /// By default these follow from the times, as they do if nobody gives up.
   [[nodiscard]] virtual double delay_probability() const;
   [[nodiscard]] virtual double service_level(double within) const;

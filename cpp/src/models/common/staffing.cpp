@@ -134,7 +134,7 @@ double result_of(const Model& model, Measure measure, const Staffing& staffing) 
     case Measure::mean_sojourn_time:
       return model.sojourn_time().mean();
     case Measure::abandonment:
-      return std::fmax(model.summary().abandonment_probability, 0);  // NaN if nobody can give up
+      return ModelAccess::solver(model).abandonment_probability();
     case Measure::started_in_time:
       return model.service_level(*staffing.within);
     case Measure::done_in_time:

@@ -71,6 +71,7 @@ class MMcSolver final : public Solver {
     return MMc(std::move(scaled));
   }
   double blocking_probability() const override { return rates().blocking_probability; }
+  double abandonment_probability() const override { return rates().abandonment_probability; }
   double throughput() const override { return rates().throughput; }
   double utilization() const override { return rates().utilization; }
   double delay_probability() const override { return rates().delay_probability; }
