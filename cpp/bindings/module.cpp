@@ -18,9 +18,13 @@ PYBIND11_MODULE(_core, module) {
   bind_mmc(module.def_submodule("mmc"));
   bind_sizing(module.def_submodule("sizing"));
   bind_ggc(module.def_submodule("ggc"));
+  bind_birth_death(module.def_submodule("birth_death"));
+  bind_bulk(module.def_submodule("bulk"));
   bind_priority(module.def_submodule("priority"));
   bind_stations(module.def_submodule("stations"));
   bind_simulation(module.def_submodule("simulation"));
+  bind_networks(module.def_submodule("networks"));
+  bind_chains(module.def_submodule("chains"));
   bind_inversion(module.def_submodule("inversion"));
 
   module.def("get_num_threads", qcore::get_num_threads);

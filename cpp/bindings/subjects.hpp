@@ -18,9 +18,13 @@ void bind_mginf(pybind11::module_ module);
 void bind_mmc(pybind11::module_ module);
 void bind_sizing(pybind11::module_ module);
 void bind_ggc(pybind11::module_ module);
+void bind_birth_death(pybind11::module_ module);
+void bind_bulk(pybind11::module_ module);
 void bind_priority(pybind11::module_ module);
 void bind_stations(pybind11::module_ module);
 void bind_simulation(pybind11::module_ module);
+void bind_networks(pybind11::module_ module);
+void bind_chains(pybind11::module_ module);
 void bind_inversion(pybind11::module_ module);
 
 }  // namespace qcore::python

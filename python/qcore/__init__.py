@@ -28,12 +28,15 @@ from ._distributions.families import (
     Weibull,
 )
 from ._models.birth_death import BirthDeath
+from ._models.bulk import BulkMG1
+from ._models.chains import QBD, MarkovChain
 from ._models.ggc import GGc
 from ._models.limited import OptimalPolicy, characteristic_roots, optimize_policy
 from ._models.mg1 import MG1
 from ._models.mginf import MGInf
 from ._models.mmc import MMc, erlang_b, erlang_c
-from ._models.priority import PriorityClass, PriorityMG1
+from ._models.network import Network, NetworkStation
+from ._models.priority import PriorityClass, PriorityMG1, PriorityMMc
 from ._models.station import Autoscaler, Retries, Station
 from ._models.summary import Summary
 from ._models.vacations import MultipleVacations, Setup, SingleVacation
@@ -49,9 +52,11 @@ __version__ = "0.2.0"
 __all__ = [
     "MAP",
     "MG1",
+    "QBD",
     "AccuracyWarning",
     "Autoscaler",
     "BirthDeath",
+    "BulkMG1",
     "ConvergenceError",
     "Count",
     "Custom",
@@ -68,13 +73,17 @@ __all__ = [
     "Lognormal",
     "MGInf",
     "MMc",
+    "MarkovChain",
     "Mixture",
     "MultipleVacations",
+    "Network",
+    "NetworkStation",
     "OptimalPolicy",
     "Pareto",
     "PhaseType",
     "PriorityClass",
     "PriorityMG1",
+    "PriorityMMc",
     "RandomVariable",
     "Retries",
     "Riccati",

@@ -8,18 +8,6 @@ namespace {
 
 constexpr const char* the_process = "the arrival process";
 
-/// Of an array as `numbers` takes it, with at least two axes.
-Grid<MAP::Matrix> matrices_of(py::handle value) {
-  const auto array = py::reinterpret_borrow<py::array_t<double>>(value);
-  if (array.ndim() > 2) return rows_of(rows_of(numbers(value)));
-  MAP::Matrix one;
-  one.reserve(static_cast<std::size_t>(array.shape(0)));
-  for (py::ssize_t i = 0, length = array.shape(1); i < array.shape(0); ++i) {
-    one.emplace_back(array.data() + i * length, array.data() + (i + 1) * length);
-  }
-  return Grid(std::move(one));
-}
-
 Maps from_matrices(py::handle D0, py::handle D1) {
   return build([](const MAP::Matrix& a, const MAP::Matrix& b) { return MAP(a, b); },
                Named{"the leading axes of D0", matrices_of(D0)},
@@ -71,6 +59,17 @@ py::array_t<double> simulate(const Maps& self, std::size_t element, double size,
 }
 
 }  // namespace
+
+Grid<MAP::Matrix> matrices_of(py::handle value) {
+  const auto array = py::reinterpret_borrow<py::array_t<double>>(value);
+  if (array.ndim() > 2) return rows_of(rows_of(numbers(value)));
+  MAP::Matrix one;
+  one.reserve(static_cast<std::size_t>(array.shape(0)));
+  for (py::ssize_t i = 0, length = array.shape(1); i < array.shape(0); ++i) {
+    one.emplace_back(array.data() + i * length, array.data() + (i + 1) * length);
+  }
+  return Grid(std::move(one));
+}
 
 void bind_map(py::module_ module) {
   py::class_<Maps>(module, "Maps")

@@ -7,7 +7,6 @@
 #include "models/mmc/steady_state.hpp"
 #include "models/mmc/trajectory.hpp"
 #include "numerics/simd/gamma_kernels.hpp"
-#include "qcore/birth_death.hpp"
 #include "qcore/erlang.hpp"
 #include "subjects.hpp"
 
@@ -160,18 +159,6 @@ py::dict summary_by_period(const Centres& self, const std::vector<std::string>& 
   return summary_columns(all, names);
 }
 
-Models birth_death_queues(py::handle arrival_rate, py::handle service_rates, py::handle capacity,
-                          py::handle arrival_factors, bool nan_if_unstable) {
-  const auto construct = [=](double rate, const std::vector<double>& speeds, double room,
-                             const std::vector<double>& factors) {
-    return BirthDeath({rate, speeds, room, factors, on_unstable(nan_if_unstable)});
-  };
-  return models(construct, Named{"arrival_rate", numbers(arrival_rate)},
-                Named{"the leading axes of service_rates", rows_of(numbers(service_rates))},
-                Named{"capacity", numbers(capacity)},
-                Named{"the leading axes of arrival_factors", rows_of(numbers(arrival_factors))});
-}
-
 }  // namespace
 
 void bind_mmc(py::module_ module) {
@@ -191,7 +178,6 @@ void bind_mmc(py::module_ module) {
       .def("service_level_at", service_level_at)
       .def("summary_by_period", summary_by_period);
   module.def("queues", make_centres)
-      .def("birth_death_queues", birth_death_queues)
       .def("erlang_b", erlang_formula<erlang_b, mmc::erlang_b>)
       .def("erlang_c", erlang_formula<erlang_c, mmc::erlang_c>);
 }

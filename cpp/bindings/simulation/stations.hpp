@@ -19,10 +19,12 @@ template <class T, class Convert>
                                         const Convert& convert) {
   if (value.is_none()) return Grid(ByClass<T>());
   if (!py::isinstance<py::tuple>(value)) {
-    return map([](const T& one) { return ByClass<T>(one); }, Named<T>{name, convert(value)});
+    return map([](const auto& one) { return ByClass<T>(one); }, Named{name, convert(value)});
   }
   std::vector<Grid<T>> grids;
-  for (const py::handle one : value) grids.push_back(convert(one));
+  for (const py::handle one : value) {
+    grids.push_back(map([](const auto& own) { return T(own); }, Named{name, convert(one)}));
+  }
   return map(ByClass<T>::each, Named{name, gather<T>(name, grids)});
 }
 

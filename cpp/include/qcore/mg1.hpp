@@ -104,6 +104,8 @@ class MG1 : public Model {
                                                     OneBatch initial) const;
   /// Services in a typical visit.
   [[nodiscard]] Count served_per_visit() const;
+  /// The same for a visit that starts with `initial` customers, at any load.
+  [[nodiscard]] Count served_per_visit(Whole initial) const;
 
   /// The length of a typical visit in the steady state.
   [[nodiscard]] Time busy_period() const;

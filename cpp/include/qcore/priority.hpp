@@ -42,4 +42,34 @@ class PriorityMG1 : public Model {
   using Model::Model;
 };
 
+struct PriorityMMcParameters {
+  std::vector<double> arrival_rates;  ///< of each class, the highest first
+  double service_rate;                ///< of one server, for every class
+  Whole servers;
+  OnUnstable on_unstable = OnUnstable::raise;
+};
+
+/// Several exponential servers and several Poisson streams. A free server takes the highest class
+/// that waits, and no service is interrupted.
+///
+/// Its own results are those of all customers together.
+class PriorityMMc : public Model {
+ public:
+  explicit PriorityMMc(PriorityMMcParameters parameters);
+
+  [[nodiscard]] const PriorityMMcParameters& parameters() const;
+
+  /// The results of each class. A class has a steady state if it and those above it have a load
+  /// under the number of servers. With several servers, its number in the system has only a mean.
+  [[nodiscard]] const std::vector<Model>& classes() const;
+
+  /// A row for each class.
+  // NOLINTNEXTLINE(bugprone-derived-method-shadowing-base-method)
+  [[nodiscard]] std::vector<Summary> summary(std::optional<double> within = {}) const;
+
+ private:
+  friend struct detail::ModelAccess;
+  using Model::Model;
+};
+
 }  // namespace qcore

@@ -6,12 +6,11 @@ import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from .._base.draws import RandomState, draw_seeds
 from .._base.progress import progress_bar
-from .._base.values import Array, Result, Value, one_number, parameter, real
+from .._base.values import Array, Result, Value, one_number, parameter, real, with_axes
 from .._core import logs as _logs
 from .._core import map as _map
 from .._plots.arrivals import plot_dispersion
@@ -19,15 +18,6 @@ from .timestamps import Timestamps
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-def _with_axes(name: str, value: Any, axes: int) -> Array:
-    """As `real`, for a vector or a matrix, or an array of them."""
-    array = real(name, value)
-    if not isinstance(array, ndarray) or array.ndim < axes:
-        kind = "a vector" if axes == 1 else "a matrix"
-        raise ValueError(f"{name} must be {kind}, got shape {np.shape(array)}")
-    return array
 
 
 class MAP(Value):
@@ -59,7 +49,7 @@ class MAP(Value):
     D1 = parameter(1, "The rates of the transitions with an arrival.")
 
     def __init__(self, D0: ArrayLike, D1: ArrayLike) -> None:
-        self._arguments = (_with_axes("D0", D0, 2), _with_axes("D1", D1, 2))
+        self._arguments = (with_axes("D0", D0, 2), with_axes("D1", D1, 2))
         self._native = _map.from_matrices(*self._arguments)
 
     @classmethod
@@ -73,7 +63,7 @@ class MAP(Value):
         generator : array_like, shape (..., n, n)
             The rates among the states. Each row sums to zero.
         """
-        parts = _with_axes("rates", rates, 1), _with_axes("generator", generator, 2)
+        parts = with_axes("rates", rates, 1), with_axes("generator", generator, 2)
         return cls(*_map.modulated(*parts).matrices())
 
     @classmethod

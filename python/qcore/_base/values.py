@@ -115,6 +115,15 @@ def rows(name: str, value: Any, entry: str) -> Array:
     return array
 
 
+def with_axes(name: str, value: Any, axes: int) -> Array:
+    """As `real`, for a vector or a matrix, or an array of them."""
+    array = real(name, value)
+    if not isinstance(array, ndarray) or array.ndim < axes:
+        kind = "a vector" if axes == 1 else "a matrix"
+        raise ValueError(f"{name} must be {kind}, got shape {np.shape(array)}")
+    return array
+
+
 def row_numbers(array: Any) -> NDArray[np.intp]:
     """What stands for each of the `rows` in a label."""
     leading = np.shape(array)[:-1]

@@ -1,3 +1,6 @@
+from . import birth_death as birth_death
+from . import bulk as bulk
+from . import chains as chains
 from . import custom as custom
 from . import distributions as distributions
 from . import ggc as ggc
@@ -9,6 +12,7 @@ from . import mg1 as mg1
 from . import mginf as mginf
 from . import mmc as mmc
 from . import model as model
+from . import networks as networks
 from . import priority as priority
 from . import schedule as schedule
 from . import simulation as simulation

@@ -1,7 +1,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .._base.values import Array, Real
+from .._base.values import Real
 from .model import Models
 from .schedule import Schedules
 from .variables import Counts, Distributions, Times
@@ -33,13 +33,5 @@ def queues(
     nan_if_unstable: bool,
     /,
 ) -> Queues: ...
-def birth_death_queues(
-    arrival_rate: Real,
-    service_rates: Array,
-    capacity: Real,
-    arrival_factors: Array,
-    nan_if_unstable: bool,
-    /,
-) -> Models: ...
 def erlang_b(servers: Real, load: Real, /) -> Any: ...
 def erlang_c(servers: Real, load: Real, /) -> Any: ...

@@ -14,3 +14,10 @@ def queues(
     nan_if_unstable: bool,
     /,
 ) -> Queues: ...
+
+class Centres(Models):
+    def one_class(self, index: int, /) -> Models: ...
+
+def centres(
+    arrival_rates: Sequence[Real], service_rate: Real, servers: Real, nan_if_unstable: bool, /
+) -> Centres: ...

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._arrivals.map import MAP
 from .._base.values import bound, parameter, real, row_numbers, rows
-from .._core import mmc as _mmc
+from .._core import birth_death as _birth_death
 from .model import Model, OnUnstable, nan_if_unstable
 
 
@@ -14,12 +15,13 @@ class BirthDeath(Model):
     """A queue whose rates depend on the number present, in its steady state.
 
     It covers finite sources, machine repair, discouraged customers, and a server that slows down as
-    its batch grows. Shares and waits are those that arrivals see. The sojourn's mean is in the
-    summary, and its distribution is not offered.
+    its batch grows. Shares and times are those that arrivals see. Each of those in service is
+    equally likely to be the next to finish.
 
     Parameters
     ----------
-    arrival_rate : array_like
+    arrival_rate : array_like or MAP
+        Poisson arrivals per unit time, or bursty ones if there are no `arrival_factors`.
     service_rates : array_like
         ``service_rates[..., n - 1]`` is the total rate of completions with n in service. The length
         of the last axis is the number of servers, and any other axes broadcast.
@@ -50,20 +52,21 @@ class BirthDeath(Model):
 
     def __init__(
         self,
-        arrival_rate: ArrayLike,
+        arrival_rate: ArrayLike | MAP,
         service_rates: ArrayLike,
         *,
         capacity: ArrayLike | None = None,
         arrival_factors: ArrayLike | None = None,
         on_unstable: OnUnstable = "raise",
     ) -> None:
-        rate, room = real("arrival_rate", arrival_rate), bound("capacity", capacity)
+        rate = arrival_rate if isinstance(arrival_rate, MAP) else real("arrival_rate", arrival_rate)
+        room = bound("capacity", capacity)
         speeds = rows("service_rates", service_rates, "number in service")
         factors = None
         if arrival_factors is not None:
             factors = rows("arrival_factors", arrival_factors, "number present")
-        self._native = _mmc.birth_death_queues(
-            rate,
+        self._native = _birth_death.queues(
+            rate._native if isinstance(rate, MAP) else rate,
             speeds,
             room,
             np.ones(1) if factors is None else factors,

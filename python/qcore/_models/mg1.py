@@ -116,9 +116,19 @@ class MG1(Model):
             native = self._native.number_at(t, initial)
         return Count(native, (self, "number_in_system", {"t": t, "initial": initial}))
 
-    def served_per_visit(self) -> Count:
-        """Return the number of services in a typical visit."""
-        return Count(self._native.served_per_visit(), (self, "served_per_visit", {}))
+    def served_per_visit(self, initial: ArrayLike | None = None) -> Count:
+        """Return the number of services in one visit.
+
+        Parameters
+        ----------
+        initial : array_like, optional
+            The customers present as the visit starts, as in `busy_period`.
+        """
+        if initial is None:
+            return Count(self._native.served_per_visit(), (self, "served_per_visit", {}))
+        initial = real("initial", initial)
+        origin = (self, "served_per_visit", {"initial": initial})
+        return Count(self._native.served_from(initial), origin)
 
     def busy_period(self, initial: ArrayLike | None = None) -> Time:
         """Return the length of one visit.

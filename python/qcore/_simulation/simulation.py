@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import operator
 import reprlib
 from collections.abc import Callable, Hashable, Mapping
@@ -15,10 +14,12 @@ from numpy.typing import ArrayLike
 from .._arrivals.log import Log
 from .._arrivals.schedule import Schedule, period_columns
 from .._base.draws import RandomState, one_seed
+from .._base.parts import HasParts, Path, pickled_part, shown_path
 from .._base.progress import share_bar
 from .._base.values import Result, choice, one_number, optional, real, shown
 from .._core import simulation as _simulation
 from .._models.model import Model, OnUnstable, nan_if_unstable
+from .._models.network import Network
 from .._models.station import Station
 from .._models.summary import Summary, summary_from
 from .._plots.runs import plot_run
@@ -75,7 +76,7 @@ def simulate(
     )
 
 
-class Simulation(Model):
+class Simulation(Model, HasParts):
     """What `simulate` has seen. Every result is an estimate, with a `confidence_interval`.
 
     With retries the results count attempts, and `failure_probability` counts customers. Times are
@@ -106,15 +107,24 @@ class Simulation(Model):
     ) -> None:
         length, seed = real("customers", customers), one_seed(random_state)
         options = length, seed, nan_if_unstable(on_unstable)
-        # The steps from the whole run to this part of it.
-        self._path: tuple[tuple[str, Hashable], ...] = ()
+        self._path: Path = ()
         self._stations: Mapping[Hashable, Station] = {}
         self._classes: tuple[Hashable, ...]
         self._day: Schedule | None
         with share_bar() as advance:
-            traffic = traffic_at(arrivals, station)
-            self._native = _simulation.simulate(traffic.native, traffic.stations, *options, advance)
-            arrivals, self._classes, self._day = traffic.given, traffic.classes, traffic.day
+            if isinstance(arrivals, Network):
+                if station is not None or arrivals._path:
+                    raise TypeError("a Network is simulated whole, and has its own stations")
+                is_nan = options[2] or nan_if_unstable(arrivals.on_unstable)
+                self._native = arrivals._native.simulate(length, seed, is_nan, advance)
+                self._classes, self._stations, self._day = (
+                    arrivals._classes,
+                    arrivals._stations,
+                    None,
+                )
+            else:
+                arrivals, native, stations, self._classes, self._day = traffic_at(arrivals, station)
+                self._native = _simulation.simulate(native, stations, *options, advance)
         self._arguments = (arrivals, station, length, seed, on_unstable)
 
     def _viewed(self, native: _simulation.Simulations, *steps: tuple[str, Hashable]) -> Simulation:
@@ -129,18 +139,14 @@ class Simulation(Model):
         given += [
             f"{name}={shown(a)}" for name, a in self._given() if name not in (None, "station")
         ]
-        return f"simulate({', '.join(given)})" + "".join(f".{a}[{k!r}]" for a, k in self._path)
+        return f"simulate({', '.join(given)})" + shown_path(self._path)
 
     def __reduce__(self) -> tuple[Any, ...]:
         if not self._path:
             return super().__reduce__()
         whole = self._viewed(self._native)
         whole._path = ()
-        return operator.methodcaller("_part", self._path), (whole,)
-
-    def _part(self, path: tuple[tuple[str, Hashable], ...]) -> Simulation:
-        """Pickles name this method."""
-        return functools.reduce(lambda run, step: getattr(run, step[0])[step[1]], path, self)
+        return pickled_part(whole, self._path)
 
     def __copy__(self) -> Simulation:
         return self
@@ -178,6 +184,10 @@ class Simulation(Model):
     def failure_probability(self) -> Result:
         """Return the share of customers who have no attempt served in time."""
         return self._native.failure_probability()
+
+    def mean_sojourn_time(self) -> Result:
+        """Return the mean of `sojourn_time`, under the name that a `Network` has for it."""
+        return self.sojourn_time().mean()
 
     def mean_servers(self) -> Result:
         """Return the time average of the servers that are on duty or starting."""

@@ -173,6 +173,11 @@ Counts number_at(const Queues& queues, py::handle t, py::handle initial) {
              Named{"t", times});
 }
 
+Counts served_from(const Queues& queues, py::handle initial) {
+  const auto from = [](const MG1& queue, double n) { return queue.served_per_visit(n); };
+  return results(queues, on<MG1>(from), Named{"initial", numbers(initial)});
+}
+
 Times busy_period_from(const Queues& queues, py::handle initial) {
   const auto from = [](const MG1& queue, double n) { return queue.busy_period(n); };
   return results(queues, on<MG1>(from), Named{"initial", numbers(initial)});
@@ -213,7 +218,8 @@ void bind_mg1(py::module_ module) {
       .def("utilization", flow_method<&Flows::utilization>)
       .def("switch_rate", flow_method<&Flows::switch_rate>)
       .def("number_at", number_at)
-      .def("served_per_visit", method(&MG1::served_per_visit))
+      .def("served_per_visit", method<Count, MG1>(&MG1::served_per_visit))
+      .def("served_from", served_from)
       .def("busy_period_from", busy_period_from)
       .def("delay_busy_period", method<Time, MG1>(&MG1::delay_busy_period))
       .def("busy_period_after", busy_period_after);

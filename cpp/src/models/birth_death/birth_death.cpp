@@ -6,10 +6,11 @@
 
 #include <algorithm>
 
+#include "models/birth_death/levels.hpp"
 #include "models/common/rules.hpp"
 #include "models/common/solver.hpp"
 #include "models/common/stability.hpp"
-#include "qcore/errors.hpp"
+#include "qcore/distributions.hpp"
 #include "variables/erlang_mixture.hpp"
 #include "variables/geometric_tail.hpp"
 
@@ -35,6 +36,11 @@ class BirthDeathSolver final : public Solver,
         parameters_(std::move(parameters)),
         servers_(parameters_.service_rates.size()) {
     const Vector& factors = parameters_.arrival_factors;
+    if (parameters_.arrivals) {
+      if (factors != Vector{1})
+        throw std::invalid_argument("arrival_factors need Poisson arrivals, and not a MAP");
+      parameters_.arrival_rate = parameters_.arrivals->rate();
+    }
     check_arrival_rate(parameters_.arrival_rate);
     check_service_rates(parameters_.service_rates);
     check_nonnegative("arrival_factors", factors);
@@ -60,6 +66,7 @@ class BirthDeathSolver final : public Solver,
   Model with_arrival_rate(double rate) const override {
     BirthDeathParameters scaled = parameters_;
     scaled.arrival_rate = rate;
+    if (scaled.arrivals) scaled.arrivals = scaled.arrivals->scaled(rate / parameters_.arrival_rate);
     return BirthDeath(std::move(scaled));
   }
   std::string stability_condition() const override {
@@ -83,9 +90,10 @@ class BirthDeathSolver final : public Solver,
     return erlang_mixture(excess_of(&Solved::seen, servers_ - 1, most_seen), full_rate());
   }
   Time sojourn_time() const override {
-    throw NotImplementedError(
-        "a BirthDeath's service time depends on who comes later, so only the sojourn's mean is "
-        "offered: it is mean_sojourn_time in the summary");
+    if (most_ == 0) return Exponential({.rate = rates(1).down});
+    return sojourn_.get([&] {
+      return tagged_sojourn(parameters_, parameters_.arrivals ? bursty() : poisson_levels());
+    });
   }
 
  private:
@@ -119,13 +127,40 @@ class BirthDeathSolver final : public Solver,
     return law;
   }
 
-  Solved solve() const {
+  PhasedLevels poisson_levels() const {
+    const TailedWindow& law = solved().present;
+    PhasedLevels steady{{1, 1}, {1, 1, Vector{parameters_.arrival_rate}}, law.window.first, {}};
+    for (const double mass : law.window.mass) steady.levels.push_back({mass});
+    if (law.ratio > 0) steady.ratio = {1, 1, Vector{law.ratio}};
+    return steady;
+  }
+
+  const PhasedLevels& bursty() const {
+    return bursty_.get(
+        [&] { return bursty_levels(*parameters_.arrivals, parameters_.service_rates, capacity_); });
+  }
+
+  /// The law of the number present, and the same times the share of the arrival rate in force.
+  std::pair<TailedWindow, TailedWindow> present_and_seen() const {
+    if (parameters_.arrivals) {
+      const PhasedLevels& steady = bursty();
+      TailedWindow present = steady.weighted(Vector(steady.phases(), 1));
+      const double scale = 1 / present.total();
+      present.window.scale(scale);
+      return {present,
+              steady.weighted(times(scale / parameters_.arrival_rate, steady.arriving.row_sums()))};
+    }
     const TailedWindow present = stationary();
     TailedWindow seen = present;
     // If nobody ever comes, the shares are those of somebody who would.
     for (std::size_t n = seen.window.first; most_ > 0 && n < seen.window.end(); ++n) {
       seen.window.mass[n - seen.window.first] *= factor(n);
     }
+    return {present, seen};
+  }
+
+  Solved solve() const {
+    auto [present, seen] = present_and_seen();
     const double offered = seen.total();
     const double blocked = seen.window.at(capacity_) / offered;
     seen.window = seen.window.between(0, capacity_);
@@ -172,7 +207,9 @@ class BirthDeathSolver final : public Solver,
   std::size_t servers_;
   std::size_t capacity_;
   std::size_t most_;  ///< the greatest number that can be present, or `no_bound`
+  Lazy<PhasedLevels> bursty_;
   Lazy<Solved> solved_;
+  Lazy<Time> sojourn_;
 };
 
 }  // namespace

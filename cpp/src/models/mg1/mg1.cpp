@@ -62,6 +62,11 @@ Count MG1::served_per_visit() const {
   return steady(*this, [&] { return solver_of(*this).served_per_visit(); });
 }
 
+Count MG1::served_per_visit(Whole initial) const {
+  const MG1Solver& solver = solver_of(*this);
+  return solver.served_per_visit({.customers = check_initial(initial, 1, solver.queue().capacity)});
+}
+
 Time MG1::busy_period() const {
   return steady(*this, [&] { return solver_of(*this).busy_period({}); });
 }

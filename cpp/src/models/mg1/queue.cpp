@@ -20,19 +20,18 @@ double margin(const Queue& queue) { return queue.slack() - rounding_margin; }
 /// Customers who arrive during a vacation, on average.
 double vacation_load(const Queue& queue) { return queue.customer_rate() * queue.vacation->mean(); }
 
-/// Far past any use, and well short of where products of counts overflow.
+bool has_finite_means(const Queue& queue) {
+  return queue.service->mean() < infinity && (!queue.vacation || queue.vacation->mean() < infinity);
+}
+
+}  // namespace
+
 void check_crowding(double rate, const InputLaw& time) {
   if (rate * time.mean() > 1e100 && time.mean() < infinity) {
     refuse("arrival_rate",
            "at most 1e100 for each mean service or vacation, " + to_text(time.mean()), rate);
   }
 }
-
-bool has_finite_means(const Queue& queue) {
-  return queue.service->mean() < infinity && (!queue.vacation || queue.vacation->mean() < infinity);
-}
-
-}  // namespace
 
 Regularity Queue::regularity() const {
   Regularity all = service->regularity();

@@ -52,6 +52,9 @@ struct QueueAtRate {
   double rate;
 };
 
+/// Refuses a rate far past any use, and well short of where products of counts overflow.
+void check_crowding(double rate, const InputLaw& time);
+
 /// The model that `parameters` describe. Degenerate vacations are replaced by their limits.
 [[nodiscard]] Queue queue_of(const MG1Parameters& parameters);
 

@@ -119,9 +119,9 @@ Time MG1Solver::stay(bool with_service) const {
 Time MG1Solver::waiting_time() const { return stay(false); }
 Time MG1Solver::sojourn_time() const { return stay(true); }
 
-Count MG1Solver::served_per_visit() const {
-  return queue().is_limited() ? limited::served_per_visit(queue(), {})
-                              : detail::served_per_visit(queue(), {});
+Count MG1Solver::served_per_visit(const VisitStart& start) const {
+  return queue().is_limited() ? limited::served_per_visit(queue(), start)
+                              : detail::served_per_visit(queue(), start);
 }
 
 Time MG1Solver::busy_period(const VisitStart& start) const {

@@ -20,7 +20,7 @@ class MG1Solver final : public Solver {
   [[nodiscard]] const MG1Parameters& parameters() const { return parameters_; }
   [[nodiscard]] const Queue& queue() const;
   [[nodiscard]] Flows flows() const;
-  [[nodiscard]] Count served_per_visit() const;
+  [[nodiscard]] Count served_per_visit(const VisitStart& start = {}) const;
   [[nodiscard]] Time busy_period(const VisitStart& start) const;
 
   double load() const override;

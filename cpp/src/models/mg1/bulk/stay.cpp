@@ -1,0 +1,257 @@
+// A wait is the time until the customer's batch is the next, and then any idle spell in which the
+// batch fills or its timeout passes. It is followed together with the size that the batch reaches,
+// which chooses the service.
+
+#include "models/mg1/bulk/stay.hpp"
+
+#include "models/mg1/bulk/until_next.hpp"
+#include "numerics/special/special.hpp"
+#include "variables/inverted_time.hpp"
+
+namespace qcore::detail::bulk {
+namespace {
+
+/// Multiply-adds for each place in line at each point of a circle, times the usual places for each
+/// place in a batch, times the points for each size.
+constexpr double cost_per_pair = 12 * 4 * 8;
+
+/// The transforms of the parts of an idle spell.
+template <class Number>
+struct IdleSpell {
+  Number timeout;
+  Number uniform;  ///< of a time within the timeout
+  /// At d: of the time until d more arrive, if that is before the timeout.
+  std::vector<Number> filling;
+  /// At d: the sum over d arrivals of the time until one more, likewise.
+  std::vector<Number> earlier;
+};
+
+IdleSpell<Complex> idle_spell(const Departures& chain, Complex s) {
+  const BulkQueue& queue = chain.queue;
+  const double timeout = queue.timeout < infinity ? queue.timeout : 0;
+  const Transform delay = delay_transform(s * timeout);
+  IdleSpell<Complex> spell{
+      delay.value, timeout > 0 ? delay.complement / (s * timeout) : 0, {1}, {0}};
+  const Complex gap = queue.rate / (queue.rate + s);
+  for (std::size_t d = 1; d < queue.least; ++d) {
+    const double late = chain.in_timeout[d - 1];
+    spell.filling.push_back(gap * (spell.filling.back() - late * spell.timeout));
+    spell.earlier.push_back(gap * (chain.past_timeout[d] + spell.earlier.back() -
+                                   late * queue.rate * timeout * spell.uniform));
+  }
+  return spell;
+}
+
+IdleSpell<Series> idle_spell(const Departures& chain, std::size_t order) {
+  const BulkQueue& queue = chain.queue;
+  IdleSpell<Series> spell{0, 0, {1}, {0}};
+  if (queue.timeout < infinity) {
+    const Series longer = law_of(Deterministic(queue.timeout)).moment_series(order + 1);
+    spell.timeout = longer.truncated(order);
+    spell.uniform = longer.lowered() * (1 / queue.timeout);
+  }
+  for (std::size_t d = 1; d < queue.least; ++d) {
+    std::vector<Extended> terms;
+    Extended factor = 1;  // C(d + p - 1, p) / rate^p
+    for (std::size_t p = 0; p <= order + 1; ++p) {
+      const auto phases = static_cast<double>(d + p);
+      terms.push_back(factor *
+                      (queue.timeout < infinity ? gamma_p(phases, queue.rate * queue.timeout) : 1));
+      factor *= Extended(phases / static_cast<double>(p + 1)) / queue.rate;
+    }
+    const Series erlang(std::move(terms));
+    spell.filling.push_back(erlang.truncated(order));
+    spell.earlier.push_back(erlang.lowered() * queue.rate);
+  }
+  return spell;
+}
+
+Complex transform_of(const InputLaw& law, Complex s) { return law.transform(s).value; }
+Series transform_of(const InputLaw& law, std::size_t order) { return law.moment_series(order); }
+
+InputLaws inputs_of(const BulkQueue& queue) {
+  InputLaws inputs = queue.used_services();
+  if (queue.timeout < infinity)
+    inputs.push_back(Access::share<InputLaw>(Deterministic(queue.timeout)));
+  return inputs;
+}
+
+class Stay final : public InvertedTime {
+ public:
+  Stay(std::shared_ptr<const Departures> chain, const Customers& customers, bool with_service,
+       std::function<double()> mean)
+      : chain_(std::move(chain)),
+        queue_(chain_->queue),
+        next_(*chain_),
+        customers_(customers),
+        with_service_(with_service),
+        sizes_(with_service && queue_.is_list() ? queue_.most : queue_.least),
+        mean_(std::move(mean)) {
+    // One who completes the least batch starts at once. The first of an idle spell may wait out the
+    // whole timeout.
+    fixed_.push_back({0, queue_.least, chain_->idle_starts[queue_.least] / customers.accepted});
+    for (std::size_t size = 1; size < queue_.least; ++size) {
+      const double share =
+          chain_->short_lines[0] * chain_->in_timeout[size - 1] / customers.accepted;
+      if (share > 0) fixed_.push_back({queue_.timeout, size, share});
+    }
+    spread_ = customers.delayed / customers.accepted;
+    for (const Fixed& part : std::span(fixed_).subspan(1)) spread_ -= part.share;
+  }
+
+  double tail_index() const override { return queue_.tail_index(); }
+  Extended moment(std::size_t order) const override {
+    if (order == 1) return mean_();
+    return moments_.get(order, tail_index(), [&](std::size_t length) {
+      return spread_part<Series>(length) + fixed_part<Series>(length);
+    });
+  }
+  Support support() const override {
+    Support service{infinity, 0};
+    for (const auto& law : queue_.used_services()) {
+      service = {std::min(service.low, law->support().low),
+                 std::max(service.high, law->support().high)};
+    }
+    const std::size_t services = (queue_.room - 1) / queue_.most + (with_service_ ? 2 : 1);
+    const double served =
+        queue_.is_finite() ? static_cast<double>(services) * service.high : infinity;
+    return {with_service_ ? service.low : 0, served + (queue_.least > 1 ? queue_.timeout : 0)};
+  }
+  double typical_value() const override {
+    const double filling =
+        std::min(queue_.timeout, static_cast<double>(queue_.least - 1) / queue_.rate);
+    const double scale = queue_.service(queue_.most).mean() + filling;
+    return scale > 0 ? scale : 1 / queue_.rate;
+  }
+  Regularity regularity() const override {
+    // One law has the jumps and kinks of all the inputs.
+    std::vector<Distribution> laws;
+    for (const auto& law : inputs_of(queue_)) laws.push_back(Access::wrap<Distribution>(law));
+    const Distribution& inputs =
+        inputs_.get([&]() -> Distribution { return Mixture(laws, Vector(laws.size(), 1)); });
+    Regularity all = law_of(inputs).regularity();
+    all.cost += cost_per_pair * static_cast<double>(queue_.most) *
+                (static_cast<double>(sizes_) - 1 + 1.0 / 8);
+    return all;
+  }
+
+  double atom() const override { return fixed_[0].share * served_by(fixed_[0], 0, Side::lower); }
+  double probability(double x, Side side) const override {
+    if (x == 0 && side == Side::upper && !with_service_)
+      return customers_.delayed / customers_.accepted;
+    return InvertedTime::probability(x, side);
+  }
+  Transform transform(Complex s) const override {
+    if (s == 0.0) return {1, 0};
+    if (s.real() < 0) return divergent;
+    const Complex value = spread_part<Complex>(s) + fixed_part<Complex>(s);
+    return {value, 1.0 - value};
+  }
+
+ private:
+  /// Customers whose wait is a constant.
+  struct Fixed {
+    double wait;
+    std::size_t size;
+    double share;
+  };
+
+  template <class Number, class Point>
+  Number served(const Number& wait, std::size_t size, Point point) const {
+    return with_service_ ? wait * transform_of(queue_.service(size), point) : wait;
+  }
+
+  template <class Number, class Point>
+  Number fixed_part(Point point) const {
+    Number total{};
+    for (const Fixed& part : fixed_) {
+      total += served(transform_of(law_of(Deterministic(part.wait)), point) * part.share, part.size,
+                      point);
+    }
+    return total;
+  }
+
+  /// All the other customers.
+  template <class Number, class Point>
+  Number spread_part(Point point) const {
+    const std::size_t least = queue_.least;
+    auto [rest, by_size] = next_.at(point, sizes_);
+    for (const Number& own : by_size) rest -= own;
+    by_size.push_back(rest);
+    if (least > 1) {
+      const IdleSpell<Number> spell = idle_spell(*chain_, point);
+      const std::vector<Number> waiting(by_size.begin(),
+                                        by_size.begin() + static_cast<std::ptrdiff_t>(least));
+      by_size[least] += spell.filling[least - 1] * chain_->short_lines[0];
+      const std::vector<Number> timed_out = convolve(waiting, chain_->in_timeout, least);
+      for (std::size_t n = 1; n < least; ++n) {
+        by_size[least] += waiting[n] * spell.filling[least - n] +
+                          spell.earlier[least - n - 1] * chain_->timers[n];
+        by_size[n] = timed_out[n] * spell.timeout + spell.uniform * joined_in_vain()[n];
+      }
+    }
+    Number total{};
+    for (std::size_t size = 1; size <= sizes_; ++size) {
+      if (size < least && queue_.timeout == infinity) continue;
+      total += served(by_size[size], size, point);
+    }
+    return total * (1 / customers_.accepted);
+  }
+
+  /// Those who arrive while a timer runs out, by the size that their batch reaches.
+  const Vector& joined_in_vain() const {
+    return joined_.get([&] {
+      Vector joined = chain_->in_timeout;
+      for (std::size_t k = 0; k < joined.size(); ++k) joined[k] *= static_cast<double>(k);
+      return convolve(std::span(chain_->timers), std::span<const double>(joined), queue_.least);
+    });
+  }
+
+  double served_by(const Fixed& part, double x, Side side) const {
+    if (with_service_) return queue_.service(part.size).probability_anywhere(x - part.wait, side);
+    return (x >= part.wait) == (side == Side::lower) ? 1 : 0;
+  }
+
+  Transform remainder(Complex s) const override {
+    const auto value = spread_part<Complex>(s);
+    return {value, spread_ - value};
+  }
+  bool remainder_is_direct() const override { return true; }
+  double known_probability(double x, Side side) const override {
+    double total = side == Side::lower ? -atom() : 0;
+    for (const Fixed& part : fixed_) total += part.share * served_by(part, x, side);
+    return total;
+  }
+  double known_density(double x) const override {
+    double total = 0;
+    for (const Fixed& part : fixed_) {
+      if (with_service_)
+        total += part.share * queue_.service(part.size).density_anywhere(x - part.wait);
+    }
+    return total;
+  }
+
+  std::shared_ptr<const Departures> chain_;
+  const BulkQueue& queue_;
+  NextBatch next_;
+  Customers customers_;
+  bool with_service_;
+  std::size_t sizes_;  ///< batches of this size or more are all alike
+  std::function<double()> mean_;
+  std::vector<Fixed> fixed_;
+  double spread_;  ///< the share whose wait is not fixed
+  Lazy<Vector> joined_;
+  Lazy<Distribution> inputs_;
+  SeriesMoments moments_;
+};
+
+}  // namespace
+
+Time stay(std::shared_ptr<const Departures> chain, const Customers& customers, bool with_service,
+          std::function<double()> mean) {
+  InputLaws inputs = inputs_of(chain->queue);
+  Time time = make<Time, Stay>(std::move(chain), customers, with_service, std::move(mean));
+  return rounded_time(time, std::move(inputs), [time](const InputLaws& /*laws*/) { return time; });
+}
+
+}  // namespace qcore::detail::bulk
