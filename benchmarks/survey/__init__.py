@@ -11,11 +11,14 @@ from . import (
     any_arrivals,
     infinite_servers,
     many_servers,
+    more_queues,
     overlaps,
     priorities,
     rounded,
     setups,
+    simulated,
     single_server,
+    systems,
 )
 
 __all__ = ["case", "outcomes"]
@@ -44,6 +47,14 @@ KINDS = (
     overlaps.bursts_case,
     priorities.priority_chain_case,
     priorities.conservation_case,
+    more_queues.bulk_case,
+    more_queues.sharing_case,
+    more_queues.triage_case,
+    systems.closed_network_case,
+    systems.own_chain_case,
+    simulated.simulated_station_case,
+    simulated.simulated_bulk_case,
+    simulated.simulated_network_case,
 )
 
 

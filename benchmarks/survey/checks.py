@@ -47,3 +47,7 @@ INVERSION = Promise(absolute=1e-9)
 MEASURED = Promise(absolute=1e-6)
 EXACT = Promise(1e-10, 1e-300)
 TAIL = Promise(1e-6, 1e-300)
+COMBINED = Promise(absolute=1e-7)
+COMBINED_MOMENT = Promise(1e-7, 1e-300)
+# In half-widths of a 95% interval. By chance, about one estimate in 50,000 is further off.
+SIMULATED = Promise(absolute=2.5)

@@ -1,5 +1,6 @@
 #include "distributions/batch/measured_batch.hpp"
 #include "lists.hpp"
+#include "qcore/measured.hpp"
 #include "subjects.hpp"
 #include "variables.hpp"
 
@@ -60,6 +61,22 @@ Distributions empirical(const Column& samples, const std::optional<Column>& weig
   return {Times(compute([&] { return weights ? Empirical(times, shares) : Empirical(times); }))};
 }
 
+/// `make` takes two columns and a mean.
+template <class Make>
+auto histograms(Make make) {
+  return [=](const Column& first, const Column& second, py::handle mean) {
+    const auto construct = [=, x = entries_of(first), y = entries_of(second)](
+                               std::optional<double> own) { return make(x, y, own); };
+    return distributions(construct, Named{"mean", optional_numbers(mean)});
+  };
+}
+
+Distributions product_limit(const Column& times, const Column& observed) {
+  const std::vector<double> ends = entries_of(times);
+  const std::vector<double> flags = entries_of(observed);
+  return {Times(compute([&] { return kaplan_meier(ends, {flags.begin(), flags.end()}); }))};
+}
+
 Distributions phase_type(const std::vector<double>& initial,
                          const std::vector<std::vector<double>>& generator) {
   return {Times(PhaseType(initial, generator))};
@@ -116,6 +133,10 @@ void bind_distributions(py::module_ module) {
       .def("hyperexponential", hyperexponential)
       .def("phase_type", phase_type)
       .def("empirical", empirical)
+      .def("histogram", histograms([](const auto&... given) { return Histogram(given...); }))
+      .def("from_cumulative", histograms(Histogram::from_cumulative))
+      .def("from_quantiles", histograms(Histogram::from_quantiles))
+      .def("kaplan_meier", product_limit)
       .def("mixture", mixture)
       .def("multiplied", arithmetic("the factor", std::multiplies()))
       .def("divided", arithmetic("the divisor", std::divides()))

@@ -7,6 +7,7 @@ PYBIND11_MODULE(_core, module) {
   bind_errors(module);
   bind_variables(module.def_submodule("variables"));
   bind_distributions(module.def_submodule("distributions"));
+  bind_combined(module.def_submodule("combined"));
   bind_custom(module.def_submodule("custom"));
   bind_map(module.def_submodule("map"));
   bind_schedule(module.def_submodule("schedule"));

@@ -7,6 +7,7 @@ namespace qcore::python {
 // Each fills the submodule of `_core` that has its name.
 void bind_variables(pybind11::module_ module);
 void bind_distributions(pybind11::module_ module);
+void bind_combined(pybind11::module_ module);
 void bind_custom(pybind11::module_ module);
 void bind_map(pybind11::module_ module);
 void bind_schedule(pybind11::module_ module);

@@ -79,9 +79,11 @@ py::class_<Grid<Handle>> bind_random_variable(py::module_& module, const char* n
       .def_property_readonly("shape", shape_tuple<Handle>);
 }
 
-Counts order_statistic(const Counts& self, py::handle rank, py::handle size) {
-  return build([](const Count& count, double r, double n) { return count.order_statistic(r, n); },
-               Named{variable, self}, Named{"rank", numbers(rank)}, Named{"size", numbers(size)});
+template <class Variable>
+Grid<Variable> order_statistic(const Grid<Variable>& self, py::handle rank, py::handle size) {
+  return build(
+      [](const Variable& parent, double r, double n) { return parent.order_statistic(r, n); },
+      Named{variable, self}, Named{"rank", numbers(rank)}, Named{"size", numbers(size)});
 }
 
 }  // namespace
@@ -91,13 +93,14 @@ void bind_variables(py::module_ module) {
       .def("pdf", at_points<Time>("x", &Time::pdf))
       .def("logpdf", at_points<Time>("x", &Time::logpdf))
       .def("lst", at_points<Time>("s", py::overload_cast<double>(&Time::lst, py::const_)))
-      .def("complex_lst", at_complex_points<Time>("s", &Time::lst));
+      .def("complex_lst", at_complex_points<Time>("s", &Time::lst))
+      .def("order_statistic", order_statistic<Time>);
   bind_random_variable<Count>(module, "Counts")
       .def("pmf", at_points<Count>("n", &Count::pmf))
       .def("logpmf", at_points<Count>("n", &Count::logpmf))
       .def("pgf", at_points<Count>("z", py::overload_cast<double>(&Count::pgf, py::const_)))
       .def("complex_pgf", at_complex_points<Count>("z", &Count::pgf))
-      .def("order_statistic", order_statistic);
+      .def("order_statistic", order_statistic<Count>);
   const py::class_<Distributions, Times> distributions(module, "Distributions");
   const py::class_<Batches, Counts> batches(module, "Batches");
 }

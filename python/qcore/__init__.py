@@ -10,6 +10,7 @@ from ._arrivals.schedule import Schedule
 from ._base.errors import AccuracyWarning, ConvergenceError, UnstableQueueError
 from ._base.threads import get_num_threads, set_num_threads, simd_level
 from ._base.values import _unpickled
+from ._distributions.combined import maximum, minimum
 from ._distributions.custom import Custom, Riccati
 from ._distributions.distribution import Distribution
 from ._distributions.families import (
@@ -27,6 +28,7 @@ from ._distributions.families import (
     Uniform,
     Weibull,
 )
+from ._distributions.measured import Histogram, kaplan_meier
 from ._models.birth_death import BirthDeath
 from ._models.bulk import BulkMG1
 from ._models.chains import QBD, MarkovChain
@@ -68,6 +70,7 @@ __all__ = [
     "GGc",
     "Gamma",
     "Geometric",
+    "Histogram",
     "HyperExponential",
     "Log",
     "Lognormal",
@@ -103,9 +106,12 @@ __all__ = [
     "get_num_threads",
     "invert_laplace",
     "invert_pgf",
+    "kaplan_meier",
     "max_arrival_rate",
+    "maximum",
     "min_capacity",
     "min_servers",
+    "minimum",
     "optimize_policy",
     "replay",
     "set_num_threads",

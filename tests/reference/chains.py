@@ -47,7 +47,8 @@ def stationary(rates):
     rates = np.array(rates, float)
     for n in range(len(rates) - 1, 0, -1):
         rates[:n, n] /= rates[n, :n].sum()
-        rates[:n, :n] += np.outer(rates[:n, n], rates[n, :n])
+        near = np.flatnonzero(rates[:n, n])
+        rates[near, :n] += np.outer(rates[near, n], rates[n, :n])
     law = np.ones(len(rates))
     for n in range(1, len(rates)):
         law[n] = law[:n] @ rates[:n, n]

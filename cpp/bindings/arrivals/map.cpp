@@ -76,6 +76,10 @@ void bind_map(py::module_ module) {
       .def("rate", [](const Maps& self) { return evaluate(self, &MAP::rate); })
       .def("matrices", matrices)
       .def("scaled", scaled)
+      .def("added",
+           [](const Maps& a, const Maps& b) -> Maps {
+             return build(std::plus<MAP>(), Named{"the first MAP", a}, Named{"the second MAP", b});
+           })
       .def("autocorrelation", at_each("lags", &MAP::autocorrelation))
       .def("dispersion", at_each("window", &MAP::dispersion))
       .def("simulate", simulate)

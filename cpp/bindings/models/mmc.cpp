@@ -3,9 +3,9 @@
 #include "arrivals/schedule.hpp"
 #include "callback.hpp"
 #include "model.hpp"
+#include "models/mmc/days.hpp"
 #include "models/mmc/erlang.hpp"
 #include "models/mmc/steady_state.hpp"
-#include "models/mmc/trajectory.hpp"
 #include "numerics/simd/gamma_kernels.hpp"
 #include "qcore/erlang.hpp"
 #include "subjects.hpp"
@@ -23,7 +23,7 @@ struct ModelsOf<MMc> : Models {
 namespace {
 
 using Centres = ModelsOf<MMc>;
-using Trajectories = Grid<std::shared_ptr<const mmc::Trajectory>>;
+using Trajectories = Grid<std::shared_ptr<const mmc::Days>>;
 
 template <double (*one)(double, double),
           void (*many)(std::span<const double>, std::span<const double>, std::span<double>)>
@@ -46,27 +46,32 @@ py::object erlang_formula(py::handle servers, py::handle load) {
 }
 
 Centres make_centres(py::handle arrival_rate, py::handle service_rate, py::handle servers,
-                     py::handle capacity, py::handle patience, bool nan_if_unstable) {
-  const auto construct = [=](const Scheduled& rate, double speed, const Scheduled& staff,
-                             const Scheduled& room,
-                             const std::optional<Distribution>& law) -> Model {
-    return MMc({rate, speed, staff, room, law, on_unstable(nan_if_unstable)});
+                     py::handle capacity, py::handle patience, bool nan_if_unstable,
+                     py::handle busyness) {
+  const auto construct = [=](const Scheduled& rate, const Scheduled& speed, const Scheduled& staff,
+                             const Scheduled& room, const std::optional<Distribution>& law,
+                             const std::optional<Distribution>& factor) -> Model {
+    return MMc({rate, speed.schedule() ? 0 : speed.at(0), staff, room, law,
+                on_unstable(nan_if_unstable), speed.schedule(), factor});
   };
-  const Numbers speeds = numbers(service_rate);
   const Grid<std::optional<Distribution>> laws = optional_distributions(patience);
-  const Grid<Model> all = map(construct, Named{"arrival_rate", scheduled(arrival_rate)},
-                              Named{"service_rate", speeds}, Named{"servers", scheduled(servers)},
-                              Named{"capacity", scheduled(capacity)}, Named{"patience", laws});
+  const Grid<Model> all =
+      map(construct, Named{"arrival_rate", scheduled(arrival_rate)},
+          Named{"service_rate", scheduled(service_rate)}, Named{"servers", scheduled(servers)},
+          Named{"capacity", scheduled(capacity)}, Named{"patience", laws},
+          Named{"busyness", optional_distributions(busyness)});
   if (all.scalar() != nullptr) return {{all}};
-  const bool changes = py::isinstance<Schedules>(arrival_rate) ||
+  const bool changes = !busyness.is_none() || py::isinstance<Schedules>(service_rate) ||
+                       py::isinstance<Schedules>(arrival_rate) ||
                        py::isinstance<Schedules>(servers) || py::isinstance<Schedules>(capacity);
   if (changes || laws.scalar() == nullptr) return {{compute([&] { return settle(all); })}};
   const auto queue = [law = mmc::Patience(*laws.scalar())](double rate, double speed, double staff,
                                                            double room) {
     return mmc::checked_queue(rate, speed, staff, room, law);
   };
-  const Grid<mmc::Queue> plain = map(queue, Named{"", numbers(arrival_rate)}, Named{"", speeds},
-                                     Named{"", numbers(servers)}, Named{"", numbers(capacity)});
+  const Grid<mmc::Queue> plain =
+      map(queue, Named{"", numbers(arrival_rate)}, Named{"", numbers(service_rate)},
+          Named{"", numbers(servers)}, Named{"", numbers(capacity)});
   run([&] { (void)settle(plain, 0); });
   return {{all.size() <= most_kept ? kept_on_demand(all) : all}, plain};
 }
@@ -99,7 +104,7 @@ Times wait_of(const Centres& self, int whom) {
 }
 
 Trajectories trajectories(const Centres& self, py::handle initial) {
-  const auto from = [](const MMc& queue, double n) { return mmc::trajectory_of(queue, n); };
+  const auto from = [](const MMc& queue, double n) { return mmc::days_of(queue, n); };
   return with_memory(results(self, on<MMc>(from), Named{"initial", numbers(initial)}));
 }
 
@@ -118,7 +123,7 @@ auto over_time(const Centres& self, py::handle t, py::handle initial, Function f
 }
 
 template <class Result>
-auto at_time(Result (mmc::Trajectory::*result)(double) const) {
+auto at_time(Result (mmc::Days::*result)(double) const) {
   return [result](const Centres& self, py::handle t, py::handle initial) {
     return over_time(self, t, initial,
                      [result](const auto& path, double time) { return ((*path).*result)(time); });
@@ -142,6 +147,7 @@ py::object service_level_at(const Centres& self, py::handle within, py::handle t
                   });
 }
 
+/// With no `periods`, the last axis has the whole day alone.
 py::dict summary_by_period(const Centres& self, const std::vector<std::string>& names,
                            std::size_t periods, py::handle within, py::handle initial,
                            py::handle advance) {
@@ -150,11 +156,13 @@ py::dict summary_by_period(const Centres& self, const std::vector<std::string>& 
   const std::size_t tasks =
       size_of(shape_of(self.named(), Named{"within", limits}, Named{"initial", starts}));
   const auto rows = [=](const MMc& queue, std::optional<double> limit, double n) {
+    if (periods == 0)
+      return std::vector{queue.summary_of_day(limit, n, progress_to(advance, tasks))};
     return queue.summary_by_period(limit, n, progress_to(advance, tasks));
   };
   const Grid<Summary> all = compute([&] {
     return flattened(map(on<MMc>(rows), self.named(), Named{"", limits}, Named{"", starts}),
-                     periods);
+                     std::max<std::size_t>(periods, 1));
   });
   return summary_columns(all, names);
 }
@@ -171,9 +179,9 @@ void bind_mmc(py::module_ module) {
       .def("abandonment_probability",
            swept(&MMc::abandonment_probability, &Summary::abandonment_probability))
       .def("wait_of", wait_of)
-      .def("number_at", at_time(&mmc::Trajectory::number_in_system))
-      .def("number_waiting_at", at_time(&mmc::Trajectory::number_waiting))
-      .def("delay_probability_at", at_time(&mmc::Trajectory::delay_probability))
+      .def("number_at", at_time(&mmc::Days::number_in_system))
+      .def("number_waiting_at", at_time(&mmc::Days::number_waiting))
+      .def("delay_probability_at", at_time(&mmc::Days::delay_probability))
       .def("wait_at", wait_at)
       .def("service_level_at", service_level_at)
       .def("summary_by_period", summary_by_period);

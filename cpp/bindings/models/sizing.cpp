@@ -92,13 +92,16 @@ py::object servers_for_laws(const Staffings& staffings, py::handle arrivals,
 /// The servers of each period, as the last axis.
 py::object rosters(const Staffings& staffings, const Schedules& arrival_rate, std::size_t periods,
                    py::handle service_rate, py::handle advance) {
-  const Numbers speeds = numbers(service_rate);
+  const Grid<Scheduled> speeds = scheduled(service_rate);
   const Named<Schedule> arrivals{"arrivals", arrival_rate};
-  const Named<double> service{"service", speeds};
+  const Named<Scheduled> service{"service", speeds};
   const Named<Staffing> targets{the_targets, staffings};
   const auto find = [advance, tasks = size_of(shape_of(arrivals, service, targets))](
-                        const Schedule& calls, double speed, const Staffing& staffing) {
-    return min_servers(calls, speed, staffing, progress_to(advance, tasks)).values();
+                        const Schedule& calls, const Scheduled& speed, const Staffing& staffing) {
+    const auto roster = [&](const auto& rate) {
+      return min_servers(calls, rate, staffing, progress_to(advance, tasks)).values();
+    };
+    return speed.schedule() ? roster(*speed.schedule()) : roster(speed.at(0));
   };
   return evaluate(
       compute([&] { return flattened(map(find, arrivals, service, targets), periods); }),

@@ -10,6 +10,10 @@ namespace qcore {
 /// A time that a model takes as input: a service, a vacation or a delay.
 /// The families below add no state, so each can be stored as a `Distribution`.
 class Distribution : public Time {
+ public:
+  /// Any time, a result too. A model that is fed with one promises 1e-7.
+  Distribution(const Time& time);
+
  protected:
   using Time::Time;
 

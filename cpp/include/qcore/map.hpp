@@ -61,4 +61,7 @@ class MAP {
   std::shared_ptr<const Data> data_;
 };
 
+/// The arrivals of two independent processes together. It has a state for each pair of theirs.
+[[nodiscard]] MAP operator+(const MAP& a, const MAP& b);
+
 }  // namespace qcore

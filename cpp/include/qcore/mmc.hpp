@@ -12,11 +12,16 @@ namespace qcore {
 
 struct MMcParameters {
   Scheduled arrival_rate;
-  double service_rate;  ///< of one server
+  double service_rate = 0;  ///< of one server
   Scheduled servers;
   Scheduled capacity = unbounded;          ///< with the customers in service
   std::optional<Distribution> patience{};  ///< how long a customer waits for service to start
   OnUnstable on_unstable = OnUnstable::raise;
+  /// In place of the `service_rate`, one that changes. It holds for all in service.
+  std::optional<Schedule> service_rates{};
+  /// The law of a factor that is drawn once a day, and multiplies every rate of a `Schedule` of
+  /// arrivals. Shares and waits are then those of all the days' customers together.
+  std::optional<Distribution> busyness{};
 };
 
 /// Whose wait is meant.
@@ -32,7 +37,8 @@ enum class WaitOf {
 ///
 /// Results at a time `t` start from `initial` customers at the schedules' first edge, or else at
 /// time 0. They need exponential patience or none. A customer whose server goes off duty returns
-/// to the head of the line. A model with a `Schedule` has no steady state.
+/// to the head of the line. If the last periods have no arrivals and no servers, the staff before
+/// them stay until nobody is left. A model with a `Schedule` has no steady state.
 class MMc : public Model {
  public:
   explicit MMc(MMcParameters parameters);
@@ -66,6 +72,11 @@ class MMc : public Model {
   [[nodiscard]] std::vector<Summary> summary_by_period(
       std::optional<double> within = {}, Whole initial = 0,
       const std::function<void(double)>& progress = {}) const;
+
+  /// The whole day's totals. Shares and waits are over all its customers, counts and servers are
+  /// time averages, and utilization is busy time over staffed time.
+  [[nodiscard]] Summary summary_of_day(std::optional<double> within = {}, Whole initial = 0,
+                                       const std::function<void(double)>& progress = {}) const;
 
  private:
   friend struct detail::ModelAccess;

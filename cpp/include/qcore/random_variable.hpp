@@ -83,6 +83,11 @@ class Time : public RandomVariable {
   [[nodiscard]] double lst(double s) const;
   [[nodiscard]] std::complex<double> lst(std::complex<double> s) const;
 
+  /// The least, the greatest and the `rank`-th least of `size` independent draws.
+  [[nodiscard]] Time minimum(Whole size) const;
+  [[nodiscard]] Time maximum(Whole size) const;
+  [[nodiscard]] Time order_statistic(Whole rank, Whole size) const;
+
  protected:
   using RandomVariable::RandomVariable;
 

@@ -47,6 +47,10 @@ struct Staffing {
 [[nodiscard]] Schedule min_servers(const Schedule& arrival_rate, double service_rate,
                                    const Staffing& staffing,
                                    const std::function<void(double)>& progress = {});
+/// The same with a service rate that changes. The roster has the edges of both.
+[[nodiscard]] Schedule min_servers(const Schedule& arrival_rate, const Schedule& service_rate,
+                                   const Staffing& staffing,
+                                   const std::function<void(double)>& progress = {});
 
 /// The greatest rate at which a queue of one class meets the targets, to a relative 1e-8, or
 /// infinity if every rate does. It scales the queue's own arrivals, and keeps the rest. Given a

@@ -105,6 +105,21 @@ MAP MAP::scaled(double factor) const {
   return {multiplied(D0(), factor), multiplied(D1(), factor)};
 }
 
+MAP operator+(const MAP& a, const MAP& b) {
+  const std::size_t inner = b.D0().size();
+  const std::size_t size =
+      check_whole("the product of the two MAPs' states", a.D0().size() * inner, 1, max_phases);
+  const auto kronecker_sum = [&](const MAP::Matrix& x, const MAP::Matrix& y) {
+    MAP::Matrix both(size, std::vector<double>(size));
+    for (std::size_t i = 0; i < size; ++i) {
+      for (std::size_t j = 0; j < x.size(); ++j) both[i][j * inner + i % inner] += x[i / inner][j];
+      for (std::size_t j = 0; j < inner; ++j) both[i][i - i % inner + j] += y[i % inner][j];
+    }
+    return both;
+  };
+  return {kronecker_sum(a.D0(), b.D0()), kronecker_sum(a.D1(), b.D1())};
+}
+
 double MAP::autocorrelation(Whole lag) const {
   return gap_correlation(data_->process, check_whole("lags", lag, 0, max_lag));
 }

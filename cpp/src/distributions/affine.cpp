@@ -40,25 +40,6 @@ struct AffineMap {
   }
 };
 
-/// The counts of a sum of two independent times.
-ArrivalCounts counts_of_sum(const ArrivalCounts& a, const ArrivalCounts& b, double mean_of_a,
-                            std::size_t size) {
-  ArrivalCounts total{convolve(std::span(a.mass), std::span(b.mass), size), b.tail,
-                      b.excess + b.tail * mean_of_a};
-  // With j of b's arrivals, the sum passes the size if A passes size - j.
-  double tail = a.tail;
-  double excess = a.excess;
-  for (std::size_t j = 0; j < b.mass.size(); ++j) {
-    if (j > 0) {
-      excess += tail;
-      tail += term_at(a.mass, size - j);
-    }
-    total.tail += b.mass[j] * tail;
-    total.excess += b.mass[j] * excess;
-  }
-  return total;
-}
-
 class AffineLaw final : public InputLaw {
  public:
   AffineLaw(Distribution base, AffineMap map)
@@ -74,6 +55,7 @@ class AffineLaw final : public InputLaw {
   Support support() const override {
     return {map_(base_.support().low), map_(base_.support().high)};
   }
+  Nesting nesting() const override { return base_.nesting(); }
   double tail_index() const override { return base_.tail_index(); }
   double typical_value() const override { return map_(base_.typical_value()); }
 

@@ -5,6 +5,7 @@
 #include "distributions/lattice.hpp"
 #include "numerics/inversion/regularity.hpp"
 #include "numerics/inversion/sampled_transform.hpp"
+#include "numerics/sequences/convolve.hpp"
 #include "variables/draws.hpp"
 
 namespace qcore::detail {
@@ -18,6 +19,24 @@ bool is_peaked(const InputLaw& law) {
 }
 
 }  // namespace
+
+ArrivalCounts counts_of_sum(const ArrivalCounts& a, const ArrivalCounts& b, double mean_of_a,
+                            std::size_t size) {
+  ArrivalCounts total{convolve(std::span(a.mass), std::span(b.mass), size), b.tail,
+                      b.excess + b.tail * mean_of_a};
+  // With j of b's arrivals, the sum passes the size if A passes size - j.
+  double tail = a.tail;
+  double excess = a.excess;
+  for (std::size_t j = 0; j < b.mass.size(); ++j) {
+    if (j > 0) {
+      excess += tail;
+      tail += term_at(a.mass, size - j);
+    }
+    total.tail += b.mass[j] * tail;
+    total.excess += b.mass[j] * excess;
+  }
+  return total;
+}
 
 std::optional<double> InputLaw::constant() const {
   const Support range = support();

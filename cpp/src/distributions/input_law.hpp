@@ -11,7 +11,6 @@ namespace qcore::detail {
 
 class QuantileTable;
 struct PhaseRepresentation;
-struct Regularity;
 struct SampledTransform;
 
 /// The law of the number A of Poisson arrivals during a time, up to a size n.
@@ -21,6 +20,10 @@ struct ArrivalCounts {
   double tail = 0;    ///< P(A >= n)
   double excess = 0;  ///< E(A - n)^+
 };
+
+/// The counts of a sum of two independent times.
+[[nodiscard]] ArrivalCounts counts_of_sum(const ArrivalCounts& a, const ArrivalCounts& b,
+                                          double mean_of_a, std::size_t size);
 
 /// A time that a model takes as input. It also tells how many arrivals it sees.
 class InputLaw : public TimeLaw {
@@ -58,10 +61,8 @@ class InputLaw : public TimeLaw {
   /// The law as the time until a Markov chain is absorbed, or null if it is not of that kind.
   [[nodiscard]] virtual std::shared_ptr<const PhaseRepresentation> phase_type() const { return {}; }
 
-  /// The times above zero at which the distribution function or the density jumps, ascending.
-  [[nodiscard]] virtual std::span<const double> edges() const { return {}; }
   /// What inverting a result with this input must allow for. The default suits a law with one mode.
-  [[nodiscard]] virtual Regularity regularity() const;
+  [[nodiscard]] Regularity regularity() const override;
 
   /// For a simulation. It is kept, since the runs of a sweep or a search share their law.
   [[nodiscard]] const QuantileTable& quantile_table() const;

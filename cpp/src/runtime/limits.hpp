@@ -19,6 +19,7 @@ inline constexpr double vanishing = 1e-314;
 inline constexpr double recursion_tolerance = 1e-10;  // relative
 inline constexpr double quadrature_tolerance = 1e-8;  // relative, where a general law is integrated
 inline constexpr double inversion_tolerance = 1e-9;   // absolute
+inline constexpr double combined_tolerance = 1e-7;    // for sums and extremes of times
 inline constexpr double empirical_tolerance = 1e-6;   // absolute, with an Empirical input
 inline constexpr double tail_tolerance = 1e-6;        // relative, for light tails
 

@@ -7,6 +7,8 @@
 #include "numerics/numbers/sum.hpp"
 #include "numerics/special/poisson.hpp"
 
+#include "numerics/inversion/regularity.hpp"
+
 namespace qcore::detail {
 namespace {
 
@@ -50,6 +52,7 @@ class ErlangMixture final : public TimeLaw {
                         [&](double m) { return phases_->probability_anywhere(m, side); });
   }
 
+  Regularity regularity() const override { return {}; }
   double density(double x) const override {
     const double most = phases_->support().high;
     return rate_ *

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "numerics/inversion/regularity.hpp"
 #include "variables/law.hpp"
 
 namespace qcore::detail {
@@ -27,6 +28,9 @@ class ForwardedTime : public TimeLaw {
   double quantile(double p, Side side) const override { return inner().quantile(p, side); }
   Transform transform(Complex s) const override { return inner().transform(s); }
   std::vector<Atom> atoms() const override { return inner().atoms(); }
+  std::span<const double> edges() const override { return inner().edges(); }
+  Regularity regularity() const override { return inner().regularity(); }
+  Nesting nesting() const override { return inner().nesting(); }
   double typical_value() const override { return inner().typical_value(); }
   double tail_guess(double p) const override { return inner().tail_guess(p); }
 

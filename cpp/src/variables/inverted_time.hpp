@@ -28,7 +28,7 @@ class InvertedTime : public TimeLaw {
   [[nodiscard]] virtual double atom() const { return 0; }
   /// The transform without that atom. Its `complement` is unchanged.
   [[nodiscard]] virtual Transform beyond_atom(Complex s) const;
-  [[nodiscard]] virtual Regularity regularity() const = 0;
+  [[nodiscard]] Regularity regularity() const override = 0;
   /// For a wait: whether that allows for the customer's own service already, as others have it too.
   [[nodiscard]] virtual bool includes_service() const { return true; }
   /// Whether the transform may be called left of the imaginary axis, which gives a light tail its

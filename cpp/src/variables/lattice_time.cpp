@@ -1,5 +1,7 @@
 #include "variables/lattice_time.hpp"
 
+#include "numerics/inversion/regularity.hpp"
+
 namespace qcore::detail {
 namespace {
 
@@ -23,6 +25,18 @@ class LatticeTime final : public TimeLaw {
   }
   double quantile(double p, Side side) const override {
     return lattice_.point(count_->quantile(p, side));
+  }
+  Regularity regularity() const override { return {.rough = true, .lattice = lattice_}; }
+  std::vector<Atom> atoms() const override {
+    constexpr double most_listed = 1 << 16;
+    const double low = count_->support().low;
+    std::vector<Atom> all;
+    for (double n = low; n < low + most_listed &&
+                         count_->probability_anywhere(n - 1, Side::upper) > 1e-5 * negligible;
+         ++n) {
+      if (const double mass = count_->mass(n); mass > 0) all.push_back({lattice_.point(n), mass});
+    }
+    return all;
   }
   double density(double /*x*/) const override { return 0; }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "numerics/inversion/regularity.hpp"
 #include "numerics/solve/roots.hpp"
 #include "numerics/solve/whole_search.hpp"
 
@@ -64,6 +65,24 @@ double TimeLaw::density_anywhere(double x) const {
   const Support range = support();
   if (x < range.low || x > range.high || x == infinity) return 0;
   return std::max(density(x), 0.0);
+}
+
+Regularity TimeLaw::regularity() const { return {.rough = true}; }
+
+Nesting Nesting::of(std::span<const Nesting> inner) {
+  // A quantile of so many parts takes about a second, and so deep a law a thread's least stack.
+  constexpr double most_parts = 1e5;
+  constexpr std::size_t most_depth = 200;
+  Nesting whole{0, 0};
+  for (const Nesting& part : inner)
+    whole = {whole.parts + part.parts, std::max(whole.depth, part.depth + 1)};
+  if (whole.depth > most_depth ||
+      whole.parts > most_parts + 4 * static_cast<double>(inner.size())) {
+    throw std::invalid_argument(
+        "the times are nested too deeply: a law may have 200 levels and 100000 parts in all. Give "
+        "one Mixture all the components, or use Empirical(time.rvs(1_000_000)) for an inner part");
+  }
+  return whole;
 }
 
 double TimeLaw::typical_value() const {

@@ -32,6 +32,18 @@ struct Atom {
   double mass;
 };
 
+struct Regularity;
+
+/// How a law is built of others. A question visits every part, to this depth.
+struct Nesting {
+  double parts = 1;
+  std::size_t depth = 0;
+
+  /// That of a law which is made of these. It refuses one that would take too long, or overflow the
+  /// stack.
+  [[nodiscard]] static Nesting of(std::span<const Nesting> inner);
+};
+
 class Law {
  public:
   Law() = default;
@@ -90,6 +102,15 @@ class TimeLaw : public Law {
   /// The times that have a probability of their own, ascending. An input gives them all, and a
   /// result those that it has at hand.
   [[nodiscard]] virtual std::vector<Atom> atoms() const { return {}; }
+
+  /// The times above zero at which the distribution function or the density jumps, ascending. As
+  /// with atoms, a result may know only some.
+  [[nodiscard]] virtual std::span<const double> edges() const { return {}; }
+
+  /// What inverting its transform must allow for. By default it may have kinks anywhere.
+  [[nodiscard]] virtual Regularity regularity() const;
+
+  [[nodiscard]] virtual Nesting nesting() const { return {}; }
 
   /// A positive time of the law's own scale.
   [[nodiscard]] virtual double typical_value() const;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "numerics/inversion/regularity.hpp"
 #include "variables/law.hpp"
 
 namespace qcore::detail {
@@ -29,6 +30,11 @@ class MixedTime final : public TimeLaw {
   }
   double density(double x) const override {
     return average<double>([&](const TimeLaw& law) { return law.density_anywhere(x); });
+  }
+  Regularity regularity() const override {
+    Regularity all{.cost = 0};
+    for (const WeightedTime& part : parts_) all.merge(Access::law<TimeLaw>(part.time).regularity());
+    return all;
   }
   double typical_value() const override {
     return average<double>([](const TimeLaw& law) { return law.typical_value(); });

@@ -17,6 +17,14 @@ namespace {
 /// What an inverted probability's own estimate leaves out.
 constexpr double aliasing_error = 2e-12;
 
+/// I_p(a, b), with p + q = 1.
+double at_least(double a, double b, double p, double q) {
+  if (p == 0 || q == 0) return p == 0 ? 0 : 1;
+  if (b == 1) return std::exp(a * (p < 0.5 ? std::log(p) : std::log1p(-q)));
+  if (a == 1) return -std::expm1(b * (q < 0.5 ? std::log(q) : std::log1p(-p)));
+  return beta_p(a, b, p, q);
+}
+
 class OrderStatistic final : public CountLaw {
  public:
   OrderStatistic(std::shared_ptr<const CountLaw> parent, std::size_t rank, std::size_t size)
@@ -27,29 +35,8 @@ class OrderStatistic final : public CountLaw {
   Support support() const override { return parent_->support(); }
   double tail_index() const override { return parent_->tail_index() * above_; }
 
-  /// At least `rank` draws are at most x: a binomial tail, or an incomplete beta function.
   double probability(double x, Side side) const override {
-    double upper = 0;
-    const Probability lower = Probability::of([&] {
-      upper = parent_->probability_anywhere(x, Side::upper);
-      return parent_->probability_anywhere(x, Side::lower);
-    });
-    const auto shifted = [&, p = lower.value, q = upper](double shift) {
-      const double less = std::clamp(p + shift, 0.0, 1.0);
-      const double more = std::clamp(q - shift, 0.0, 1.0);
-      return side == Side::lower ? at_least(below_, above_, less, more)
-                                 : at_least(above_, below_, more, less);
-    };
-    const ErrorReport& report = lower.report;
-    report_error(has_absolute_error(report) ? ErrorReport{.truncation = report.truncation}
-                                            : report);
-    if (lower.absolute_error > 0) {
-      const double error = lower.absolute_error + (has_absolute_error(report) ? aliasing_error : 0);
-      const char* const magnified = "so many draws magnify the absolute error of a probability";
-      report_absolute_error(std::abs(shifted(error) - shifted(-error)) / 2, lower.tolerance(),
-                            report.error > report.tolerance ? report.cause : magnified);
-    }
-    return shifted(0);
+    return ranked_probability(*parent_, {below_, above_}, x, side);
   }
 
   double mass(double n) const override {
@@ -97,14 +84,6 @@ class OrderStatistic final : public CountLaw {
   }
 
  private:
-  /// I_p(a, b), with p + q = 1.
-  static double at_least(double a, double b, double p, double q) {
-    if (p == 0 || q == 0) return p == 0 ? 0 : 1;
-    if (b == 1) return std::exp(a * (p < 0.5 ? std::log(p) : std::log1p(-q)));
-    if (a == 1) return -std::expm1(b * (q < 0.5 ? std::log(q) : std::log1p(-p)));
-    return beta_p(a, b, p, q);
-  }
-
   /// Where a difference would cancel, the beta density is nearly flat across the parent's step.
   double mass_by_quadrature(double n) const {
     const double step = parent_->mass(n);
@@ -139,6 +118,33 @@ class OrderStatistic final : public CountLaw {
 };
 
 }  // namespace
+
+/// At least `rank` draws are at most x: a binomial tail, or an incomplete beta function.
+double ranked_probability(const Law& parent, Rank rank, double x, Side side, double tolerance) {
+  double upper = 0;
+  const Probability lower = Probability::of([&] {
+    upper = parent.probability_anywhere(x, Side::upper);
+    return upper < 0.5 ? 1 - upper : parent.probability_anywhere(x, Side::lower);
+  });
+  const auto shifted = [&, p = lower.value, q = upper](double shift) {
+    const double less = std::clamp(p + shift, 0.0, 1.0);
+    const double more = std::clamp(q - shift, 0.0, 1.0);
+    return side == Side::lower ? at_least(rank.below, rank.above, less, more)
+                               : at_least(rank.above, rank.below, more, less);
+  };
+  const ErrorReport& report = lower.report;
+  report_error(has_absolute_error(report) ? ErrorReport{.truncation = report.truncation} : report);
+  if (lower.absolute_error > 0) {
+    const double error =
+        lower.absolute_error +
+        (has_absolute_error(report) ? aliasing_error * std::min(2 * upper, 1.0) : 0);
+    const char* const magnified = "so many draws magnify the absolute error of a probability";
+    report_absolute_error(std::abs(shifted(error) - shifted(-error)) / 2,
+                          std::max(lower.tolerance(), tolerance),
+                          report.error > report.tolerance ? report.cause : magnified);
+  }
+  return shifted(0);
+}
 
 Count order_statistic_of(std::shared_ptr<const CountLaw> parent, std::size_t rank,
                          std::size_t size) {

@@ -106,6 +106,12 @@ class MAP(Value):
         """Return the arrivals per unit time."""
         return self._native.rate()
 
+    def __add__(self, other: MAP) -> MAP:
+        """Return the arrivals of two independent processes together."""
+        if not isinstance(other, MAP):
+            return NotImplemented
+        return MAP(*self._native.added(other._native).matrices())
+
     def scaled(self, factor: ArrayLike) -> MAP:
         """Return the same process, run `factor` times as fast.
 

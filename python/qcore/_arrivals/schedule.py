@@ -1,6 +1,7 @@
 """A quantity that changes in steps."""
 
 import datetime as dt
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -120,6 +121,24 @@ def first_schedule(arguments: Iterable[object]) -> Schedule | None:
                 f"{given[0].edges[0]} and {other.edges[0]}"
             )
     return given[0] if given else None
+
+
+def all_edges(arguments: Iterable[object]) -> Array:
+    """Those of all the schedules, on the core's clock."""
+    return np.unique(np.concatenate([a._times for a in arguments if isinstance(a, Schedule)]))
+
+
+def warn_if_by_period(name: str, value: object, others: Iterable[object]) -> None:
+    """An array with an entry for each period makes as many days, which is seldom what is meant."""
+    shapes = [other.values.shape for other in others if isinstance(other, Schedule)]
+    size = len(value) if isinstance(value, np.ndarray) and value.ndim == 1 else 0
+    if size > 2 and (size,) in shapes and all(len(shape) == 1 for shape in shapes):
+        warnings.warn(
+            f"{name} has an entry for each of the {size} periods, and is taken as {size} separate "
+            "days. For a rate that changes within the day, use Schedule(edges, rates). If the days "
+            "are meant, pass rates[:, None]",
+            stacklevel=3,
+        )
 
 
 def period_columns(day: Schedule, edges: Array, shape: tuple[int, ...]) -> dict[str, Any]:

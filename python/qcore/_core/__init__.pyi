@@ -1,6 +1,7 @@
 from . import birth_death as birth_death
 from . import bulk as bulk
 from . import chains as chains
+from . import combined as combined
 from . import custom as custom
 from . import distributions as distributions
 from . import ggc as ggc

@@ -26,11 +26,12 @@ class Queues(Models):
 
 def queues(
     arrival_rate: Real | Schedules,
-    service_rate: Real,
+    service_rate: Real | Schedules,
     servers: Real | Schedules,
     capacity: Real | Schedules,
     patience: Distributions | None,
     nan_if_unstable: bool,
+    busyness: Distributions | None,
     /,
 ) -> Queues: ...
 def erlang_b(servers: Real, load: Real, /) -> Any: ...

@@ -17,7 +17,7 @@ class Staffings:
         self,
         arrival_rate: Schedules,
         periods: int,
-        service_rate: Real,
+        service_rate: Real | Schedules,
         advance: Callable[[float], object],
         /,
     ) -> Any: ...

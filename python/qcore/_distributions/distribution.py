@@ -1,14 +1,14 @@
 """The base of all distributions, and their arithmetic."""
 
 import operator
-from typing import Any, NoReturn
+from typing import Any, NoReturn, overload
 
 from numpy.typing import ArrayLike
 
-from .._base.values import Value, real, shown
+from .._base.values import Value, shown
 from .._core import distributions as _families
 from .._core.variables import Distributions
-from .._variables.random_variable import Time
+from .._variables.random_variable import Time, _number
 
 
 class Distribution(Value, Time):
@@ -27,9 +27,6 @@ class Distribution(Value, Time):
 
     __slots__ = ("_arguments",)
     _native: Distributions
-    # NumPy and pandas then leave ``array * distribution`` to the methods below.
-    __array_ufunc__ = None
-    __pandas_priority__ = 5000
 
     def __init__(self) -> None:
         raise TypeError("Distribution is the base of Gamma, Custom and the rest: make one of those")
@@ -37,6 +34,9 @@ class Distribution(Value, Time):
     def _parameters(self) -> dict[str, Any]:
         # Any array in a single distribution is data, such as samples.
         return super()._parameters() if self._shape else {}
+
+    def _as_input(self) -> Distributions:
+        return self._native
 
     def _is_measured(self) -> bool:
         """Whether it comes from samples, which may then be the sizes of batches."""
@@ -48,8 +48,13 @@ class Distribution(Value, Time):
     def __truediv__(self, divisor: ArrayLike) -> "Distribution":
         return _Affine(self, "/", divisor)
 
-    def __add__(self, shift: ArrayLike) -> "Distribution":
-        return _Affine(self, "+", shift)
+    @overload
+    def __add__(self, other: Time) -> Time: ...
+    @overload
+    def __add__(self, other: ArrayLike) -> "Distribution": ...
+    def __add__(self, other: Any) -> Time:
+        is_time = hasattr(other, "cdf") and not hasattr(other, "dtype")
+        return super().__add__(other) if is_time else _Affine(self, "+", other)
 
     __rmul__ = __mul__
     __radd__ = __add__
@@ -75,12 +80,7 @@ class _Affine(Distribution):
 
     def __init__(self, operand: Distribution, symbol: str, number: Any) -> None:
         name, _, construct = _OPERATIONS[symbol]
-        if hasattr(number, "cdf"):
-            raise TypeError(
-                f"the {name} must be a number, got a distribution; Mixture chooses among "
-                "distributions, and Erlang and PhaseType add exponential times"
-            )
-        number = real(f"the {name}", number)
+        number = _number(f"the {name}", number)
         self._arguments = (operand, symbol, number)
         self._native = construct(operand._native, number)
 

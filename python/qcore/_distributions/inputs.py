@@ -24,14 +24,17 @@ def is_distribution(value: object) -> bool:
 
 
 def native_distribution(name: str, value: object) -> Distributions:
-    """The core's form of one of qcore's distributions, or of one of SciPy's."""
-    if isinstance(value, Distribution):
-        return value._native
+    """The core's form of one of qcore's times, or of one of SciPy's."""
+    if isinstance(value, Time):
+        return value._as_input()
     if (converted := as_distribution(name, value)) is not None:
         return converted
     raise TypeError(
         f"{name} must be a qcore or SciPy distribution, got {reprlib.repr(value)}{_remedy(value)}"
     )
+
+
+Time._from_scipy = native_distribution
 
 
 def native_service(name: str, value: Any) -> Distributions | list[Distributions]:
@@ -50,8 +53,6 @@ def _remedy(value: Any) -> str:
         )
     if isinstance(value, type) and issubclass(value, Distribution):
         return f"; call it with its parameters: {value.__name__}(...)"
-    if isinstance(value, Time):
-        return "; to feed a result to a model, use Empirical(result.rvs(100_000))"
     if is_table_of_counts(value):
         return "; for times with their counts, use Empirical(counts.index, weights=counts)"
     if isinstance(value, Mapping):

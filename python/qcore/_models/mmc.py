@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
-import functools
 import reprlib
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrivals.schedule import Schedule, native_scheduled, real_or_schedule
+from .._arrivals.schedule import (
+    Schedule,
+    all_edges,
+    first_schedule,
+    native_scheduled,
+    period_columns,
+    real_or_schedule,
+    warn_if_by_period,
+)
 from .._base.progress import share_bar
-from .._base.values import Array, Real, Result, bound, choice, optional, parameter, real, snapshot
+from .._base.values import Real, Result, bound, choice, optional, parameter, real, snapshot
 from .._core import mmc as _mmc
 from .._distributions.inputs import is_distribution, native_distribution
 from .._plots.day import plot_day
@@ -71,19 +78,26 @@ class MMc(Model):
 
     Results at a time `t` are those of a customer who arrives then, with `initial` customers present
     at the schedules' first edge, or else at time 0. They need exponential patience or none. A
-    customer whose server goes off duty returns to the head of the line.
+    customer whose server goes off duty returns to the head of the line. If the last periods have no
+    arrivals and no servers, the staff before them stay until nobody is left.
+
+    With datetimes as edges, `t` may be datetimes too, and the unit of time is the second.
 
     Parameters
     ----------
     arrival_rate : array_like or Schedule
         Customers per unit time.
-    service_rate : array_like
-        Completions per unit time of one busy server: one over the mean service time.
+    service_rate : array_like or Schedule
+        Completions per unit time of one busy server: one over the mean service time. A change
+        holds for all in service.
     servers : array_like or Schedule
     capacity : array_like or Schedule, optional
         The most customers present, with those in service. By default there is no bound.
     patience : distribution, optional
         How long a customer will wait for service to start. An atom at zero is balking.
+    busyness : distribution, optional
+        The law of a factor that is drawn once a day, and multiplies every rate of a `Schedule` of
+        arrivals. Shares and waits are then those of all the days' customers together.
     on_unstable : {"raise", "nan"}
         What a steady-state result of an unstable queue is: an `UnstableQueueError`, or NaN.
 
@@ -104,30 +118,43 @@ class MMc(Model):
     capacity = parameter(3, "The most customers present, or None.")
     patience = parameter(4, "How long a customer will wait, or None.")
     on_unstable = parameter(5, "What a steady-state result of an unstable queue is.")
+    busyness = parameter(6, "The law of a day's factor, or None.")
 
     def __init__(
         self,
         arrival_rate: ArrayLike | Schedule,
-        service_rate: ArrayLike,
+        service_rate: ArrayLike | Schedule,
         servers: ArrayLike | Schedule,
         *,
         capacity: ArrayLike | Schedule | None = None,
         patience: Any = None,
         on_unstable: OnUnstable = "raise",
+        busyness: Any = None,
     ) -> None:
         rate, speed = real_or_schedule("arrival_rate", arrival_rate), _service_rate(service_rate)
         staff = real_or_schedule("servers", servers)
         room = capacity if isinstance(capacity, Schedule) else bound("capacity", capacity)
+        if first_schedule((rate, speed, staff, room)):
+            warn_if_by_period("service_rate", speed, (rate, staff, room))
         self._native = _mmc.queues(
             native_scheduled(rate),
-            speed,
+            native_scheduled(speed),
             native_scheduled(staff),
             native_scheduled(room),
             None if patience is None else native_distribution("patience", patience),
             nan_if_unstable(on_unstable),
+            None if busyness is None else native_distribution("busyness", busyness),
         )
         given_room = None if capacity is None else room
-        self._arguments = (rate, speed, staff, given_room, snapshot(patience), on_unstable)
+        self._arguments = (
+            rate,
+            speed,
+            staff,
+            given_room,
+            snapshot(patience),
+            on_unstable,
+            snapshot(busyness),
+        )
 
     def abandonment_probability(self) -> Result:
         """Return the share of all arrivals who give up before their service starts."""
@@ -142,7 +169,7 @@ class MMc(Model):
         initial : array_like, default 0
             The number present at the start, when `t` is given.
         """
-        if not (when := _moment(t, initial)):
+        if not (when := self._moment(t, initial)):
             return super().number_in_system()
         return Count(self._native.number_at(*when.values()), (self, "number_in_system", when))
 
@@ -155,7 +182,7 @@ class MMc(Model):
         initial : array_like, default 0
             The number present at the start, when `t` is given.
         """
-        if not (when := _moment(t, initial)):
+        if not (when := self._moment(t, initial)):
             return super().number_waiting()
         return Count(self._native.number_waiting_at(*when.values()), (self, "number_waiting", when))
 
@@ -169,7 +196,7 @@ class MMc(Model):
         initial : array_like, default 0
             The number present at the start, when `t` is given.
         """
-        if not (when := _moment(t, initial)):
+        if not (when := self._moment(t, initial)):
             return super().delay_probability()
         return self._native.delay_probability_at(*when.values())
 
@@ -187,7 +214,7 @@ class MMc(Model):
         initial : array_like, default 0
             The number present at the start, when `t` is given.
         """
-        if not (when := _moment(t, initial)):
+        if not (when := self._moment(t, initial)):
             return super().service_level(within)
         return self._native.service_level_at(real("within", within), *when.values())
 
@@ -206,7 +233,7 @@ class MMc(Model):
             Whose wait: of all who are not blocked, of those whose service starts, of those who give
             up, or of an accepted customer who would never give up.
         """
-        whom, when = choice("of", of, _WAITS_OF), _moment(t, initial)
+        whom, when = choice("of", of, _WAITS_OF), self._moment(t, initial)
         if when:
             native = self._native.wait_at(when["t"], when["initial"], whom)
         else:
@@ -217,7 +244,9 @@ class MMc(Model):
         """Return the time from an accepted customer's arrival until it leaves, served or not."""
         return super().sojourn_time()
 
-    def summary(self, within: ArrayLike | None = None, initial: ArrayLike = 0) -> Summary:
+    def summary(
+        self, within: ArrayLike | None = None, initial: ArrayLike = 0, *, by_period: bool = True
+    ) -> Summary:
         """Return the usual means and probabilities by name.
 
         With a `Schedule`, the last axis has an entry for each period between the edges of any
@@ -230,19 +259,27 @@ class MMc(Model):
             With it, the summary has the `service_level` too.
         initial : array_like, default 0
             The number present at the first edge.
+        by_period : bool, default True
+            If False, a day's totals. Shares and waits are over all its customers, counts and
+            servers are time averages, and utilization is busy time over staffed time.
         """
-        if (edges := self._edges()) is None:
+        if (day := first_schedule(self._arguments)) is None:
             refuse_initial_without_t(initial)
             return super().summary(within)
         within, initial = optional("within", within), real("initial", initial)
         keys = [key for key in self._keys_for(within) if key != "mean_sojourn_time"]
+        edges = all_edges(self._arguments)
         with share_bar() as advance:
-            results = self._native.summary_by_period(keys, len(edges) - 1, within, initial, advance)
-        periods = {"start": edges[:-1], "end": edges[1:], "servers": self._servers_by(edges)}
-        shape = results["load"].shape
-        return summary_from(
-            {k: np.broadcast_to(v, shape).copy() for k, v in periods.items()} | results
-        )
+            periods = len(edges) - 1 if by_period else 0
+            results = self._native.summary_by_period(
+                [*keys, "mean_servers"], periods, within, initial, advance
+            )
+        servers = results.pop("mean_servers")
+        columns = period_columns(day, edges if by_period else edges[[0, -1]], servers.shape)
+        if by_period:
+            return summary_from(columns | {"servers": servers.round().astype(np.int64)} | results)
+        totals = columns | {"servers": servers} | results
+        return summary_from({key: _only_entry(column) for key, column in totals.items()})
 
     def plot(self, ax: Axes | None = None, *, within: float = 0, initial: int = 0) -> Axes:
         """Draw the day of a queue with a `Schedule`: the calls, the staff and the service level.
@@ -256,35 +293,33 @@ class MMc(Model):
         initial : int, default 0
             The number present at the first edge.
         """
-        if self._edges() is None:
+        if (day := first_schedule(self._arguments)) is None:
             raise ValueError(
                 "plot draws a queue with a Schedule; in the steady state, use waiting_time().plot()"
             )
-        return plot_day(self.summary(within, initial), within, ax)
+        return plot_day(
+            day._as_given(all_edges(self._arguments)), self.summary(within, initial), within, ax
+        )
 
-    def _edges(self) -> Array | None:
-        given = [a.edges for a in self._arguments if isinstance(a, Schedule)]
-        return functools.reduce(np.union1d, given) if given else None
-
-    def _servers_by(self, edges: Array) -> Any:
-        if not isinstance(staff := self.servers, Schedule):
-            return np.asarray(staff, np.int64)[..., None]
-        period = np.searchsorted(staff.edges[:-1], edges[:-1], side="right") - 1
-        return staff.values[..., period].astype(np.int64)
-
-
-def _moment(t: object, initial: object) -> dict[str, Real]:
-    """The arguments of a result at a time. There are none in the steady state."""
-    if t is None:
-        refuse_initial_without_t(initial)
-        return {}
-    return {"t": real("t", t), "initial": real("initial", initial)}
+    def _moment(self, t: object, initial: object) -> dict[str, Real]:
+        """The arguments of a result at a time. There are none in the steady state."""
+        if t is None:
+            refuse_initial_without_t(initial)
+            return {}
+        day = first_schedule(self._arguments)
+        return {"t": day._instants(t) if day else real("t", t), "initial": real("initial", initial)}
 
 
-def _service_rate(value: object) -> Real:
+def _only_entry(column: Any) -> Any:
+    """Along the last axis."""
+    entry = column[0] if np.ndim(column) == 1 else column[..., 0]
+    return entry.item() if isinstance(entry, np.floating) else entry
+
+
+def _service_rate(value: object) -> Real | Schedule:
     if is_distribution(value):
         raise TypeError(
             f"service_rate must be a rate, one over the mean service time, got "
             f"{reprlib.repr(value)}; for a distribution of service times, use GGc"
         )
-    return real("service_rate", value)
+    return real_or_schedule("service_rate", value)

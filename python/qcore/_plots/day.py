@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from .._base.values import Array
 from .common import axes_or_current
@@ -14,12 +12,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def plot_day(periods: Mapping[str, Array], within: float, ax: Axes | None) -> Axes:
+def plot_day(edges: Any, periods: Mapping[str, Array], within: float, ax: Axes | None) -> Axes:
     """Draw a summary by period. Calls are shown as their load, so they share the staff's scale."""
     if periods["load"].ndim != 1:
         raise ValueError(f"plot draws one queue, got shape {periods['load'].shape[:-1]}")
     ax = axes_or_current(ax)
-    edges = np.r_[periods["start"], periods["end"][-1]]
     calls = ax.stairs(periods["load"], edges, fill=True, color="0.85", label="calls, in erlangs")
     staff = ax.stairs(periods["servers"], edges, baseline=None, color="C0", lw=2, label="staff")
     highest = max(periods["load"].max(), periods["servers"].max(), 1)

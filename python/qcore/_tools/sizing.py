@@ -3,12 +3,20 @@
 import reprlib
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrivals.inputs import native_arrivals
 from .._arrivals.log import Log
 from .._arrivals.map import MAP
-from .._arrivals.schedule import Schedule
+from .._arrivals.schedule import (
+    Schedule,
+    all_edges,
+    first_schedule,
+    native_scheduled,
+    real_or_schedule,
+    warn_if_by_period,
+)
 from .._base.progress import share_bar
 from .._base.values import Result, bound, optional, real
 from .._core import mg1 as _mg1
@@ -96,7 +104,7 @@ def min_servers(
     Parameters
     ----------
     arrivals, service
-        Two rates, as for `MMc`, of which the first may be a `Schedule`. Or arrivals and a
+        Two rates, as for `MMc`, of which the first or both may be a `Schedule`. Or arrivals and a
         distribution of service times, as for `GGc`. Or a `Log`, or arrivals and a `Station`, as
         for `simulate`: then the answer is simulated, and the station's own servers are ignored.
     service_level, within : array_like, optional
@@ -153,6 +161,9 @@ def min_servers(
             return _simulation.min_servers(targets, traffic.native, traffic.stations, advance)
     if service is None:
         raise TypeError("service is needed, unless the arrivals are a Log")
+    if isinstance(service, Schedule) and not isinstance(arrivals, Schedule):
+        rate = np.asarray(real("arrivals", arrivals))[..., None]
+        arrivals = Schedule(service.edges[[0, -1]], rate)
     if isinstance(arrivals, Schedule):
         return _roster(targets, arrivals, service)
     if _is_process(arrivals) or is_distribution(service):
@@ -263,6 +274,9 @@ def _roster(targets: _sizing.Staffings, arrivals: Schedule, service: Any) -> Sch
             "a Schedule needs exponential service: give the rate, one over the mean service time. "
             "For other laws, give Station(service), and one number of servers is simulated"
         )
-    periods, rate = len(arrivals.edges) - 1, real("service", service)
+    rate = real_or_schedule("service", service)
+    warn_if_by_period("service", rate, [first_schedule([arrivals, rate])])
+    edges = all_edges([arrivals, rate])
     with share_bar() as advance:
-        return Schedule(arrivals.edges, targets.rosters(arrivals._native, periods, rate, advance))
+        servers = targets.rosters(arrivals._native, len(edges) - 1, native_scheduled(rate), advance)
+    return Schedule(arrivals._as_given(edges), servers)

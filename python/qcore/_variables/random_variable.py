@@ -2,16 +2,17 @@
 
 import functools
 import operator
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.draws import RandomState, Size, uniform_draws
-from .._base.values import Result, real, shown
-from .._core.variables import Counts, Times
+from .._base.values import Real, Result, real, shown, snapshot
+from .._core import combined as _combined
+from .._core.variables import Counts, Distributions, Times
 from .._plots.variables import plot_count, plot_time
 
 if TYPE_CHECKING:
@@ -243,6 +244,8 @@ class RandomVariable:
 class Time(RandomVariable):
     """A random length of time, or an array of them.
 
+    Times add as independent ones, ``a * time + b`` is a time, and any time may be a model's input.
+
     Examples
     --------
     >>> import qcore as qc
@@ -250,8 +253,15 @@ class Time(RandomVariable):
     0.1839
     """
 
-    __slots__ = ()
+    __slots__ = ("_input",)
     _native: Times
+    _input: Distributions
+    _from_scipy: ClassVar[Callable[[str, object], Distributions]]
+    """The layer of the distributions sets it."""
+
+    # NumPy and pandas then leave ``array * time`` to the methods below.
+    __array_ufunc__ = None
+    __pandas_priority__ = 5000
 
     def pdf(self, x: ArrayLike) -> Result:
         """Return the density of the continuous part. Atoms show as jumps of `cdf`, and not here.
@@ -280,6 +290,107 @@ class Time(RandomVariable):
             Real or complex, with a real part of at least 0.
         """
         return self._native.complex_lst(s) if _is_complex(s) else self._native.lst(real("s", s))
+
+    def minimum(self, size: ArrayLike) -> "Time":
+        """Return the least of `size` independent draws.
+
+        Parameters
+        ----------
+        size : array_like
+            Whole numbers from 1 to 10**12.
+        """
+        size = real("size", size)
+        return Time(self._native.order_statistic(1, size), (self, "minimum", {"size": size}))
+
+    def maximum(self, size: ArrayLike) -> "Time":
+        """Return the greatest of `size` independent draws.
+
+        Parameters
+        ----------
+        size : array_like
+            Whole numbers from 1 to 10**12.
+        """
+        size = real("size", size)
+        return Time(self._native.order_statistic(size, size), (self, "maximum", {"size": size}))
+
+    def order_statistic(self, rank: ArrayLike, size: ArrayLike) -> "Time":
+        """Return the `rank`-th least of `size` independent draws.
+
+        Parameters
+        ----------
+        rank : array_like
+            From 1, the smallest, to `size`.
+        size : array_like
+            Whole numbers from 1 to 10**12.
+        """
+        rank, size = real("rank", rank), real("size", size)
+        origin = (self, "order_statistic", {"rank": rank, "size": size})
+        return Time(self._native.order_statistic(rank, size), origin)
+
+    def __add__(self, other: Any) -> "Time":
+        if isinstance(other, Time):
+            native = _combined.added(self._native, other._native)
+        elif hasattr(other, "cdf") and not hasattr(other, "dtype"):
+            native = _combined.added(self._native, Time._from_scipy("the other time", other))
+        else:
+            native = _combined.shifted(self._native, other := real("the shift", other))
+        return _Combined(operator.add, native, (self, other))
+
+    def __mul__(self, factor: ArrayLike) -> "Time":
+        factor = _number("the factor", factor)
+        return _Combined(operator.mul, _combined.multiplied(self._native, factor), (factor, self))
+
+    def __truediv__(self, divisor: ArrayLike) -> "Time":
+        divisor = _number("the divisor", divisor)
+        return _Combined(
+            operator.truediv, _combined.divided(self._native, divisor), (self, divisor)
+        )
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def _as_input(self) -> Distributions:
+        """It is kept, so that the models of a sweep share one fit."""
+        if not hasattr(self, "_input"):
+            self._input = _combined.as_inputs(self._native)
+        return self._input
+
+
+def _number(name: str, value: Any) -> Real:
+    if isinstance(value, Time):
+        raise TypeError(f"{name} must be a number: times can be added, but not multiplied")
+    return real(name, value)
+
+
+_SYMBOLS = {operator.add: "+", operator.mul: "*", operator.truediv: "/"}
+
+
+class _Combined(Time):
+    """A time that a function or an operator made of others. It prints and pickles as that call."""
+
+    __slots__ = ("_function", "_operands")
+
+    def __init__(
+        self, function: Callable[..., Any], native: Times, operands: tuple[Any, ...]
+    ) -> None:
+        self._function, self._native, self._operands = function, native, snapshot(operands)
+
+    def __repr__(self) -> str:
+        parts = [shown(operand) for operand in self._operands]
+        if symbol := _SYMBOLS.get(self._function):
+            parts = [f"({part})" if " + " in part and symbol != "+" else part for part in parts]
+            return f"({f' {symbol} '.join(parts)})"
+        return f"{self._function.__name__}({', '.join(parts)})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._function, self._operands
+
+    def _parameters(self) -> dict[str, Any]:
+        return (
+            {f"operand {k + 1}": part for k, part in enumerate(self._operands)}
+            if self._shape
+            else {}
+        )
 
 
 class Count(RandomVariable):

@@ -193,10 +193,14 @@ Distribution distribution_of(SampledLaw sampled_law) {
     if (piece.mean() < 0) piece = {Chebyshev(piece.interval(), 0.0), 0, piece.noise};
   }
   const Tail tail = cut_tail(sampled_law);
+  return distribution_of(std::move(sampled_law), tail, recursion_tolerance);
+}
+
+Distribution distribution_of(SampledLaw sampled_law, const Tail& tail, double tolerance) {
   std::vector<Distribution> components;
   Vector weights;
   if (!sampled_law.pieces.empty()) {
-    SampledDensity density(std::move(sampled_law.pieces), tail);
+    SampledDensity density(std::move(sampled_law.pieces), tail, tolerance);
     weights.push_back(density.share);
     components.push_back(make<Distribution, PiecewiseLaw>(
         std::move(density), sampled_law.sharp_start, sampled_law.support));

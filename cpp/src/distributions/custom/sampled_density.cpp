@@ -39,8 +39,11 @@ std::optional<double> edge_in(std::span<const Piece> run) {
 
 }  // namespace
 
-SampledDensity::SampledDensity(std::vector<Piece> given_pieces, Tail given_tail)
-    : pieces(std::move(given_pieces)), tail(given_tail), share(moment(0).value()) {
+SampledDensity::SampledDensity(std::vector<Piece> given_pieces, Tail given_tail, double promise)
+    : pieces(std::move(given_pieces)),
+      tail(given_tail),
+      tolerance(promise),
+      share(moment(0).value()) {
   double noise = 0;
   for (Piece& piece : pieces) {
     noise = std::max(noise, piece.noise);
@@ -48,7 +51,7 @@ SampledDensity::SampledDensity(std::vector<Piece> given_pieces, Tail given_tail)
   }
   tail.mass /= share;
   // A piece's noise is a coefficient, and its values stray several times as far.
-  report_relative_error(10 * noise, recursion_tolerance, noisy_function);
+  report_relative_error(10 * noise, tolerance, noisy_function);
   report_moment(1, moment(1));
 }
 
@@ -113,7 +116,7 @@ void SampledDensity::report_moment(std::size_t order, Extended value) const {
   const double gap = tail.slope - static_cast<double>(order);
   const double doubt = tail.is_power ? tail.slope_error * (1 + 1 / gap) : 1;
   const Extended error = sqrt(squares) + beyond(order, end(), infinity) * doubt;
-  report_relative_error(share * (error / value).value(), recursion_tolerance, noisy_function);
+  report_relative_error(share * (error / value).value(), tolerance, noisy_function);
 }
 
 }  // namespace qcore::detail

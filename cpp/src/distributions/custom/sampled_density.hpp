@@ -9,10 +9,11 @@ namespace qcore::detail {
 struct SampledDensity {
   std::vector<Piece> pieces;
   Tail tail;
+  double tolerance;  ///< of its moments
   double share = 1;  ///< of the whole law, which may have atoms too
 
   /// Scales the pieces and the tail, and reports the error of probabilities and of the mean.
-  SampledDensity(std::vector<Piece> given_pieces, Tail given_tail);
+  SampledDensity(std::vector<Piece> given_pieces, Tail given_tail, double promise);
 
   [[nodiscard]] double end() const { return pieces.back().high(); }
   /// Roughly.

@@ -63,15 +63,19 @@ class MixtureLaw final : public ThinnedLaw {
   explicit MixtureLaw(std::vector<Component> components)
       : ThinnedLaw(expect<double>(components, [](const InputLaw& law) { return law.mean(); })),
         components_(std::move(components)) {
+    std::vector<Nesting> inner;
     for (const Component& component : components_) {
+      inner.push_back(component->nesting());
       support_.low = std::min(support_.low, component->support().low);
       support_.high = std::max(support_.high, component->support().high);
       tail_index_ = std::min(tail_index_, component->tail_index());
     }
+    nesting_ = Nesting::of(inner);
   }
 
   Support support() const override { return support_; }
   double tail_index() const override { return tail_index_; }
+  Nesting nesting() const override { return nesting_; }
 
   Extended moment(std::size_t order) const override {
     return expect<Extended>(components_, [&](const InputLaw& law) { return law.moment(order); });
@@ -219,6 +223,7 @@ class MixtureLaw final : public ThinnedLaw {
   std::vector<Component> components_;
   Support support_{infinity, 0};
   double tail_index_ = infinity;
+  Nesting nesting_;
   Lazy<Vector> edges_;
   Lazy<Regularity> regularity_;
 };

@@ -39,6 +39,17 @@ class Sojourn : public Base {
             wait_->support().high + service_->support().high};
   }
 
+  Regularity regularity() const override {
+    Regularity both = wait_->regularity();
+    both.merge(service_->regularity());
+    return both;
+  }
+  std::vector<Atom> atoms() const override {
+    const double unwaited = wait_->probability_anywhere(0, Side::lower);
+    std::vector<Atom> all = unwaited > 0 ? service_->atoms() : std::vector<Atom>();
+    for (Atom& atom : all) atom.mass *= unwaited;
+    return all;
+  }
   Transform transform(Complex s) const override {
     return wait_->transform(s) * service_->transform(s);
   }

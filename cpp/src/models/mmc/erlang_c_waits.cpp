@@ -5,6 +5,8 @@
 
 #include "models/mmc/waits.hpp"
 
+#include "numerics/inversion/regularity.hpp"
+
 namespace qcore::detail::mmc {
 namespace {
 
@@ -29,6 +31,7 @@ class ExponentialWait final : public TimeLaw {
     }
     return std::max(std::log(busy_) - std::log(side == Side::upper ? p : 1 - p), 0.0) / rate_;
   }
+  Regularity regularity() const override { return {}; }
   double density(double x) const override { return rate_ * probability(x, Side::upper); }
   Transform transform(Complex s) const override {
     return {free_ + busy_ * rate_ / (rate_ + s), busy_ * s / (rate_ + s)};
@@ -62,6 +65,7 @@ class WaitAndService final : public TimeLaw {
     return -free_ * std::expm1(-service_ * x) -
            busy_ * (std::expm1(-slower * x) + slower * overlap(x));
   }
+  Regularity regularity() const override { return {}; }
   double density(double x) const override {
     return service_ * (free_ * std::exp(-service_ * x) + busy_ * (spare_ * overlap(x)));
   }

@@ -6,9 +6,9 @@
 #include "distributions/rounded_time.hpp"
 #include "models/common/rules.hpp"
 #include "models/common/solver.hpp"
+#include "models/mmc/days.hpp"
 #include "models/mmc/periods.hpp"
 #include "models/mmc/steady_state.hpp"
-#include "models/mmc/trajectory.hpp"
 
 namespace qcore {
 
@@ -20,10 +20,16 @@ class MMcSolver final : public Solver {
  public:
   explicit MMcSolver(MMcParameters parameters)
       : Solver(parameters.on_unstable), parameters_(std::move(parameters)) {
-    const auto& [rate, service_rate, servers, capacity, law, on_unstable] = parameters_;
+    const auto& [rate, service_rate, servers, capacity, law, on_unstable, service_rates, factor] =
+        parameters_;
+    if (factor && !rate.schedule()) {
+      throw std::invalid_argument(
+          "busyness needs a Schedule of arrivals, since it is drawn once a day");
+    }
     mmc::Patience patience(law);
-    if (rate.schedule() || servers.schedule() || capacity.schedule()) {
+    if (rate.schedule() || service_rates || servers.schedule() || capacity.schedule()) {
       (void)timeline();
+      (void)busyness();
       return;
     }
     const mmc::Queue queue =
@@ -44,16 +50,21 @@ class MMcSolver final : public Solver {
     return timeline_.get([&] { return std::make_shared<const mmc::Timeline>(parameters_); });
   }
 
+  [[nodiscard]] const std::shared_ptr<const mmc::Busyness>& busyness() const {
+    return busyness_.get(
+        [&] { return std::make_shared<const mmc::Busyness>(parameters_.busyness); });
+  }
+
   [[nodiscard]] std::size_t checked_initial(Whole initial) const {
     return check_initial(initial, 0, timeline()->periods.front().capacity());
   }
 
   /// The last one asked for is kept, so that a loop over times does not start anew each time.
-  [[nodiscard]] std::shared_ptr<const mmc::Trajectory> trajectory(Whole initial) const {
+  [[nodiscard]] std::shared_ptr<const mmc::Days> days(Whole initial) const {
     const std::size_t start = checked_initial(initial);
     const std::scoped_lock lock(mutex_);
     if (!latest_ || latest_->initial() != start) {
-      latest_ = std::make_shared<const mmc::Trajectory>(timeline(), start);
+      latest_ = std::make_shared<const mmc::Days>(timeline(), busyness(), start);
     }
     return latest_;
   }
@@ -68,7 +79,7 @@ class MMcSolver final : public Solver {
     (void)steady();
     MMcParameters scaled = parameters_;
     scaled.arrival_rate = rate;
-    return MMc(std::move(scaled));
+    return MMc(scaled);
   }
   double blocking_probability() const override { return rates().blocking_probability; }
   double abandonment_probability() const override { return rates().abandonment_probability; }
@@ -112,8 +123,9 @@ class MMcSolver final : public Solver {
   MMcParameters parameters_;
   std::shared_ptr<const mmc::SteadyState> steady_;  ///< null with a schedule
   Lazy<std::shared_ptr<const mmc::Timeline>> timeline_;
+  Lazy<std::shared_ptr<const mmc::Busyness>> busyness_;
   mutable std::mutex mutex_;
-  mutable std::shared_ptr<const mmc::Trajectory> latest_;
+  mutable std::shared_ptr<const mmc::Days> latest_;
 };
 
 const MMcSolver& solver_of(const MMc& model) { return ModelAccess::solver<MMcSolver>(model); }
@@ -134,23 +146,23 @@ Time MMc::waiting_time(WaitOf whom) const {
 }
 
 Count MMc::number_in_system(double t, Whole initial) const {
-  return mmc::trajectory_of(*this, initial)->number_in_system(t);
+  return mmc::days_of(*this, initial)->number_in_system(t);
 }
 
 Count MMc::number_waiting(double t, Whole initial) const {
-  return mmc::trajectory_of(*this, initial)->number_waiting(t);
+  return mmc::days_of(*this, initial)->number_waiting(t);
 }
 
 double MMc::delay_probability(double t, Whole initial) const {
-  return mmc::trajectory_of(*this, initial)->delay_probability(t);
+  return mmc::days_of(*this, initial)->delay_probability(t);
 }
 
 double MMc::service_level(double within, double t, Whole initial) const {
-  return mmc::trajectory_of(*this, initial)->service_level(within, t);
+  return mmc::days_of(*this, initial)->service_level(within, t);
 }
 
 Time MMc::waiting_time(double t, Whole initial, WaitOf whom) const {
-  return mmc::trajectory_of(*this, initial)->waiting_time(t, whom);
+  return mmc::days_of(*this, initial)->waiting_time(t, whom);
 }
 
 std::vector<double> MMc::edges() const { return mmc::edges_of(parameters()); }
@@ -163,12 +175,25 @@ std::vector<Summary> MMc::summary_by_period(std::optional<double> within, Whole 
   }
   if (within) check_within(*within);
   const MMcSolver& solver = solver_of(*this);
-  return mmc::summaries_by_period(*solver.timeline(), solver.checked_initial(initial), within,
-                                  progress);
+  return mmc::summaries_over_days(*solver.timeline(), *solver.busyness(),
+                                  solver.checked_initial(initial), within, progress)
+      .first;
 }
 
-std::shared_ptr<const mmc::Trajectory> mmc::trajectory_of(const MMc& model, Whole initial) {
-  return solver_of(model).trajectory(initial);
+Summary MMc::summary_of_day(std::optional<double> within, Whole initial,
+                            const std::function<void(double)>& progress) const {
+  std::vector<mmc::WeightedSummary> parts;
+  const mmc::Timeline& timeline = *solver_of(*this).timeline();
+  for (const Summary& row : summary_by_period(within, initial, progress)) {
+    const std::size_t i = parts.size();
+    parts.push_back(
+        {row, timeline.length(i), timeline.length(i) * timeline.periods[i].arrival_rate});
+  }
+  return mmc::pooled(parts);
+}
+
+std::shared_ptr<const mmc::Days> mmc::days_of(const MMc& model, Whole initial) {
+  return solver_of(model).days(initial);
 }
 
 }  // namespace qcore

@@ -113,7 +113,10 @@ double served_in_time(const Timeline& timeline, const PeriodRun& run, std::size_
   for (std::size_t i = run.period + 1; i < timeline.periods.size(); ++i) {
     const double offset = timeline.edges[i] - timeline.edges[run.period] - within;
     if (offset >= length) break;
-    if (timeline.periods[i].servers == timeline.periods[i - 1].servers) continue;
+    const Queue& before = timeline.periods[i - 1];
+    if (timeline.periods[i].servers == before.servers &&
+        timeline.periods[i].service_rate == before.service_rate)
+      continue;
     meets_change = true;
     if (offset > cuts.back()) cuts.push_back(offset);
   }
@@ -191,9 +194,10 @@ PeriodResults results_of(const Timeline& timeline, const PeriodRun& run, bool me
   const double accepted = average.between(0, queue.capacity()).total();
   if (accepted > 0) report_rare_condition(accepted, "almost nobody is accepted in a period");
   const auto share = [](double value) { return std::min(value, 1.0); };
+  const bool is_open = run.period < timeline.open;
   PeriodResults results{
       {.load = queue.load(),
-       .utilization = share(busy / servers),
+       .utilization = is_open ? share(busy / servers) : not_a_number,
        .throughput = busy * queue.service_rate,
        .blocking_probability = share(average.between(queue.capacity(), no_bound).total()),
        .empty_probability = share(average.at(0)),
@@ -203,6 +207,7 @@ PeriodResults results_of(const Timeline& timeline, const PeriodRun& run, bool me
            share(average.between(queue.servers, queue.capacity()).total() / accepted)},
       run.period};
   Summary& summary = results.summary;
+  summary.mean_servers = is_open ? servers : 0;
   if (run.within)
     summary.service_level = share(served_in_time(timeline, run, results.reach) / length);
   if (mean_waits) {
@@ -212,6 +217,41 @@ PeriodResults results_of(const Timeline& timeline, const PeriodRun& run, bool me
         queue.patience_rate > 0 ? share(queue.patience_rate * wait) : 0;
   }
   return results;
+}
+
+Summary pooled(std::span<const WeightedSummary> parts) {
+  Summary all;
+  const auto average = [&](std::initializer_list<double Summary::*> fields, const auto& weight_of) {
+    for (const auto field : fields) {
+      double total = 0;
+      double weights = 0;
+      for (const WeightedSummary& part : parts) {
+        const double weight = weight_of(part);
+        if (weight > 0) total += weight * part.summary.*field;
+        weights += weight;
+      }
+      all.*field = total / weights;
+    }
+  };
+  // If nobody comes at all, the shares are those of somebody who would.
+  const bool has_arrivals =
+      std::ranges::any_of(parts, [](const WeightedSummary& part) { return part.arrivals > 0; });
+  const auto arrivals = [&](const WeightedSummary& part) {
+    return has_arrivals ? part.arrivals : part.time;
+  };
+  average({&Summary::load, &Summary::throughput, &Summary::empty_probability,
+           &Summary::mean_number_in_system, &Summary::mean_number_waiting, &Summary::mean_servers},
+          [](const WeightedSummary& part) { return part.time; });
+  average({&Summary::utilization},
+          [](const WeightedSummary& part) { return part.time * part.summary.mean_servers; });
+  average(
+      {&Summary::blocking_probability, &Summary::abandonment_probability, &Summary::service_level},
+      arrivals);
+  average({&Summary::delay_probability, &Summary::mean_waiting_time},
+          [&](const WeightedSummary& part) {
+            return arrivals(part) * (1 - part.summary.blocking_probability);
+          });
+  return all;
 }
 
 std::vector<Summary> summaries_by_period(const Timeline& timeline, std::size_t initial,

@@ -35,6 +35,15 @@ struct PeriodResults {
 [[nodiscard]] PeriodResults results_of(const Timeline& timeline, const PeriodRun& run,
                                        bool mean_waits);
 
+/// The summary of a period or a day, with its share of the time and of the arrivals.
+struct WeightedSummary {
+  Summary summary;
+  double time;
+  double arrivals;
+};
+
+[[nodiscard]] Summary pooled(std::span<const WeightedSummary> parts);
+
 [[nodiscard]] std::vector<Summary> summaries_by_period(const Timeline& timeline,
                                                        std::size_t initial,
                                                        std::optional<double> within,

@@ -11,10 +11,11 @@ namespace qcore::detail::mmc {
 
 Vector edges_of(const MMcParameters& parameters) {
   Vector all;
-  for (const Scheduled* given :
-       {&parameters.arrival_rate, &parameters.servers, &parameters.capacity}) {
-    if (!given->schedule()) continue;
-    const Vector& edges = given->schedule()->edges();
+  for (const std::optional<Schedule>& given :
+       {parameters.arrival_rate.schedule(), parameters.service_rates, parameters.servers.schedule(),
+        parameters.capacity.schedule()}) {
+    if (!given) continue;
+    const Vector& edges = given->edges();
     if (!all.empty() && edges.front() != all.front()) {
       throw std::invalid_argument(
           "the schedules must share the first of their edges, where the queue starts, got " +
@@ -43,10 +44,30 @@ Timeline::Timeline(const MMcParameters& parameters)
     }
   }
   for (const double t : std::span(edges).first(edges.size() - 1)) {
-    periods.push_back(checked_queue(parameters.arrival_rate.at(t), parameters.service_rate,
+    const double service_rate =
+        parameters.service_rates ? parameters.service_rates->at(t) : parameters.service_rate;
+    periods.push_back(checked_queue(parameters.arrival_rate.at(t), service_rate,
                                     parameters.servers.at(t), parameters.capacity.at(t), patience,
                                     parameters.servers.schedule() ? 0 : 1));
   }
+  close([](const Queue& queue) { return queue.servers == 0; });
+}
+
+void Timeline::close(const std::function<bool(const Queue&)>& may_close) {
+  open = periods.size();
+  while (open > 1 && periods[open - 1].arrival_rate == 0 && may_close(periods[open - 1])) --open;
+  set_servers(open - 1, periods[open - 1].servers);
+}
+
+void Timeline::set_servers(std::size_t period, std::size_t servers) {
+  for (std::size_t i = period; i < (period + 1 == open ? periods.size() : period + 1); ++i)
+    periods[i].servers = servers;
+}
+
+Timeline Timeline::scaled(double factor) const {
+  Timeline day = *this;
+  for (Queue& queue : day.periods) queue.arrival_rate *= factor;
+  return day;
 }
 
 Instant Timeline::instant_at(double t) const {

@@ -22,6 +22,14 @@ struct Timeline {
   Patience patience;
   Vector edges;
   std::vector<Queue> periods;
+  /// The periods before closing time. The last one's staff stay through the rest.
+  std::size_t open = 0;
+
+  /// The same day with every arrival rate times a factor.
+  [[nodiscard]] Timeline scaled(double factor) const;
+  void set_servers(std::size_t period, std::size_t servers);
+  /// Closes the last periods, if they have no arrivals and `may_close` them.
+  void close(const std::function<bool(const Queue&)>& may_close);
 
   [[nodiscard]] bool is_last(std::size_t period) const { return period + 1 == periods.size(); }
   [[nodiscard]] double length(std::size_t period) const {

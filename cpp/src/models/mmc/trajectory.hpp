@@ -15,7 +15,6 @@ class Trajectory : public std::enable_shared_from_this<Trajectory> {
       : timeline_(std::move(timeline)), initial_(initial) {}
 
   [[nodiscard]] const Timeline& timeline() const { return *timeline_; }
-  [[nodiscard]] std::size_t initial() const { return initial_; }
 
   [[nodiscard]] Count number_in_system(double t) const;
   [[nodiscard]] Count number_waiting(double t) const;
@@ -23,6 +22,7 @@ class Trajectory : public std::enable_shared_from_this<Trajectory> {
   [[nodiscard]] double service_level(double within, double t) const;
   [[nodiscard]] Time waiting_time(double t, WaitOf whom) const;
 
+  [[nodiscard]] StateWindow present_at(Instant instant) const;
   /// The law of the number that a customer finds, given that there is room.
   [[nodiscard]] StateWindow seen_at(Instant instant) const;
 
@@ -33,7 +33,6 @@ class Trajectory : public std::enable_shared_from_this<Trajectory> {
     BirthDeathEvolution evolution;
   };
 
-  [[nodiscard]] StateWindow present_at(Instant instant) const;
   [[nodiscard]] Count excess_at(Instant instant, std::size_t level) const;
   [[nodiscard]] Checkpoint latest_before(Instant instant) const;
   void keep(const Checkpoint& checkpoint) const;
@@ -43,8 +42,6 @@ class Trajectory : public std::enable_shared_from_this<Trajectory> {
   mutable std::mutex mutex_;
   mutable std::map<std::pair<std::size_t, double>, BirthDeathEvolution> checkpoints_;
 };
-
-[[nodiscard]] std::shared_ptr<const Trajectory> trajectory_of(const MMc& model, Whole initial);
 
 /// The wait of a customer who arrives at that instant.
 [[nodiscard]] Time wait_at(std::shared_ptr<const Trajectory> trajectory, Instant arrival,

@@ -232,8 +232,7 @@ Counts<double> Departures::long_lines(std::size_t size) const {
   return lines;
 }
 
-Counts<double> Departures::full_starts(std::size_t size) const {
-  Counts<double> all = long_lines(size);
+Counts<double> Departures::starts_after(Counts<double> all) const {
   if (all.head.empty()) all.head.push_back(0);
   all.head[0] += idle_full();
   return all;

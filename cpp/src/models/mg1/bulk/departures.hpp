@@ -25,6 +25,9 @@ struct BulkQueue {
   [[nodiscard]] const InputLaw& service(std::size_t size) const {
     return *services[std::min(size, services.size()) - 1];
   }
+  /// Those waiting form groups of b. This is the last group that the room has places for.
+  [[nodiscard]] std::size_t top() const { return (room - 1) / most; }
+  [[nodiscard]] std::size_t top_places() const { return room - top() * most; }
   /// The laws of the batches that occur.
   [[nodiscard]] InputLaws used_services() const;
   /// The least order of an infinite moment of a wait, or of a number present.
@@ -41,7 +44,10 @@ class Departures {
   /// Their sums of C(j, k), at k up to `order`.
   [[nodiscard]] Series long_line_series(std::size_t order) const;
   /// The full batches that leave j behind as they start.
-  [[nodiscard]] Counts<double> full_starts(std::size_t size) const;
+  [[nodiscard]] Counts<double> full_starts(std::size_t size) const {
+    return starts_after(long_lines(size));
+  }
+  [[nodiscard]] Counts<double> starts_after(Counts<double> all) const;
   /// The arrivals during a time, and their E[C(A, k)].
   [[nodiscard]] Counts<double> arrivals_in(const InputLaw& time, std::size_t size) const;
   [[nodiscard]] Series arrival_series(const InputLaw& time, std::size_t order) const;

@@ -4,16 +4,20 @@
 
 #include "models/mg1/bulk/stay.hpp"
 
+#include "distributions/lattice.hpp"
+#include "models/mg1/bulk/constant_times.hpp"
 #include "models/mg1/bulk/until_next.hpp"
+#include "numerics/inversion/inverter.hpp"
 #include "numerics/special/special.hpp"
-#include "variables/inverted_time.hpp"
 
 namespace qcore::detail::bulk {
 namespace {
 
-/// Multiply-adds for each place in line at each point of a circle, times the usual places for each
-/// place in a batch, times the points for each size.
-constexpr double cost_per_pair = 12 * 4 * 8;
+/// Multiply-adds at one point for each place of a batch, of which a usual line holds four.
+constexpr double cost_per_place = 12 * 4;
+/// The absolute errors that rounding and aliasing leave in a probability, against explicit chains.
+constexpr double constant_noise = 1e-14;
+constexpr double inversion_noise = 3e-12;
 
 /// The transforms of the parts of an idle spell.
 template <class Number>
@@ -26,18 +30,16 @@ struct IdleSpell {
   std::vector<Number> earlier;
 };
 
-IdleSpell<Complex> idle_spell(const Departures& chain, Complex s) {
+/// They are linear in exp(-s timeout), for which the caller gives any `delay`.
+IdleSpell<Complex> idle_spell(const Departures& chain, Complex s, Transform delay) {
   const BulkQueue& queue = chain.queue;
-  const double timeout = queue.timeout < infinity ? queue.timeout : 0;
-  const Transform delay = delay_transform(s * timeout);
-  IdleSpell<Complex> spell{
-      delay.value, timeout > 0 ? delay.complement / (s * timeout) : 0, {1}, {0}};
+  IdleSpell<Complex> spell{delay.value, delay.complement / s / queue.timeout, {1}, {0}};
   const Complex gap = queue.rate / (queue.rate + s);
   for (std::size_t d = 1; d < queue.least; ++d) {
     const double late = chain.in_timeout[d - 1];
     spell.filling.push_back(gap * (spell.filling.back() - late * spell.timeout));
     spell.earlier.push_back(gap * (chain.past_timeout[d] + spell.earlier.back() -
-                                   late * queue.rate * timeout * spell.uniform));
+                                   late * queue.rate * delay.complement / s));
   }
   return spell;
 }
@@ -69,14 +71,7 @@ IdleSpell<Series> idle_spell(const Departures& chain, std::size_t order) {
 Complex transform_of(const InputLaw& law, Complex s) { return law.transform(s).value; }
 Series transform_of(const InputLaw& law, std::size_t order) { return law.moment_series(order); }
 
-InputLaws inputs_of(const BulkQueue& queue) {
-  InputLaws inputs = queue.used_services();
-  if (queue.timeout < infinity)
-    inputs.push_back(Access::share<InputLaw>(Deterministic(queue.timeout)));
-  return inputs;
-}
-
-class Stay final : public InvertedTime {
+class Stay final : public TimeLaw {
  public:
   Stay(std::shared_ptr<const Departures> chain, const Customers& customers, bool with_service,
        std::function<double()> mean)
@@ -95,15 +90,15 @@ class Stay final : public InvertedTime {
           chain_->short_lines[0] * chain_->in_timeout[size - 1] / customers.accepted;
       if (share > 0) fixed_.push_back({queue_.timeout, size, share});
     }
-    spread_ = customers.delayed / customers.accepted;
-    for (const Fixed& part : std::span(fixed_).subspan(1)) spread_ -= part.share;
+    if (ConstantTimes::applies_to(queue_)) constant_times_.emplace(*chain_, with_service);
   }
 
   double tail_index() const override { return queue_.tail_index(); }
   Extended moment(std::size_t order) const override {
     if (order == 1) return mean_();
     return moments_.get(order, tail_index(), [&](std::size_t length) {
-      return spread_part<Series>(length) + fixed_part<Series>(length);
+      return spread_part(next_.at(length, sizes_), idle_spell(*chain_, length), length) +
+             fixed_part<Series>(length);
     });
   }
   Support support() const override {
@@ -124,31 +119,65 @@ class Stay final : public InvertedTime {
     return scale > 0 ? scale : 1 / queue_.rate;
   }
   Regularity regularity() const override {
-    // One law has the jumps and kinks of all the inputs.
-    std::vector<Distribution> laws;
-    for (const auto& law : inputs_of(queue_)) laws.push_back(Access::wrap<Distribution>(law));
-    const Distribution& inputs =
-        inputs_.get([&]() -> Distribution { return Mixture(laws, Vector(laws.size(), 1)); });
-    Regularity all = law_of(inputs).regularity();
-    all.cost += cost_per_pair * static_cast<double>(queue_.most) *
-                (static_cast<double>(sizes_) - 1 + 1.0 / 8);
+    Regularity all = of_services();
+    if (queue_.timeout < infinity) all.merge(law_of(Deterministic(queue_.timeout)).regularity());
     return all;
   }
+  std::vector<Atom> atoms() const override {
+    std::vector<Atom> all;
+    for (const Fixed& part : fixed_) {
+      for (const Atom own :
+           with_service_ ? queue_.service(part.size).atoms() : std::vector<Atom>{{0, 1}}) {
+        all.push_back({part.wait + own.time, part.share * own.mass});
+      }
+    }
+    return joined(std::move(all));
+  }
 
-  double atom() const override { return fixed_[0].share * served_by(fixed_[0], 0, Side::lower); }
   double probability(double x, Side side) const override {
     if (x == 0 && side == Side::upper && !with_service_)
       return customers_.delayed / customers_.accepted;
-    return InvertedTime::probability(x, side);
+    double spread = 1;
+    double fixed = 0;
+    for (const Fixed& part : fixed_) {
+      spread -= part.share;
+      fixed += part.share * served_by(part, x, side);
+    }
+    if (constant_times_ && x > 0) {
+      report_truncation(constant_noise);
+      const double later = constant_times_->later_than(x) / customers_.accepted;
+      return fixed + (side == Side::upper ? later : spread - later);
+    }
+    const double earlier = x > 0 ? inverted(x, cdf) : 0;
+    return fixed + (side == Side::lower ? earlier : spread - earlier);
+  }
+  double density(double x) const override {
+    double total = inverted(std::max(x, epsilon * typical_value()), pdf) / typical_value();
+    for (const Fixed& part : fixed_) {
+      if (with_service_)
+        total += part.share * queue_.service(part.size).density_anywhere(x - part.wait);
+    }
+    return total;
+  }
+  double quantile(double p, Side side) const override {
+    report_absolute_error(constant_times_ ? constant_noise : inversion_noise,
+                          std::min(p, 1 - p) / 10,
+                          "the quantile's level is too near the error of a bulk queue's times; ask "
+                          "for a less extreme one");
+    return TimeLaw::quantile(p, side);
   }
   Transform transform(Complex s) const override {
     if (s == 0.0) return {1, 0};
     if (s.real() < 0) return divergent;
-    const Complex value = spread_part<Complex>(s) + fixed_part<Complex>(s);
+    const Transform delay = delay_transform(queue_.timeout < infinity ? s * queue_.timeout : 0);
+    const Complex value =
+        spread_part(next_.at(s, sizes_), idle_spell(*chain_, s, delay), s) + fixed_part<Complex>(s);
     return {value, 1.0 - value};
   }
 
  private:
+  enum Component : std::size_t { cdf, pdf, components };
+
   /// Customers whose wait is a constant.
   struct Fixed {
     double wait;
@@ -173,13 +202,12 @@ class Stay final : public InvertedTime {
 
   /// All the other customers.
   template <class Number, class Point>
-  Number spread_part(Point point) const {
+  Number spread_part(UntilNext<Number> next, const IdleSpell<Number>& spell, Point point) const {
     const std::size_t least = queue_.least;
-    auto [rest, by_size] = next_.at(point, sizes_);
+    auto& [rest, by_size] = next;
     for (const Number& own : by_size) rest -= own;
     by_size.push_back(rest);
     if (least > 1) {
-      const IdleSpell<Number> spell = idle_spell(*chain_, point);
       const std::vector<Number> waiting(by_size.begin(),
                                         by_size.begin() + static_cast<std::ptrdiff_t>(least));
       by_size[least] += spell.filling[least - 1] * chain_->short_lines[0];
@@ -212,23 +240,47 @@ class Stay final : public InvertedTime {
     return (x >= part.wait) == (side == Side::lower) ? 1 : 0;
   }
 
-  Transform remainder(Complex s) const override {
-    const auto value = spread_part<Complex>(s);
-    return {value, spread_ - value};
+  double quantile_resolution() const override { return 1e-12; }
+
+  /// One law has the jumps and kinks of all the services.
+  Regularity of_services() const {
+    const Distribution& services = services_.get([&]() -> Distribution {
+      std::vector<Distribution> laws;
+      for (const auto& law : queue_.used_services())
+        laws.push_back(Access::wrap<Distribution>(law));
+      return Mixture(laws, Vector(laws.size(), 1));
+    });
+    Regularity all = law_of(services).regularity();
+    all.cost += cost_per_place * static_cast<double>(queue_.most * (8 * sizes_ - 7));
+    return all;
   }
-  bool remainder_is_direct() const override { return true; }
-  double known_probability(double x, Side side) const override {
-    double total = side == Side::lower ? -atom() : 0;
-    for (const Fixed& part : fixed_) total += part.share * served_by(part, x, side);
-    return total;
-  }
-  double known_density(double x) const override {
-    double total = 0;
-    for (const Fixed& part : fixed_) {
-      if (with_service_)
-        total += part.share * queue_.service(part.size).density_anywhere(x - part.wait);
-    }
-    return total;
+
+  /// The part of the transform that has the factor exp(-s timeout) is inverted apart, at
+  /// x - timeout. So the timeout leaves no kink in either part.
+  double inverted(double x, Component component) const {
+    const Inverter& inverter = *inverter_.get([&] {
+      const auto transforms = [this, scale = typical_value()](Complex s, std::span<Complex> out) {
+        const UntilNext<Complex> next = next_.at(s, sizes_);
+        const Complex early = spread_part(next, idle_spell(*chain_, s, {0, 1}), s);
+        const Complex late = queue_.timeout < infinity
+                                 ? spread_part(next, idle_spell(*chain_, s, {1, 0}), s) - early
+                                 : 0;
+        std::ranges::copy(std::array{early / s, early * scale, late / s, late * scale},
+                          out.begin());
+        return 0.0;
+      };
+      return std::make_unique<const Inverter>(transforms, 2 * components, of_services());
+    });
+    const Regularity services = of_services();
+    const auto enough = [&](double /*value*/) { return services.tolerance / 2; };
+    x = std::clamp(x, 1e-290, 1e300);
+    const Estimate early = inverter.at(x, component, enough);
+    const Estimate late = x > queue_.timeout
+                              ? inverter.at(x - queue_.timeout, components + component, enough)
+                              : Estimate{0, 0};
+    report_absolute_error(early.error + late.error + inversion_noise, services.tolerance,
+                          services.cause_of_failure(), x);
+    return early.value + late.value;
   }
 
   std::shared_ptr<const Departures> chain_;
@@ -239,9 +291,10 @@ class Stay final : public InvertedTime {
   std::size_t sizes_;  ///< batches of this size or more are all alike
   std::function<double()> mean_;
   std::vector<Fixed> fixed_;
-  double spread_;  ///< the share whose wait is not fixed
+  std::optional<ConstantTimes> constant_times_;
+  Lazy<std::unique_ptr<const Inverter>> inverter_;
   Lazy<Vector> joined_;
-  Lazy<Distribution> inputs_;
+  Lazy<Distribution> services_;
   SeriesMoments moments_;
 };
 
@@ -249,7 +302,9 @@ class Stay final : public InvertedTime {
 
 Time stay(std::shared_ptr<const Departures> chain, const Customers& customers, bool with_service,
           std::function<double()> mean) {
-  InputLaws inputs = inputs_of(chain->queue);
+  InputLaws inputs = chain->queue.used_services();
+  if (chain->queue.timeout < infinity)
+    inputs.push_back(Access::share<InputLaw>(Deterministic(chain->queue.timeout)));
   Time time = make<Time, Stay>(std::move(chain), customers, with_service, std::move(mean));
   return rounded_time(time, std::move(inputs), [time](const InputLaws& /*laws*/) { return time; });
 }

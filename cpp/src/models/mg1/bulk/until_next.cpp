@@ -81,9 +81,10 @@ std::vector<Extended> moment_factors(std::size_t n, double rate, std::size_t ord
 
 const NextBatch::Lines& NextBatch::lines(double size) const {
   const BulkQueue& queue = chain_.queue;
-  for (std::size_t trial = 4 * std::bit_ceil(queue.most + 64);; trial *= 4) {
+  for (std::size_t trial = 4 * std::bit_ceil(queue.most + 64);; trial *= 2) {
     const Lines& table = lines_.get(trial, [&] {
-      const Counts<double> begun = chain_.full_starts(trial);
+      const Counts<double> long_lines = chain_.long_lines(trial);
+      const Counts<double> begun = chain_.starts_after(long_lines);
       Lines made{begun.head, chain_.short_lines, begun.beyond};
       if (queue.is_finite()) {
         const auto reach = static_cast<std::size_t>(start_factor * static_cast<double>(queue.room));
@@ -93,7 +94,7 @@ const NextBatch::Lines& NextBatch::lines(double size) const {
                std::span<const double>(chain_.arrivals_in(*chain_.short_service, reach).head),
                chain_.short_total);
       } else {
-        add_to(made.ended, std::span<const double>(chain_.long_lines(trial).head), 1, queue.most);
+        add_to(made.ended, std::span(long_lines.head), 1, queue.most);
       }
       trim(made.ended, negligible * sum(std::span(made.ended).subspan(1)));
       made.begun.resize(std::max<std::size_t>(made.ended.size(), 1));
@@ -107,10 +108,11 @@ const NextBatch::Lines& NextBatch::lines(double size) const {
 
 /// The places in line that count, if each full service ahead multiplies by at most `discount`.
 std::size_t NextBatch::places(double discount) const {
-  const double groups = discount < 1 ? std::ceil(vanished / -std::log(discount)) + 1 : infinity;
+  const double groups =
+      discount < 1 ? std::ceil(vanished / -std::log(std::max(discount, negligible))) + 1 : infinity;
   const double wanted = std::min(groups * static_cast<double>(chain_.queue.most),
                                  static_cast<double>(chain_.queue.room));
-  const Lines& table = lines(start_factor * wanted);
+  const Lines& table = lines(wanted);
   const auto kept = static_cast<double>(table.ended.size());
   if (kept < wanted && table.omitted >= negligible) {
     report_absolute_error(
@@ -122,21 +124,24 @@ std::size_t NextBatch::places(double discount) const {
 
 /// At [i], the sum of exp(-xR) over those who find i waiting and R of a service left, with
 /// z = 1 - x / rate. It obeys out[i - 1] - z out[i] = ended[i] - begun[i] E[exp(-xS)].
-void NextBatch::residuals(const Lines& table, Complex z, Services services,
-                          std::span<Complex> out) const {
+void NextBatch::residuals(Complex z, Services services, std::span<Complex> out) const {
+  const double decay = -std::log(std::abs(z));
+  const auto size = static_cast<double>(out.size());
+  const bool upwards = decay * size < most_growth;
+  const double start = upwards ? size : size + vanished / decay;
+  const Lines& table = lines(start);
   const auto change = [&](std::size_t n) {
     return table.ended[n] - table.begun[n] * services.full;
   };
-  const double decay = -std::log(std::abs(z));
-  if (decay * static_cast<double>(out.size()) < most_growth) {
+  std::ranges::fill(out, 0);
+  out = out.first(std::min(out.size(), table.ended.size()));
+  if (upwards) {
     const Complex inverse = reciprocal(z);
     Complex value = chain_.short_total * services.others;
     for (std::size_t i = 0; i < out.size(); ++i) out[i] = value = (value - change(i)) * inverse;
     return;
   }
-  const double start = static_cast<double>(out.size()) + vanished / decay;
   Complex value = 0;
-  out.back() = 0;
   for (auto n =
            static_cast<std::size_t>(std::min(start, static_cast<double>(table.ended.size() - 1)));
        n > 0; --n) {
@@ -150,14 +155,13 @@ UntilNext<Complex> NextBatch::at(Complex s, std::size_t sizes) const {
   const Services services{queue.service(queue.most).transform(s).value,
                           chain_.short_service->transform(s).value};
   std::vector<Complex> found(places(std::abs(services.full)));
-  residuals(lines(start_factor * static_cast<double>(found.size())), 1.0 - s / queue.rate, services,
-            found);
+  residuals(1.0 - s / queue.rate, services, found);
   Complex all = 0;
   Complex last_group = 0;
   for (std::size_t i = found.size(); i-- > 0;) {
     if ((i + 1) % queue.most == 0) all *= services.full;
     all += found[i];
-    if (i >= top() * queue.most) last_group += found[i];
+    if (i >= queue.top() * queue.most) last_group += found[i];
   }
   return {all, sizes > 1 ? short_groups(s, sizes, last_group) : std::vector<Complex>(1)};
 }
@@ -174,32 +178,31 @@ std::vector<Complex> NextBatch::short_groups(Complex s, std::size_t sizes,
   const InputLaw& service = queue.service(queue.most);
   const std::vector<Complex> full = on_circle(service);
   const std::vector<Complex> others = queue.is_list() ? on_circle(*chain_.short_service) : full;
-  std::vector<Complex> found(
-      places(service.transform(s.real() + queue.rate * (1 - circle.radius())).value.real()));
-  const Lines& table = lines(start_factor * static_cast<double>(found.size()));
-  const std::size_t groups = (found.size() + queue.most - 1) / queue.most;
-  const bool is_stopped = groups > top() && top_places() < sizes;
+  std::vector<Complex> found;
+  const bool is_stopped = queue.is_finite() && queue.top_places() < sizes;
 
   std::vector<Complex> whole(circle.size());
   std::vector<Complex> last(circle.size());
   for (std::size_t k = 0; k < circle.size(); ++k) {
     if (k % 64 == 0) check_interrupt();
     const Complex y = circle.point(k);
-    residuals(table, y - s / queue.rate, {full[k], others[k]}, found);
-    for (std::size_t q = groups; q-- > 0;) {
+    found.resize(places(std::abs(full[k])));
+    residuals(y - s / queue.rate, {full[k], others[k]}, found);
+    for (std::size_t q = (found.size() + queue.most - 1) / queue.most; q-- > 0;) {
       const std::size_t start = q * queue.most;
       Complex group = 0;
       for (std::size_t i = std::min(start + sizes - 1, found.size()); i-- > start;)
         group = (group + found[i]) * y;
       whole[k] *= full[k];
-      (is_stopped && q == top() ? last[k] : whole[k]) += group;
+      (is_stopped && q == queue.top() ? last[k] : whole[k]) += group;
     }
   }
   if (is_stopped) {
     std::vector<Complex> stopped = circle.terms(last);
-    stop_at(top_places(), last_group, stopped);
+    stop_at(queue.top_places(), last_group, stopped);
     last = circle.values(std::move(stopped));
-    for (std::size_t k = 0; k < circle.size(); ++k) whole[k] += last[k] * power(full[k], top());
+    for (std::size_t k = 0; k < circle.size(); ++k)
+      whole[k] += last[k] * power(full[k], queue.top());
   }
   return circle.terms(whole);
 }
@@ -280,7 +283,7 @@ UntilNext<Series> NextBatch::bounded_series(std::size_t order, std::size_t sizes
     next.all = next.all * ahead + total;
     if (sizes == 1) continue;
     std::vector<Series> own = at_first_end(start);
-    if (q == top()) stop_at(top_places(), total, own);
+    if (q == queue.top()) stop_at(queue.top_places(), total, own);
     next.by_size =
         convolve(std::span<const Series>(next.by_size), std::span<const Series>(joining), sizes);
     add_to(next.by_size, std::span<const Series>(own));

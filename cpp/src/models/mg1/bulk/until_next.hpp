@@ -40,16 +40,11 @@ class NextBatch {
 
   [[nodiscard]] const Lines& lines(double size) const;
   [[nodiscard]] std::size_t places(double discount) const;
-  void residuals(const Lines& table, Complex z, Services services, std::span<Complex> out) const;
+  void residuals(Complex z, Services services, std::span<Complex> out) const;
   [[nodiscard]] std::vector<Complex> short_groups(Complex s, std::size_t sizes,
                                                   Complex last_group) const;
   [[nodiscard]] UntilNext<Series> unbounded_series(std::size_t order, std::size_t sizes) const;
   [[nodiscard]] UntilNext<Series> bounded_series(std::size_t order, std::size_t sizes) const;
-  /// The last group that the room has a place for, and its places.
-  [[nodiscard]] std::size_t top() const { return (chain_.queue.room - 1) / chain_.queue.most; }
-  [[nodiscard]] std::size_t top_places() const {
-    return chain_.queue.room - top() * chain_.queue.most;
-  }
 
   const Departures& chain_;
   Cache<std::size_t, Lines> lines_;

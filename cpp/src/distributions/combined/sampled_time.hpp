@@ -1,0 +1,32 @@
+#pragma once
+
+// Any time as its atoms and a piecewise fit of the rest of its tail. That is what a sum needs in
+// the time domain, and what a model needs of an input.
+
+#include "distributions/custom/tail.hpp"
+
+namespace qcore::detail {
+
+struct SampledTime {
+  explicit SampledTime(const TimeLaw& law);
+
+  /// P(T > x) without the atoms, and with them, for any x.
+  [[nodiscard]] double continuous_sf(double x) const;
+  [[nodiscard]] double sf(double x) const;
+  [[nodiscard]] double density(double x) const;
+
+  [[nodiscard]] Distribution distribution() const;
+
+  std::vector<Atom> atoms;
+  Vector atoms_from;  ///< the mass of each atom and all later ones, and a last 0
+  std::vector<Piece> tails;
+  std::vector<Piece> densities;
+  Support support;
+  Tail beyond;
+  double tolerance;
+};
+
+/// What a sum or an extreme of times promises: more than its own, if a part promises no better.
+[[nodiscard]] double tolerance_of(const TimeLaw& law);
+
+}  // namespace qcore::detail

@@ -1,0 +1,112 @@
+#include "models/mmc/busyness.hpp"
+
+#include <Eigen/Eigenvalues>
+
+#include "distributions/combined/sampled_time.hpp"
+#include "runtime/checks.hpp"
+
+namespace qcore::detail::mmc {
+namespace {
+
+constexpr double busyness_tolerance = 1e-6;
+/// The first serves a bank's day to 1e-3. Each is half as large again, which about squares an error
+/// of that size.
+constexpr std::array<std::size_t, 10> rule_sizes{6, 9, 14, 21, 32, 48, 72, 108, 162, 243};
+/// Days that are rarer than this, in all, are left out.
+constexpr double rarest = 1e-11;
+/// A day this many times the usual would take minutes.
+constexpr double greatest_factor = 100;
+/// Each piece of a density is cut into so many panels, to resolve polynomials of the largest rule.
+constexpr std::size_t panels_per_piece = 16;
+
+/// The three-term recurrence comes from Stieltjes's procedure on the fine rule.
+Busyness::Rule gauss_rule_for(const Busyness::Rule& fine, std::size_t size) {
+  const auto points = static_cast<Eigen::Index>(fine.size());
+  const auto nodes = static_cast<Eigen::Index>(size);
+  Eigen::VectorXd x(points);
+  Eigen::MatrixXd basis(points, nodes);  // the orthonormal polynomials, times the weights' roots
+  for (Eigen::Index i = 0; i < points; ++i) {
+    x[i] = fine[static_cast<std::size_t>(i)].value;
+    basis(i, 0) = std::sqrt(fine[static_cast<std::size_t>(i)].weight);
+  }
+  basis.col(0).normalize();
+  Eigen::VectorXd diagonal(nodes);
+  Eigen::VectorXd beside(nodes - 1);
+  for (Eigen::Index k = 0; k < nodes; ++k) {
+    check_interrupt();
+    Eigen::VectorXd next = x.cwiseProduct(basis.col(k));
+    diagonal[k] = next.dot(basis.col(k));
+    if (k + 1 == nodes) break;
+    // Rounding would soon bring the earlier ones back, so all are taken out.
+    for (Eigen::Index j = k; j >= 0; --j) next -= next.dot(basis.col(j)) * basis.col(j);
+    beside[k] = next.norm();
+    basis.col(k + 1) = next.normalized();
+  }
+  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
+  solver.computeFromTridiagonal(diagonal, beside);
+  Busyness::Rule rule;
+  for (Eigen::Index k = 0; k < nodes; ++k) {
+    const double weight = power(solver.eigenvectors()(0, k), 2);
+    if (weight > rarest / 100) rule.push_back({std::max(solver.eigenvalues()[k], 0.0), weight});
+  }
+  return rule;
+}
+
+}  // namespace
+
+Busyness::Busyness(std::optional<Distribution> law) : law_(std::move(law)) {
+  if (!law_) return;
+  const double mean = check_positive("the mean of busyness", law_->mean());
+  if (const double most = law_->isf(rarest); most > greatest_factor * mean) {
+    refuse("busyness",
+           "a factor that stays below 100 times its mean; cut its tail with minimum(busyness, ...)",
+           most);
+  }
+}
+
+const Busyness::Rule& Busyness::fine_rule() const {
+  return fine_rule_.get([&] {
+    if (!law_) return Rule{{1, 1}};
+    const SampledTime law(law_of(*law_));
+    const double end = law_->isf(rarest);
+    Rule rule;
+    for (const Atom& atom : law.atoms) rule.push_back({atom.time, atom.mass});
+    for (const Piece& piece : law.densities) {
+      const double step = (std::min(piece.high(), end) - piece.low()) / panels_per_piece;
+      for (double k = 0; k < panels_per_piece && step > 0; ++k) {
+        const Interval panel{piece.low() + k * step, piece.low() + (k + 1) * step};
+        for (std::size_t i = 0; i < GaussRule::size; ++i) {
+          const double weight = gauss_rule().weight[i] * panel.half_width() * piece(panel.node(i));
+          if (weight > rarest / 1e3) rule.push_back({panel.node(i), weight});
+        }
+      }
+    }
+    return rule;
+  });
+}
+
+bool Busyness::is_exact(std::size_t level) const {
+  return fine_rule().size() <= 2 * rule_sizes.at(level);
+}
+
+const Busyness::Rule& Busyness::rule(std::size_t level) const {
+  if (is_exact(level)) return fine_rule();
+  return rules_.get(level, [&] { return gauss_rule_for(fine_rule(), rule_sizes.at(level)); });
+}
+
+bool Busyness::agree(const Vector& coarse, const Vector& fine, std::size_t level) {
+  double distance = 0;
+  for (std::size_t i = 0; i < std::max(coarse.size(), fine.size()); ++i) {
+    const double value = term_at(fine, i);
+    distance =
+        std::fmax(distance, std::abs(value - term_at(coarse, i)) / std::max(std::abs(value), 1.0));
+  }
+  if (distance > busyness_tolerance && level + 1 < rule_sizes.size()) return false;
+  report_relative_error(
+      distance, busyness_tolerance,
+      "results change too sharply with the busyness to be averaged, as they do in a "
+      "large queue with no patience; give the busyness as an Empirical of 200 days");
+  return true;
+}
+
+}  // namespace qcore::detail::mmc
