@@ -9,6 +9,7 @@ import qcore as qc
 
 from . import (
     any_arrivals,
+    combined,
     infinite_servers,
     many_servers,
     more_queues,
@@ -52,6 +53,9 @@ KINDS = (
     more_queues.triage_case,
     systems.closed_network_case,
     systems.own_chain_case,
+    combined.two_times_case,
+    combined.fan_out_case,
+    combined.histogram_case,
     simulated.simulated_station_case,
     simulated.simulated_bulk_case,
     simulated.simulated_network_case,

@@ -162,11 +162,17 @@ template <class T, class Point, class Function>
   return result;
 }
 
-/// `settle(map(...))`, with the GIL released unless all the inputs are scalars.
+/// `settle(map(...))`, for work that may be long or may warn.
+template <class Function, class... T>
+[[nodiscard]] auto build_checked(Function function, Named<T>... inputs) {
+  return compute([&] { return settle(map(function, inputs...)); });
+}
+
+/// The same for quick work, which keeps the GIL if all the inputs are scalars.
 template <class Function, class... T>
 [[nodiscard]] auto build(Function function, Named<T>... inputs) {
   if ((inputs.grid.scalar() && ...)) return map(function, inputs...);
-  return compute([&] { return settle(map(function, inputs...)); });
+  return build_checked(function, inputs...);
 }
 
 }  // namespace qcore::python

@@ -7,26 +7,26 @@ namespace qcore::python {
 namespace {
 
 Times added(const Times& a, const Times& b) {
-  return build([](const Time& x, const Time& y) { return x + y; }, Named{"the first time", a},
-               Named{"the second time", b});
+  return build_checked([](const Time& x, const Time& y) { return x + y; },
+                       Named{"the first time", a}, Named{"the second time", b});
 }
 
 template <class Operation>
 auto with_number(const char* name, Operation operation) {
   return [=](const Times& times, py::handle number) -> Times {
-    return build([=](const Time& time, double x) -> Time { return operation(time, x); },
-                 Named{"the time", times}, Named{name, numbers(number)});
+    return build_checked([=](const Time& time, double x) -> Time { return operation(time, x); },
+                         Named{"the time", times}, Named{name, numbers(number)});
   };
 }
 
 template <Time (*extreme)(const std::vector<Time>&)>
 Times extreme_of(const std::vector<Times>& times) {
-  return build(extreme, Named{"the times", gather<Time>("a time", times)});
+  return build_checked(extreme, Named{"the times", gather<Time>("a time", times)});
 }
 
 Distributions as_inputs(const Times& times) {
-  return {
-      build([](const Time& time) -> Time { return Distribution(time); }, Named{"the time", times})};
+  return {build_checked([](const Time& time) -> Time { return Distribution(time); },
+                        Named{"the time", times})};
 }
 
 }  // namespace

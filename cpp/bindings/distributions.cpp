@@ -66,8 +66,8 @@ template <class Make>
 auto histograms(Make make) {
   return [=](const Column& first, const Column& second, py::handle mean) {
     const auto construct = [=, x = entries_of(first), y = entries_of(second)](
-                               std::optional<double> own) { return make(x, y, own); };
-    return distributions(construct, Named{"mean", optional_numbers(mean)});
+                               std::optional<double> own) -> Time { return make(x, y, own); };
+    return Distributions{build_checked(construct, Named{"mean", optional_numbers(mean)})};
   };
 }
 

@@ -81,7 +81,7 @@ py::class_<Grid<Handle>> bind_random_variable(py::module_& module, const char* n
 
 template <class Variable>
 Grid<Variable> order_statistic(const Grid<Variable>& self, py::handle rank, py::handle size) {
-  return build(
+  return build_checked(
       [](const Variable& parent, double r, double n) { return parent.order_statistic(r, n); },
       Named{variable, self}, Named{"rank", numbers(rank)}, Named{"size", numbers(size)});
 }

@@ -125,8 +125,7 @@ def test_it_is_a_value(text):
         ("d + -1", ValueError, "shift must be finite and nonnegative"),
         ("d * 1e200 * 1e200", ValueError, "between 1e-300 and 1e300"),
         ("d - 1", TypeError, "nonnegative"),
-        ("d + d", TypeError, "Mixture"),
-        ("d + stats.expon()", TypeError, "Mixture"),
+        ("d * d", TypeError, "not multiplied"),
         ("d * 'a'", TypeError, "factor"),
     ],
 )

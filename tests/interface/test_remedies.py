@@ -48,7 +48,6 @@ NAMES = vars(qc) | {
         ("MG1(0.5, [EXP, EXP])", TypeError, "Mixture"),
         ("MG1(0.5, Exponential)", TypeError, "call it"),
         ("MG1(0.5, np.exp)", TypeError, "Custom"),
-        ("MG1(0.5, MG1(0.5, EXP).sojourn_time())", TypeError, "rvs"),
         ("PriorityMG1(pd.DataFrame([[0.1, 0.2], [0.3, 0.4]]), [EXP] * 2)", TypeError, "to_numpy"),
         ("MG1(EXP, EXP)", TypeError, "GGc"),
         ("EXP.ppf(99)", ValueError, "percentage"),

@@ -224,3 +224,10 @@ def test_long_visits_in_a_buffer_keep_their_digits():
     visit = qc.MG1(4, qc.Deterministic(1), capacity=2).served_per_visit()
     assert_allclose(visit.pmf(n), more ** (n - 1) * (1 - more), rtol=1e-9)
     assert_allclose(visit.sf(n), more**n, rtol=1e-9)
+
+
+@pytest.mark.parametrize("rate", [0.6, 1.5])
+def test_the_number_served_from_a_start_is_borel_tanner(rate):
+    n = np.array([3, 4, 30])
+    served = qc.MG1(rate, qc.Deterministic(1)).served_per_visit(initial=3)
+    assert_allclose(served.pmf(n), 3 / n * stats.poisson.pmf(n - 3, rate * n), rtol=1e-10)

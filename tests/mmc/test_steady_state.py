@@ -101,8 +101,7 @@ def test_finite_sources_lose_what_engset_says():
     terms = special.comb(9, np.arange(6)) * 0.15 ** np.arange(6)
     queue = qc.BirthDeath(0.15, np.arange(1, 6), capacity=5, arrival_factors=np.arange(10, -1, -1))
     assert_allclose(queue.blocking_probability(), terms[-1] / terms.sum(), rtol=1e-12)
-    with pytest.raises(NotImplementedError, match="summary"):
-        queue.sojourn_time()
+    assert queue.sojourn_time().sf(2) == pytest.approx(np.exp(-2))
 
 
 def test_the_last_axis_of_a_birth_death_queue_is_the_state():

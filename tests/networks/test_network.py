@@ -121,3 +121,16 @@ def test_the_plot_names_the_bottleneck(size):
 def test_bad_input_is_named(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+def test_a_tandem_that_keeps_its_order_has_the_customers_of_the_event_engine():
+    def run(**rules):
+        stations = [station(0.5, **rules), qc.Station(qc.Gamma(2, 0.3)), station(1.5, 3)]
+        return qc.simulate(qc.Network(stations, arrival_rate=1), customers=400_000)
+
+    plain, by_events = run(), run(capacity=10_000)
+    assert plain.sojourn_time().ppf(0.99) == pytest.approx(
+        by_events.sojourn_time().ppf(0.99), rel=2e-3
+    )
+    for key in "utilization", "mean_sojourn_time", "mean_number_in_system":
+        assert_allclose(plain.summary()[key], by_events.summary()[key], rtol=2e-3)

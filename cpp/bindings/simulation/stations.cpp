@@ -51,7 +51,7 @@ Grid<Servers> servers_of(py::handle value) {
 Stations make_stations(py::handle service, py::handle servers, py::handle capacity,
                        py::handle patience, int discipline, std::optional<int> balancer,
                        py::handle speeds, py::handle max_batch, py::handle min_batch,
-                       py::handle batch_timeout, const RetryRules* retries) {
+                       py::handle batch_timeout, py::handle retries) {
   const auto construct = [=](const ByClass<ServiceTimes>& times, const Servers& staff,
                              const Scheduled& room, const ByClass<Distribution>& limits,
                              const std::vector<double>& paces, double most, double least,
@@ -60,15 +60,15 @@ Stations make_stations(py::handle service, py::handle servers, py::handle capaci
                     balancer ? std::optional(static_cast<Balancer>(*balancer)) : std::nullopt,
                     paces, most, least, timeout, again});
   };
-  return build(construct,
-               Named{"service", by_class<ServiceTimes>("service", service, service_times)},
-               Named{"servers", servers_of(servers)}, Named{"capacity", scheduled(capacity)},
-               Named{"patience", by_class<Distribution>("patience", patience, laws_of)},
-               Named{"the leading axes of speeds",
-                     speeds.is_none() ? Grid(std::vector<double>()) : rows_of(numbers(speeds))},
-               Named{"max_batch", numbers(max_batch)}, Named{"min_batch", numbers(min_batch)},
-               Named{"batch_timeout", optional_numbers(batch_timeout)},
-               Named{"retries", retries != nullptr ? *retries : RetryRules(std::nullopt)});
+  return build(
+      construct, Named{"service", by_class<ServiceTimes>("service", service, service_times)},
+      Named{"servers", servers_of(servers)}, Named{"capacity", scheduled(capacity)},
+      Named{"patience", by_class<Distribution>("patience", patience, laws_of)},
+      Named{"the leading axes of speeds",
+            speeds.is_none() ? Grid(std::vector<double>()) : rows_of(numbers(speeds))},
+      Named{"max_batch", numbers(max_batch)}, Named{"min_batch", numbers(min_batch)},
+      Named{"batch_timeout", optional_numbers(batch_timeout)},
+      Named{"retries", retries.is_none() ? RetryRules(std::nullopt) : retries.cast<RetryRules>()});
 }
 
 }  // namespace

@@ -91,12 +91,21 @@ template <class Stop>
 void Engine::run(double until, const Stop& stop) {
   while (!stop()) {
     if (++steps_ % 65536 == 0) check_interrupt();
-    Node* node = nodes_.data();
-    Event event = node->next();
-    for (Node& other : std::span(nodes_).subspan(1)) {
-      if (const Event own = other.next(); own < event)
-        std::tie(event, node) = std::pair(own, &other);
+    // The earliest is as good as random, so it is found without branches.
+    std::size_t first = 0;
+    double earliest = nodes_[0].next_time();
+    for (std::size_t k = 1; k < nodes_.size(); ++k) {
+      const double time = nodes_[k].next_time();
+      first += (k - first) * static_cast<std::size_t>(time < earliest);
+      earliest = std::min(earliest, time);
     }
+    std::size_t due = 0;
+    for (const Node& one : nodes_) due += static_cast<std::size_t>(one.next_time() == earliest);
+    for (std::size_t k = first + 1; due > 1 && k < nodes_.size(); ++k) {
+      if (nodes_[k].next() < nodes_[first].next()) first = k;
+    }
+    Node* node = &nodes_[first];
+    const Event event = node->next();
     const double returning = pending_.empty() ? infinity : pending_.top().key;
     const double coming = std::min(next_request_, returning);
     if (coming == infinity) [[unlikely]] {
@@ -107,11 +116,20 @@ void Engine::run(double until, const Stop& stop) {
     if (event < Event{coming, Cause::arrival}) {
       now_ = event.time;
       node->fire(event);
+      if (moving_ != nobody) move_on(due > 1 ? now_ : std::min(coming, node->next_time()));
     } else {
       now_ = coming;
       returning <= next_request_ ? admit_pending() : admit_request();
     }
   }
+}
+
+/// It comes after all else of the same instant. If there is nothing, it need not wait its turn.
+void Engine::move_on(double next_event) {
+  const Index id = std::exchange(moving_, nobody);
+  const bool is_next =
+      next_event > now_ && !has_released_ && (pending_.empty() || pending_.top().key > now_);
+  is_next ? visit(id) : postpone(id, now_);
 }
 
 bool Engine::release_batches() {
@@ -179,7 +197,7 @@ void Engine::begin_request(Index id) {
   job.station = 0;
   if (system_.is_network()) {
     job.born = now_;
-    job.station = static_cast<Index>(system_.routes[job.kind].entry(routing_()));
+    job.station = routed(system_.routes[job.kind].entry);
     whole_.enter(job.kind, now_);
   }
   visit(id);
@@ -219,10 +237,13 @@ void Engine::leave(Index id, Fate fate, double now, double sojourn) {
   if (fate != Fate::served) return fail_attempt(id, fate);
   ++own.successes;
   if (system_.is_network()) {
-    job.station = static_cast<Index>(system_.routes[job.kind].onward[job.station](routing_()));
+    job.station = routed(system_.routes[job.kind].onward[job.station]);
     job.attempt = 1;
-    // It comes after the departures of the same instant.
-    if (job.station < nodes_.size()) return postpone(id, now);
+    if (job.station < nodes_.size()) {
+      if (moving_ != nobody) postpone(moving_, now);
+      moving_ = id;
+      return;
+    }
   }
   end_request(id, fate);
 }

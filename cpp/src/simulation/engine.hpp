@@ -57,6 +57,10 @@ class Engine final : private Outlet {
   void visit(Index id);
   void attempt(Index id);
   void postpone(Index id, double time) { pending_.push({time, ++postponed_, id}); }
+  void move_on(double next_event);
+  Index routed(const GuideTable& choice) {
+    return static_cast<Index>(choice.is_certain() ? choice.certain() : choice(routing_()));
+  }
   bool release_batches();
 
   void leave(Index id, Fate fate, double now, double sojourn) override;
@@ -85,6 +89,7 @@ class Engine final : private Outlet {
   /// Jobs that will come: retries, users who think, and those from another station.
   std::priority_queue<Rank, std::vector<Rank>, Later> pending_;
   std::uint64_t postponed_ = 0;
+  Index moving_ = nobody;  ///< the last to have left a station for another, in the present event
   std::uint32_t steps_ = 0;
   double requests_ = 0;
   double retries_ = 0;

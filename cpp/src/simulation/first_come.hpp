@@ -4,6 +4,8 @@
 // is overtaken or lost, a wait is known on arrival, from the times at which the servers will be
 // free. That needs no events, and is several times as fast as `Engine`, whose customers it has. It
 // does not follow the number present, which `Engine` gives if it is asked for.
+//
+// Single servers keep the order, so it also runs a tandem of them, station by station.
 
 #include <deque>
 
@@ -36,31 +38,37 @@ class FirstCome {
   /// Up to this many, a sorted list of the times was measured to be quicker than a tournament.
   static constexpr std::size_t few_servers = 12;
 
-  void draw(std::size_t count);
-  void serve_in_one_line(std::size_t count);
-  void serve_in_own_lines(std::size_t count);
-  void record(std::size_t count);
+  struct Stage {
+    const StationParameters& station;
+    std::size_t servers;
+    std::optional<Draws> service;
+    Dispatcher dispatcher;
+    std::vector<std::deque<double>>
+        leaving;        ///< when each server's customers leave, in their own lines
+    Tournament free{};  ///< when each server is next free, in one line
+    std::array<double, few_servers + 1> sorted{};  ///< the same for a few, and then infinity
+  };
+
+  void serve_block(std::size_t count);
+  void serve_in_one_line(Stage& stage, std::size_t count);
+  void serve_in_own_lines(Stage& stage, std::size_t count);
+  void record(std::size_t place, std::size_t count);
 
   const System& system_;
-  const StationParameters& station_;
-  std::size_t servers_;
   Replay* outcomes_;
   std::optional<Source> source_;
-  std::optional<Draws> service_;
-  Dispatcher dispatcher_;
-  Tournament free_;                               ///< when each server is next free, in one line
-  std::array<double, few_servers + 1> sorted_{};  ///< the same for a few, and then infinity
-  std::vector<std::deque<double>> leaving_;       ///< when each one's customers leave, in their own
+  std::vector<Stage> stages_;
 
   std::array<double, block> arrivals_{};
   std::array<double, block> sizes_{};
   std::array<double, block> starts_{};
+  std::array<double, block> stays_{};  ///< at all the stations so far
 
   std::size_t requests_ = 0;
   double now_ = 0;
   double last_departure_ = 0;
   double area_ = 0;
-  Window* window_ = nullptr;
+  Window* windows_ = nullptr;
   double counted_since_ = 0;
 };
 

@@ -47,6 +47,7 @@ class Node {
   /// It must be empty. The time before this is left for `take` to discard.
   void start(double now);
   void arrive(Index id, double now);
+  [[nodiscard]] double next_time() const { return std::min(departures_.least(), timer_.time); }
   [[nodiscard]] Event next() const {
     return departures_.least() <= timer_.time ? Event{departures_.least(), Cause::departure}
                                               : timer_;

@@ -54,6 +54,7 @@ class InversePiece {
   [[nodiscard]] bool is_fitted() const { return low_ <= high_; }
 
   [[nodiscard]] double operator()(double level) const {
+    if (low_ == high_) return low_;  // which may be infinite
     double share = terms_.back();
     for (std::size_t i = fit_degree; i-- > 0;) share = share * (level - levels_[i]) + terms_[i];
     return std::min(std::max(low_ + share * (high_ - low_), low_), high_);
@@ -157,6 +158,8 @@ GuideTable::GuideTable(std::vector<double> ends)
       guide_(std::min(std::bit_ceil(cells_per_level * ends_.size()), most_cells)),
       cells_(static_cast<double>(guide_.size())) {
   ends_.back() = 1;
+  const auto possible = std::ranges::upper_bound(ends_, 0.0);
+  if (*possible == 1) certain_ = static_cast<std::size_t>(possible - ends_.begin());
   std::uint32_t index = 0;
   for (std::size_t cell = 0; cell < guide_.size(); ++cell) {
     while (ends_[index] < static_cast<double>(cell) / cells_) ++index;

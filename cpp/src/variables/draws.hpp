@@ -25,6 +25,10 @@ class GuideTable {
   /// For outcomes in proportion to these weights, which are not all zero.
   [[nodiscard]] static GuideTable of_weights(std::vector<double> weights);
 
+  /// Whether one outcome has all the weight, and which.
+  [[nodiscard]] bool is_certain() const { return certain_ < ends_.size(); }
+  [[nodiscard]] std::size_t certain() const { return certain_; }
+
   /// For a level above 0 and below 1.
   [[nodiscard]] std::size_t operator()(double level) const {
     std::size_t index = guide_[static_cast<std::uint32_t>(level * cells_)];
@@ -36,6 +40,7 @@ class GuideTable {
   std::vector<double> ends_;
   std::vector<std::uint32_t> guide_;
   double cells_ = 0;
+  std::size_t certain_ = no_bound;
 };
 
 class InversePiece;

@@ -211,7 +211,7 @@ def scipy_arguments(value: Any) -> dict[str, Any] | None:
 
 def snapshot(law: Any) -> Any:
     """Laws as a `Value` stores them. One of SciPy's with arrays is copied, as it may share them."""
-    if isinstance(law, Value) or hasattr(law, "_native"):
+    if law is None or isinstance(law, Value) or hasattr(law, "_native"):
         return law
     if isinstance(law, list | tuple):
         return tuple(map(snapshot, law))

@@ -39,7 +39,7 @@ Time._from_scipy = native_distribution
 
 def native_service(name: str, value: Any) -> Distributions | list[Distributions]:
     """As `native_distribution`, for one law or a list of them by the size of a batch."""
-    if isinstance(value, list | tuple) and (not value or is_distribution(value[0])):
+    if isinstance(value, (list, tuple)) and (not value or is_distribution(value[0])):
         return [native_distribution(f"{name}[{k}]", law) for k, law in enumerate(value)]
     return native_distribution(name, value)
 

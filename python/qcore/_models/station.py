@@ -1,5 +1,6 @@
 """Servers and their rules."""
 
+import math
 import reprlib
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, Literal
@@ -180,14 +181,16 @@ class Station(Value):
         batch_timeout: ArrayLike | None = None,
         retries: Retries | None = None,
     ) -> None:
-        if not isinstance(retries, Retries | None):
+        if retries is not None and not isinstance(retries, Retries):
             raise TypeError(f"retries must be Retries(...) or None, got {reprlib.repr(retries)}")
         if speeds is not None and not (speeds := rows("speeds", speeds, "number running")).size:
             raise ValueError("speeds must not be empty")
         self._arguments = (
             snapshot(service),
-            servers if isinstance(servers, Schedule | Autoscaler) else real("servers", servers),
-            capacity if isinstance(capacity, Schedule | None) else bound("capacity", capacity),
+            servers if isinstance(servers, (Schedule, Autoscaler)) else real("servers", servers),
+            capacity
+            if capacity is None or isinstance(capacity, Schedule)
+            else bound("capacity", capacity),
             snapshot(patience),
             discipline,
             balancer,
@@ -206,31 +209,27 @@ class Station(Value):
         self, classes: Sequence[Hashable], on_clock: Callable[[Any], Any] | None = None
     ) -> _stations.Stations:
         """The core's form of it for these classes, with each `Schedule` put `on_clock`."""
-        by_class = isinstance(self.service, Mapping) or isinstance(self.patience, Mapping)
-        scheduled = isinstance(self.servers, Schedule) or isinstance(self.capacity, Schedule)
-        if not by_class and not (scheduled and on_clock):
-            return self._native
-        return self._make(classes, on_clock or native_scheduled)
+        service, servers, capacity, patience = self._arguments[:4]
+        is_scheduled = on_clock and (
+            isinstance(servers, Schedule) or isinstance(capacity, Schedule)
+        )
+        if is_scheduled or type(service) is dict or type(patience) is dict:
+            return self._make(classes, on_clock or native_scheduled)
+        return self._native
 
     def _make(
         self, classes: Sequence[Hashable] | None, on_clock: Callable[[Any], Any]
     ) -> _stations.Stations:
-        staff, room = (
-            on_clock(given) if isinstance(given, Schedule) else getattr(given, "_native", given)
-            for given in (self.servers, self.capacity)
-        )
+        service, staff, room, patience, discipline, balancer, *others, retries = self._arguments
         return _stations.stations(
-            by_class("service", self.service, classes, native_service),
-            staff,
-            bound("capacity", None) if room is None else room,
-            by_class("patience", self.patience, classes, native_distribution),
-            choice("discipline", self.discipline, _DISCIPLINES),
-            None if self.balancer is None else choice("balancer", self.balancer, _BALANCERS),
-            self.speeds,
-            self.max_batch,
-            self.min_batch,
-            self.batch_timeout,
-            self.retries and self.retries._native,
+            by_class("service", service, classes, native_service),
+            on_clock(staff) if isinstance(staff, Schedule) else getattr(staff, "_native", staff),
+            on_clock(room) if isinstance(room, Schedule) else math.inf if room is None else room,
+            by_class("patience", patience, classes, native_distribution),
+            choice("discipline", discipline, _DISCIPLINES),
+            None if balancer is None else choice("balancer", balancer, _BALANCERS),
+            *others,
+            retries and retries._native,
         )
 
 
@@ -241,8 +240,10 @@ def by_class(
 
     None stands for a mapping's own order, and as a class for one that has no customers.
     """
-    if not isinstance(value, Mapping):
-        return None if value is None else convert(name, value)
+    if value is None:
+        return None
+    if isinstance(value, Value) or not isinstance(value, Mapping):
+        return convert(name, value)
     if not value:
         raise ValueError(f"{name} must have at least one class")
     if classes is not None and not classes:

@@ -199,7 +199,7 @@ class Simulation(Model, HasParts):
         Parameters
         ----------
         of : {"accepted", "served", "abandoned"}
-            Whose wait: of all who are not blocked, of those who are served, or of those who give up.
+            Whose wait: of all who are not blocked, of the served, or of those who give up.
         """
         whom = choice("of", of, _WAITS_OF)
         return Time(self._native.wait_of(whom), (self, "waiting_time", {"of": of} if whom else {}))

@@ -55,14 +55,22 @@ class RankedTime : public CombinedTime {
       for (std::size_t i = 0; i < size(); ++i)
         std::ranges::copy(own.emplace_back(part(i).atoms()), std::back_inserter(all));
       all = joined(std::move(all));
+      std::vector<Vector> from;
+      std::ranges::transform(own, std::back_inserter(from), masses_from);
       for (Atom& atom : all) {
         std::vector<Chances> after;
         std::vector<Chances> before;
         for (std::size_t i = 0; i < size(); ++i) {
           const auto found = std::ranges::lower_bound(own[i], atom.time, {}, &Atom::time);
           const double step = found != own[i].end() && found->time == atom.time ? found->mass : 0;
-          const auto [lower, upper] = after.emplace_back(chances(i, atom.time));
-          before.push_back({std::max(lower - step, 0.0), std::min(upper + step, 1.0)});
+          // A part that lists all its mass is read from the list, as the bins of a simulation must
+          // be.
+          const double later = mass_above(own[i], from[i], atom.time);
+          const bool is_listed = from[i][0] > 1 - 1e-12;
+          const auto [lower, upper] = after.emplace_back(
+              is_listed ? Chances{std::max(1 - later, 0.0), later} : chances(i, atom.time));
+          const bool is_first = lower - step < 4 * epsilon * lower;
+          before.push_back(is_first ? Chances{0, 1} : Chances{lower - step, upper + step});
         }
         const Chances high = combined(after);
         const Chances low = combined(before);

@@ -21,6 +21,8 @@ constexpr double clear_of_noise = 4;
 /// sojourn of an M/G/1 queue with lognormal service by about the second share.
 constexpr double stencil = 0.8;
 constexpr double extrapolation_error = 0.02;
+/// Atoms that lack less than this of all the mass are all there is.
+constexpr double least_mass = 1e-12;
 /// Past this many samples the allowance grows as their sixth power, so that no fit is endless.
 constexpr double free_samples = 6000;
 /// Of more atoms than this, those whose kinks matter least get no piece of their own.
@@ -29,19 +31,6 @@ constexpr std::size_t most_cuts = 2000;
 constexpr double lattice_cuts = 16;
 /// A time this near below a cut may count as the cut itself, and so is sampled further down.
 constexpr double cut_margin = 2e-11;
-
-Vector masses_from(const std::vector<Atom>& atoms) {
-  Vector masses;
-  for (const Atom& atom : atoms) masses.push_back(atom.mass);
-  masses.push_back(0);
-  accumulate_tails(masses, 0.0);
-  return masses;
-}
-
-double mass_above(const std::vector<Atom>& atoms, const Vector& from, double x) {
-  return from[static_cast<std::size_t>(std::ranges::upper_bound(atoms, x, {}, &Atom::time) -
-                                       atoms.begin())];
-}
 
 /// The tail without the atoms that the law knows. It keeps its samples, with their errors.
 class TailFit {
@@ -228,6 +217,19 @@ void close_gaps(std::vector<Piece>& tails, double mass, double tolerance,
 
 }  // namespace
 
+Vector masses_from(const std::vector<Atom>& atoms) {
+  Vector masses;
+  for (const Atom& atom : atoms) masses.push_back(atom.mass);
+  masses.push_back(0);
+  accumulate_tails(masses, 0.0);
+  return masses;
+}
+
+double mass_above(const std::vector<Atom>& atoms, const Vector& from, double x) {
+  return from[static_cast<std::size_t>(std::ranges::upper_bound(atoms, x, {}, &Atom::time) -
+                                       atoms.begin())];
+}
+
 double tolerance_of(const TimeLaw& law) {
   return std::max(combined_tolerance, law.regularity().tolerance);
 }
@@ -236,7 +238,7 @@ SampledTime::SampledTime(const TimeLaw& law)
     : support(law.support()), tolerance(tolerance_of(law)) {
   TailFit tail(law);
   atoms = tail.atoms();
-  if (tail.mass() > 64 * epsilon) {
+  if (tail.mass() > least_mass) {
     tails = tail.pieces();
     const double end = tails.back().high();
     beyond = tail.beyond(end);

@@ -18,13 +18,17 @@ struct SampledTime {
   [[nodiscard]] Distribution distribution() const;
 
   std::vector<Atom> atoms;
-  Vector atoms_from;  ///< the mass of each atom and all later ones, and a last 0
+  Vector atoms_from;
   std::vector<Piece> tails;
   std::vector<Piece> densities;
   Support support;
   Tail beyond;
   double tolerance;
 };
+
+/// The mass of each atom and all later ones, and a last 0. From those, the mass above x.
+[[nodiscard]] Vector masses_from(const std::vector<Atom>& atoms);
+[[nodiscard]] double mass_above(const std::vector<Atom>& atoms, const Vector& from, double x);
 
 /// What a sum or an extreme of times promises: more than its own, if a part promises no better.
 [[nodiscard]] double tolerance_of(const TimeLaw& law);
