@@ -1,8 +1,11 @@
 """How long does a queue take to recover from a burst? It saves burst_recovery.png."""
 
+import argparse
 import matplotlib.pyplot as plt
 import numpy as np
 import qcore as qc
+
+argparse.ArgumentParser(description=__doc__).parse_args()
 
 BURST = 40
 service = qc.Lognormal.from_moments(mean=1, cv=1.5)

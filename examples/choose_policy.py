@@ -5,7 +5,10 @@ finds at least `threshold` jobs, and yields after `limit` of them. Each start co
 of latency a second, and the mean burst of work must stay under 100 ms.
 """
 
+import argparse
 import qcore as qc
+
+argparse.ArgumentParser(description=__doc__).parse_args()
 
 RATE = 60
 JOB = qc.Lognormal.from_moments(mean=0.010, cv=1)

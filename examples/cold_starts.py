@@ -4,9 +4,12 @@ A worker stops when it has nothing to do. It starts again, which takes about two
 number of jobs are waiting. A higher threshold means fewer cold starts, and longer waits.
 """
 
+import argparse
 import matplotlib.pyplot as plt
 import numpy as np
 import qcore as qc
+
+argparse.ArgumentParser(description=__doc__).parse_args()
 
 RATE = 0.5  # jobs a second
 job = qc.Lognormal.from_moments(mean=0.4, cv=1)

@@ -1,52 +1,57 @@
-"""From a request log to its tail latency: forecast_from_a_log.py [CSV [SERVERS]]
+"""From a request log to its latency, and to the servers that more traffic needs.
 
-The CSV has the columns `timestamp` (dates, or seconds) and `seconds` (the time spent in service).
-Without it the log is made up, and bursty. It saves forecast_from_a_log.png.
+It saves forecast_from_a_log.png.
 """
 
-import sys
+import argparse
 
 import matplotlib.pyplot as plt
 import numpy as np
-import pandas as pd
 import qcore as qc
+from _tables import read_table
 
 
 def made_up_log(size=200_000):
+    """Bursts, whose requests are smaller than those of quiet times."""
     rng = np.random.default_rng(0)
-    bursts = qc.MAP.modulated([2, 9], [[-0.02, 0.02], [0.1, -0.1]])
-    seconds = rng.lognormal(-1, 0.8, size).round(3)
-    return pd.DataFrame({"timestamp": bursts.rvs(size, rng).round(3), "seconds": seconds})
+    times = qc.MAP.modulated([2, 9], [[-0.02, 0.02], [0.1, -0.1]]).rvs(size, rng)
+    is_busy = np.arange(size) - np.searchsorted(times, times - 5) > 25
+    return qc.Log(times.round(3), rng.lognormal(np.where(is_busy, -1, -0.5), 0.8).round(3))
 
 
-log = pd.read_csv(sys.argv[1]) if len(sys.argv) > 1 else made_up_log()
-if not pd.api.types.is_numeric_dtype(log["timestamp"]):
-    log["timestamp"] = pd.to_datetime(log["timestamp"], utc=True, format="mixed")
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("csv", nargs="?", help="with the columns timestamp (of arrival: ISO dates, or seconds) and seconds (in service, without the wait). By default the log is made up")
+parser.add_argument("servers", nargs="?", type=int, help="today's. By default, those that meet the target")
+parser.add_argument("--target", type=float, help="seconds from arrival to departure. By default, half as much again as the services alone take")
+parser.add_argument("--level", type=float, default=0.99, help="the share that must meet the target (0.99)")
+parser.add_argument("--growth", type=float, default=1.5, help="the factor by which the users grow (1.5)")
+args = parser.parse_args()
 
-arrivals, measured = qc.MAP.fit(log["timestamp"]), qc.Empirical(log["seconds"])
-service = qc.PhaseType.fit(measured, phases=2)  # many servers need phases
-load = arrivals.rate() * measured.mean()
-servers = int(sys.argv[2]) if len(sys.argv) > 2 else int(load / 0.4) + 1
-print(f"{len(log)} requests, a load of {load:.2f}, and {servers} servers")
+try:
+    table = args.csv and read_table(args.csv, ["timestamp", "seconds"])
+    log = qc.Log(table["timestamp"], table["seconds"]) if args.csv else made_up_log()
+    seconds = args.target or 1.5 * qc.Empirical(log.durations).ppf(args.level)
+    target = {"service_level": args.level, "done_within": seconds}
+    servers = args.servers or qc.min_servers(log, **target)
+    later = log.grown(args.growth)
+    today, grown = (qc.simulate(one, qc.Station(servers=servers)) for one in (log, later))
+    needed = qc.min_servers(later, **target)
+except ValueError as error:
+    parser.error(str(error))
 
-replayed = qc.replay(log["timestamp"], log["seconds"], servers)["wait"]
-waits = {
-    "fitted arrivals": qc.GGc(arrivals, service, servers).waiting_time(),
-    "Poisson arrivals": qc.GGc(arrivals.rate(), service, servers).waiting_time(),
-    "replay of the log": qc.Empirical(replayed),
-}
-figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
-arrivals.plot(log["timestamp"], ax=left)
-x = np.linspace(0, np.quantile(replayed, 0.999), 200)
-for name, wait in waits.items():
-    print(f"{name:18} mean wait {wait.mean():7.3f} s, 99th percentile {wait.ppf(0.99):7.3f} s")
-    right.semilogy(x, wait.sf(x), label=name)
-right.set(xlabel="seconds", ylabel="share who wait longer", ylim=(1e-3, 1))
+
+def slowest(run):
+    return run.sojourn_time().ppf(args.level)
+
+
+print(f"{len(log.durations)} requests, a load of {log.load():.2f}, and {servers} servers")
+figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.6), layout="constrained")
+log.plot(left)
+for name, run in ("today", today), (f"with {args.growth:g} times the users", grown):
+    low, high = run.confidence_interval(slowest)
+    print(f"{args.level:.1%} are done within {slowest(run):.3g} s ({low:.3g} to {high:.3g}) {name}")
+    run.sojourn_time().plot(right).lines[-1].set_label(name)
+right.set(xlabel="seconds", ylabel="share who take longer", yscale="log", ylim=(1e-3, 1))
 right.legend()
 figure.savefig("forecast_from_a_log.png", dpi=110)
-
-today, grown = waits["fitted arrivals"].ppf(0.99), arrivals.scaled(1.5)
-later = qc.GGc(grown, service, servers, on_unstable="nan").waiting_time().ppf(0.99)
-needed = qc.min_servers(grown, service, service_level=0.99, within=today)
-outcome = "the queue grows without end" if np.isnan(later) else f"it becomes {later:.3f} s"
-print(f"\nWith half as much traffic again {outcome}, and {needed} servers bring it back")
+print(f"To have them done within {seconds:.3g} s then takes {needed} servers")

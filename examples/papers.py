@@ -3,9 +3,12 @@
 docs/papers.md explains each difference.
 """
 
+import argparse
 import matplotlib.pyplot as plt
 import numpy as np
 import qcore as qc
+
+argparse.ArgumentParser(description=__doc__).parse_args()
 from scipy import stats
 
 EXP = qc.Exponential(mean=1)
