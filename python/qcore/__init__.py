@@ -1,7 +1,8 @@
-"""Exact numerical queueing analysis: right or loud.
+"""Queueing analysis: exact where it can be, and otherwise simulated with an honest interval.
 
-Models (`MG1`, `MMc`, `GGc`, `PriorityMG1`, `BirthDeath`, `MGInf`) take distributions and give
-random variables. Every scalar parameter may be an array, and all of them broadcast together.
+Models such as `MMc`, `MG1`, `GGc`, `BulkMG1` and `Network` are solved exactly. `simulate` runs a
+`Station` or a `Log`, and has the same results. Every scalar parameter may be an array, and all of
+them broadcast together.
 """
 
 from ._arrivals.log import Log
@@ -49,7 +50,7 @@ from ._tools.sizing import max_arrival_rate, min_capacity, min_servers
 from ._tools.sweep import sweep
 from ._variables.random_variable import Count, RandomVariable, Time
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "MAP",

@@ -42,7 +42,7 @@ py::object fewest_simulated(const Grid<Staffing>& targets, py::handle arrivals,
 py::tuple replay_log(const Column& timestamps, const Column& durations, const Stations& stations,
                      std::size_t element, double capacity, const Column& patience,
                      const Column& classes, std::uint64_t seed, double ticks_per_unit) {
-  const Replay result = compute([&] {
+  const StationReplay result = compute([&] {
     return replay(entries_of(timestamps), entries_of(durations), stations[element],
                   {capacity, entries_of(patience), entries_of(classes), seed, ticks_per_unit});
   });

@@ -21,7 +21,7 @@ struct ReplayOptions {
   double ticks_per_unit = 1;
 };
 
-/// What became of each customer, in the order given. With retries, that is its last attempt.
+/// What became of each customer, in the order given.
 struct Replay {
   /// Until service starts or the customer gives up. NaN for the blocked.
   std::vector<double> wait;
@@ -29,8 +29,12 @@ struct Replay {
   std::vector<double> departure;
   std::vector<bool> blocked;
   std::vector<bool> abandoned;
+};
+
+/// With retries, that is of its last attempt.
+struct StationReplay : Replay {
   /// Whether no attempt was served in time.
-  std::vector<bool> failed{};
+  std::vector<bool> failed;
 };
 
 /// Runs a log, in any order, through first-come, first-served servers that start idle.
@@ -41,7 +45,7 @@ struct Replay {
                             const std::vector<double>& durations, Whole servers = 1,
                             const ReplayOptions& options = {});
 /// The same through any station.
-[[nodiscard]] Replay replay(const std::vector<double>& timestamps,
+[[nodiscard]] StationReplay replay(const std::vector<double>& timestamps,
                             const std::vector<double>& durations, const Station& station,
                             const ReplayOptions& options = {});
 

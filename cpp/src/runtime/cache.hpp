@@ -39,7 +39,7 @@ class Lazy {
       if (waits < 200) {
         std::this_thread::yield();
       } else {
-        std::this_thread::sleep_for(std::chrono::microseconds(100));
+        lend_core();
       }
     }
     try {

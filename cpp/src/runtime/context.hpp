@@ -49,6 +49,9 @@ struct Context {
 /// loops, at least every tenth of a second.
 void check_interrupt();
 
+/// Sleeps for a moment, during which a loop on another thread may use this core.
+void lend_core();
+
 /// Records an estimate of a result's error. Above its tolerance it becomes a warning that gives its
 /// cause, which must be a string literal, and the point at which the result was asked.
 void report_error(const ErrorReport& report);

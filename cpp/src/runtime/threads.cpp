@@ -32,6 +32,7 @@ using Task = std::function<void(std::size_t)>;
 constexpr std::chrono::microseconds worth_threads{250};
 
 std::atomic<int> chosen_threads = 0;
+std::atomic<int> sleeping_threads = 0;
 
 int allowed_cores() {
 #if defined(__linux__)
@@ -78,10 +79,10 @@ class Workers {
       }
     } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): fewer threads will do
     }
-    context.in_parallel = true;
+    const bool was_in_parallel = std::exchange(context.in_parallel, true);
     work();
-    context.in_parallel = false;
-    await(threads.size(), context.interrupt);
+    context.in_parallel = was_in_parallel;
+    await(threads.size(), context.is_worker ? nullptr : context.interrupt);
     for (std::thread& thread : threads) thread.join();
     detail::check_interrupt();
     if (failure_) std::rethrow_exception(failure_);
@@ -146,6 +147,12 @@ void set_num_threads(Whole threads) {
       static_cast<int>(detail::check_whole("threads", threads, 1, detail::max_threads));
 }
 
+void detail::lend_core() {
+  ++sleeping_threads;
+  std::this_thread::sleep_for(std::chrono::microseconds(100));
+  --sleeping_threads;
+}
+
 void detail::parallel_from_start(std::size_t count, const Task& task) {
   const auto threads = std::min(static_cast<std::size_t>(get_num_threads()), count);
   if (threads < 2 || current_context().in_parallel) return parallel_for(count, task);
@@ -153,7 +160,9 @@ void detail::parallel_from_start(std::size_t count, const Task& task) {
 }
 
 void parallel_for(std::size_t count, const Task& task) {
-  bool may_spread = count > 2 && !detail::current_context().in_parallel;
+  // Within another loop, the only cores to spare are those of threads that wait for a shared solve.
+  const bool is_nested = detail::current_context().in_parallel;
+  bool may_spread = count > 2 && (!is_nested || sleeping_threads > 0);
   const Clock::time_point start = may_spread ? Clock::now() : Clock::time_point();
   // The first tasks run here and show what the rest will cost. The clock is read ever less often.
   std::size_t next_look = 1;
@@ -164,7 +173,8 @@ void parallel_for(std::size_t count, const Task& task) {
       const Clock::duration spent = Clock::now() - start;
       // The very first tasks often solve what the rest will share, and say little.
       if (spent > worth_threads / 2 && spent / done * (count - done) > worth_threads) {
-        const auto threads = std::min(static_cast<std::size_t>(get_num_threads()), count - done);
+        const int cores = is_nested ? std::min(1 + sleeping_threads, get_num_threads()) : get_num_threads();
+        const auto threads = std::min(static_cast<std::size_t>(cores), count - done);
         may_spread = threads > 1;
         if (may_spread) return Workers(task, done, count).run(threads - 1);
       }

@@ -14,7 +14,7 @@ constexpr double spare_retries = 1e7;
 
 }  // namespace
 
-Engine::Engine(const System& system, Seed seed, Replay* outcomes)
+Engine::Engine(const System& system, Seed seed, StationReplay* outcomes)
     : system_(system),
       outcomes_(outcomes),
       by_arrival_(system.log || system.is_day()),

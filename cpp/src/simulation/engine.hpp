@@ -14,7 +14,7 @@ namespace qcore::detail::simulation {
 class Engine final : private Outlet {
  public:
   /// The system must outlive it. `outcomes`, if given, gets those of a log's requests.
-  Engine(const System& system, Seed seed, Replay* outcomes = nullptr);
+  Engine(const System& system, Seed seed, StationReplay* outcomes = nullptr);
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
 
@@ -73,7 +73,7 @@ class Engine final : private Outlet {
   }
 
   const System& system_;
-  Replay* outcomes_;
+  StationReplay* outcomes_;
   bool by_arrival_;
   Jobs jobs_;
   std::vector<Node> nodes_;

@@ -36,7 +36,7 @@ bool FirstCome::suits(const System& system) {
          (!system.is_network() || keeps_order(system));
 }
 
-FirstCome::FirstCome(const System& system, Seed seed, Replay* outcomes)
+FirstCome::FirstCome(const System& system, Seed seed, StationReplay* outcomes)
     : system_(system), outcomes_(outcomes) {
   if (!system.log) source_.emplace(system.traffic[0], seed.of_source(0));
   for (const StationParameters& station : system.stations) {

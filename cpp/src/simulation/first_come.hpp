@@ -22,7 +22,7 @@ class FirstCome {
  public:
   [[nodiscard]] static bool suits(const System& system);
 
-  FirstCome(const System& system, Seed seed, Replay* outcomes = nullptr);
+  FirstCome(const System& system, Seed seed, StationReplay* outcomes = nullptr);
 
   void start(double now);
   void count_in(Window* windows);
@@ -55,7 +55,7 @@ class FirstCome {
   void record(std::size_t place, std::size_t count);
 
   const System& system_;
-  Replay* outcomes_;
+  StationReplay* outcomes_;
   std::optional<Source> source_;
   std::vector<Stage> stages_;
 

@@ -29,7 +29,7 @@ Replay replay(const Vector& timestamps, const Vector& durations, Whole servers,
   return replay(timestamps, durations, Station({.servers = servers}), options);
 }
 
-Replay replay(const Vector& timestamps, const Vector& durations, const Station& station,
+StationReplay replay(const Vector& timestamps, const Vector& durations, const Station& station,
               const ReplayOptions& options) {
   StationParameters parameters = station.parameters();
   if (options.capacity.value() != infinity) {
@@ -51,7 +51,7 @@ Replay replay(const Vector& timestamps, const Vector& durations, const Station& 
   const auto system = simulation::System::of(
       log, parameters, check_positive("ticks_per_unit", options.ticks_per_unit));
   const std::vector<bool> flags(size);
-  Replay result{Vector(size), Vector(size), flags, flags, flags};
+  StationReplay result{{Vector(size), Vector(size), flags, flags}, flags};
   const simulation::Seed seed = simulation::Seed(options.random_state)[0];
   const auto run = [&](auto&& engine) {
     engine.start(log->times[0]);

@@ -86,7 +86,7 @@ class Schedule(Value):
         offset = 0 if is_relative else clock.offset_of("edges and timestamps", self._clock) - start
         edges = self._times + offset
         edges = edges if self._dates is None else edges.round(9)  # whole nanoseconds again
-        return _schedule.schedules(edges, real("values", self.values))
+        return _schedule.schedules(edges, rows("values", self.values, "period"))
 
     def at(self, t: ArrayLike) -> Result:
         """Return the value at a time.

@@ -13,7 +13,7 @@ import sys
 from collections.abc import Iterator, Mapping, Set
 from decimal import Decimal
 from types import MappingProxyType
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy import ndarray  # a look in NumPy's namespace is slow
@@ -228,8 +228,9 @@ def _stock_arguments(value: Any) -> dict[str, Any] | None:
     """What tells one of SciPy's own frozen distributions from any other."""
     if (given := scipy_arguments(value)) is None or not hasattr(value, "dist"):
         return None
-    stock = getattr(sys.modules["scipy.stats"], value.dist.name, None)
-    return given | {"": value.dist.name} if type(stock) is type(value.dist) else None
+    family = cast(Any, value).dist
+    stock = getattr(sys.modules["scipy.stats"], family.name, None)
+    return given | {"": family.name} if type(stock) is type(family) else None
 
 
 def _hashable(argument: object) -> object:
@@ -313,7 +314,7 @@ class Value:
         return hash((type(self), _hashable(self._arguments)))
 
 
-def _own_class(kind: type[Any]) -> type[Any]:
+def _own_class(kind: type[Any]) -> Any:
     """qcore's class, where `kind` may be a user's subclass of it."""
     return next(base for base in kind.__mro__ if base.__module__.startswith("qcore."))
 

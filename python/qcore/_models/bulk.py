@@ -39,7 +39,7 @@ class BulkMG1(Model):
     >>> import qcore as qc
     >>> oven = qc.BulkMG1(50, qc.Deterministic(0.2), max_batch=16)
     >>> round(oven.batch_size().mean(), 2), round(oven.sojourn_time().ppf(0.99), 3)
-    (10.0, 0.402)
+    (10.0, 0.399)
     """
 
     __slots__ = ()

@@ -49,6 +49,7 @@ class MarkovChain:
     __slots__ = ("_moves", "_native", "_places", "_states")
 
     def __init__(self, generator: Any) -> None:
+        moves: tuple[Any, ...]
         if hasattr(generator, "tocoo"):
             entries = generator.tocoo(copy=True)
             shape, moves = (

@@ -76,7 +76,7 @@ class Network(Value, HasParts):
     >>> tiers["db"] = qc.Station(qc.Lognormal.from_moments(0.1, 2), discipline="ps")
     >>> test = qc.Network(tiers, population=[10, 50, 100], think_time=5)
     >>> test.throughput().round(2), test.stations["db"].utilization().round(2)
-    (array([ 1.88,  8.8 , 10.  ]), array([0.19, 0.88, 1.  ]))
+    (array([ 1.88,  8.72, 10.  ]), array([0.19, 0.87, 1.  ]))
     """
 
     __slots__ = ("_arguments", "_classes", "_native", "_path", "_stations")
@@ -118,9 +118,10 @@ class Network(Value, HasParts):
         sources = arrival_rate if population is None else population
         self._classes: tuple[Hashable, ...] = tuple(sources) if isinstance(sources, Mapping) else ()
         classes = self._classes
+        rates, users, think, routes, first, means = (by_class(name, value, classes, _native) for name, value in rules.items())
         self._native = _networks.networks(
             [station._native_for(classes) for station in self._stations.values()],
-            *(by_class(name, value, classes, _native) for name, value in rules.items()),
+            *(rates, users, think, routes, first, means),
             nan_if_unstable(on_unstable),
             [repr(key) for key in given] if isinstance(given, dict) else [],
         )
@@ -218,14 +219,14 @@ class Network(Value, HasParts):
     def _resized(self, name: str) -> Network:
         """A sweep in which the classes keep their proportions, and which passes saturation."""
         stations, *rules = self._arguments
-        keywords = dict(zip(super()._parameters(), [None, *rules], strict=True))
+        keywords: dict[str, Any] = dict(zip(super()._parameters(), [None, *rules], strict=True))
         del keywords["stations"]
         given = keywords[name] if self._classes else {None: keywords[name]}
 
         def scaled(factors: Any) -> Network:
             rounded = np.ceil if name == "population" else np.asarray
             sizes = {key: rounded(factors * size) for key, size in given.items()}
-            own = {name: sizes if self._classes else sizes[None], "on_unstable": "nan"}
+            own: dict[str, Any] = {name: sizes if self._classes else sizes[None], "on_unstable": "nan"}
             return Network(stations, **keywords | own)
 
         light = 1e-9

@@ -220,7 +220,8 @@ class Station(Value):
     def _make(
         self, classes: Sequence[Hashable] | None, on_clock: Callable[[Any], Any]
     ) -> _stations.Stations:
-        service, staff, room, patience, discipline, balancer, *others, retries = self._arguments
+        service, staff, room, patience, discipline, balancer = self._arguments[:6]
+        speeds, most, least, timeout, retries = self._arguments[6:]
         return _stations.stations(
             by_class("service", service, classes, native_service),
             on_clock(staff) if isinstance(staff, Schedule) else getattr(staff, "_native", staff),
@@ -228,7 +229,10 @@ class Station(Value):
             by_class("patience", patience, classes, native_distribution),
             choice("discipline", discipline, _DISCIPLINES),
             None if balancer is None else choice("balancer", balancer, _BALANCERS),
-            *others,
+            speeds,
+            most,
+            least,
+            timeout,
             retries and retries._native,
         )
 

@@ -42,7 +42,7 @@ def plot_run(
     if servers.any():
         handles.append(ax.stairs(servers, edges, baseline=None, color="C1", lw=2, label="servers"))
     ax.set(xlabel="time", ylabel="number", xlim=(edges[0], edges[-1]))
-    if present.max() > 20 * max(servers.max(), np.median(present), 1):
+    if present.max() > 20 * max(servers.max() or np.median(present), 1):
         ax.set_yscale("symlog", linthresh=1)
     ax.set_ylim(bottom=0)
     right = ax.twinx()

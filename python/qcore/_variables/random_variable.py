@@ -237,7 +237,8 @@ class RandomVariable:
         if isinstance(self, Count):
             return plot_count(self, ax)
         owner, *call = getattr(self, "_origin", (None,))
-        band = functools.partial(owner._band, *call) if hasattr(owner, "_band") else None
+        interval = getattr(owner, "_band", None)
+        band = interval and functools.partial(interval, *call)
         return plot_time(cast(Time, self), ax, band)
 
 

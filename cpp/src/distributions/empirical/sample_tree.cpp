@@ -77,9 +77,11 @@ bool SampleTree::is_resolved(const Part& part, const Integrand& integrand) {
 void SampleTree::collect(const Part& part, const Integrand& integrand, Rule& rule) const {
   if (part.range.low > integrand.horizon) return;
   if (part.to - part.from <= leaf_size) {
-    for (std::size_t i = part.from; i < part.to && samples_.time[i] <= integrand.horizon; ++i) {
-      rule.add(samples_.time[i], samples_.weight[i]);
-    }
+    const std::span all = std::span(samples_.time).subspan(part.from, part.to - part.from);
+    const auto end = all.back() <= integrand.horizon ? all.end() : std::ranges::upper_bound(all, integrand.horizon);
+    const auto weights = std::span(samples_.weight).subspan(part.from).begin();
+    rule.time.insert(rule.time.end(), all.begin(), end);
+    rule.weight.insert(rule.weight.end(), weights, weights + (end - all.begin()));
   } else if (is_resolved(part, integrand)) {
     const GaussRule::Row& weights = part.weights.get([&] { return compress(part); });
     for (std::size_t i = 0; i < nodes; ++i) rule.add(part.range.node(i), weights[i]);
