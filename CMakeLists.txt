@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 
 file(STRINGS python/qcore/__init__.py qcore_version REGEX "^__version__ = ")
 string(REGEX MATCH "[0-9]+(\\.[0-9]+)+" qcore_version "${qcore_version}")
-project(qcore VERSION ${qcore_version} DESCRIPTION "Exact numerical queueing analysis" LANGUAGES CXX)
+project(qcore VERSION ${qcore_version} DESCRIPTION "Queueing analysis, exact or simulated" LANGUAGES CXX)
 
 option(QCORE_BUILD_PYTHON "Build the Python extension" OFF)
 option(QCORE_BUILD_TESTS "Build the C++ tests" OFF)

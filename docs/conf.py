@@ -14,3 +14,5 @@ napoleon_use_rtype = False
 napoleon_use_param = False  # types are prose, and name nothing to link to
 html_theme = "furo"
 html_show_copyright = False
+html_static_path = ["_static"]
+html_css_files = ["wrap.css"]

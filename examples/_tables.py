@@ -11,7 +11,9 @@ LATEST_SECOND = 1e11  # in the year 5138, so that milliseconds since 1970 are no
 def read_table(path, columns, *, local=False):
     """The `columns`, of which `timestamp` becomes dates and the others numbers."""
     try:
-        table = pd.read_csv(path, sep=None, engine="python", encoding="utf-8-sig", dtype=str, index_col=False)
+        table = pd.read_csv(
+            path, sep=None, engine="python", encoding="utf-8-sig", dtype=str, index_col=False
+        )
     except (OSError, ValueError, csv.Error) as error:
         sys.exit(f"{path} cannot be read as CSV in UTF-8: {error}")
     table = table.rename(columns=lambda name: name.strip().lower()).dropna(how="all")
@@ -21,7 +23,12 @@ def read_table(path, columns, *, local=False):
     if len(table) < 2:
         sys.exit(f"{path} needs at least two rows")
     texts = {name: table[name].str.strip() for name in columns}
-    return pd.DataFrame({name: dates(text, local) if name == "timestamp" else numbers(text) for name, text in texts.items()})
+    return pd.DataFrame(
+        {
+            name: dates(text, local) if name == "timestamp" else numbers(text)
+            for name, text in texts.items()
+        }
+    )
 
 
 def checked(text, values, rule):
@@ -40,8 +47,14 @@ def dates(text, local):
     """Other dates are refused, since 01/02/2024 may be in January or in February."""
     seconds = pd.to_numeric(text, errors="coerce")
     if pd.notna(seconds.iloc[0]):
-        values = pd.to_datetime(seconds.where(seconds.abs() < LATEST_SECOND), unit="s", errors="coerce")
+        values = pd.to_datetime(
+            seconds.where(seconds.abs() < LATEST_SECOND), unit="s", errors="coerce"
+        )
     else:
-        written = text.str.replace(r"(?<=\d:\d\d)([.\d]*) ?(Z|[+-][\d:]+)$", r"\1", regex=True) if local else text
+        written = (
+            text.str.replace(r"(?<=\d:\d\d)([.\d]*) ?(Z|[+-][\d:]+)$", r"\1", regex=True)
+            if local
+            else text
+        )
         values = pd.to_datetime(written, format="ISO8601", utc=True, errors="coerce")
     return checked(text, values, "an ISO date such as 2024-03-01 08:30:00, or seconds")

@@ -25,7 +25,9 @@ for size in 8, 16, 32, 64:
     rules = {"max_batch": size, "min_batch": size, "batch_timeout": TIMEOUTS}
     gpu = qc.BulkMG1(args.rate / 1000, times, **rules, on_unstable="nan")
     latency, busy = gpu.sojourn_time().ppf(0.99), gpu.utilization()
-    choices += [(busy[k], size, TIMEOUTS[k], latency[k]) for k in np.flatnonzero(latency <= args.target)]
+    choices += [
+        (busy[k], size, TIMEOUTS[k], latency[k]) for k in np.flatnonzero(latency <= args.target)
+    ]
     left.plot(TIMEOUTS, latency, label=f"batches of {size}")
     right.plot(TIMEOUTS, busy)
 left.axhline(args.target, color="0.6", ls=":")
@@ -35,6 +37,10 @@ left.legend()
 figure.savefig("batch_size.png", dpi=110)
 
 if choices:
-    print("Busy {:.0%} of the time with batches of {} and a timeout of {:g} ms: 99% within {:.1f} ms".format(*min(choices)))
+    print(
+        "Busy {:.0%} of the time with batches of {} and a timeout of {:g} ms: 99% within {:.1f} ms".format(
+            *min(choices)
+        )
+    )
 else:
     print(f"No batch size and timeout have 99% done within {args.target:g} ms")

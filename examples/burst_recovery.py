@@ -1,6 +1,7 @@
 """How long does a queue take to recover from a burst? It saves burst_recovery.png."""
 
 import argparse
+
 import matplotlib.pyplot as plt
 import numpy as np
 import qcore as qc

@@ -6,6 +6,7 @@ of latency a second, and the mean burst of work must stay under 100 ms.
 """
 
 import argparse
+
 import qcore as qc
 
 argparse.ArgumentParser(description=__doc__).parse_args()

@@ -5,6 +5,7 @@ number of jobs are waiting. A higher threshold means fewer cold starts, and long
 """
 
 import argparse
+
 import matplotlib.pyplot as plt
 import numpy as np
 import qcore as qc

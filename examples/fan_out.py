@@ -16,7 +16,9 @@ FRONT_END = qc.MMc(0.8, 1 / 4, servers=6).sojourn_time()
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--shards", type=int, default=50, help="that a request waits for (50)")
-parser.add_argument("--hedged", type=float, default=0.05, help="the share that is sent twice (0.05)")
+parser.add_argument(
+    "--hedged", type=float, default=0.05, help="the share that is sent twice (0.05)"
+)
 args = parser.parse_args()
 
 shard = qc.MG1(RATE, SERVICE).sojourn_time()

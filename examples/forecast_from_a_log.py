@@ -20,11 +20,25 @@ def made_up_log(size=200_000):
 
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("csv", nargs="?", help="with the columns timestamp (of arrival: ISO dates, or seconds) and seconds (in service, without the wait). By default the log is made up")
-parser.add_argument("servers", nargs="?", type=int, help="today's. By default, those that meet the target")
-parser.add_argument("--target", type=float, help="seconds from arrival to departure. By default, half as much again as the services alone take")
-parser.add_argument("--level", type=float, default=0.99, help="the share that must meet the target (0.99)")
-parser.add_argument("--growth", type=float, default=1.5, help="the factor by which the users grow (1.5)")
+parser.add_argument(
+    "csv",
+    nargs="?",
+    help="with the columns timestamp (of arrival: ISO dates, or seconds) and seconds (in service, without the wait). By default the log is made up",
+)
+parser.add_argument(
+    "servers", nargs="?", type=int, help="today's. By default, those that meet the target"
+)
+parser.add_argument(
+    "--target",
+    type=float,
+    help="seconds from arrival to departure. By default, half as much again as the services alone take",
+)
+parser.add_argument(
+    "--level", type=float, default=0.99, help="the share that must meet the target (0.99)"
+)
+parser.add_argument(
+    "--growth", type=float, default=1.5, help="the factor by which the users grow (1.5)"
+)
 args = parser.parse_args()
 
 try:

@@ -25,17 +25,32 @@ def made_up_table(size=20_000):
 
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("csv", nargs="?", help="with the columns timestamp (ISO dates, or seconds), input_tokens and output_tokens. By default the log is made up")
+parser.add_argument(
+    "csv",
+    nargs="?",
+    help="with the columns timestamp (ISO dates, or seconds), input_tokens and output_tokens. By default the log is made up",
+)
 parser.add_argument("--target", type=float, default=25, help="seconds by which 99%% are done (25)")
-parser.add_argument("--growth", type=float, default=4, help="the factor by which the users grow (4)")
+parser.add_argument(
+    "--growth", type=float, default=4, help="the factor by which the users grow (4)"
+)
 args = parser.parse_args()
 
-table = read_table(args.csv, ["timestamp", "input_tokens", "output_tokens"]) if args.csv else made_up_table()
+table = (
+    read_table(args.csv, ["timestamp", "input_tokens", "output_tokens"])
+    if args.csv
+    else made_up_table()
+)
 seconds = SECONDS_TO_READ * table["input_tokens"] + SECONDS_TO_WRITE * table["output_tokens"]
 try:
     log = qc.Log(table["timestamp"], seconds).grown(args.growth)
     fleets = {
-        balancer: qc.min_servers(log, qc.Station(speeds=SPEEDS, balancer=balancer), service_level=0.99, done_within=args.target)
+        balancer: qc.min_servers(
+            log,
+            qc.Station(speeds=SPEEDS, balancer=balancer),
+            service_level=0.99,
+            done_within=args.target,
+        )
         for balancer in ("random", "round_robin", "power_of_two", "least_loaded")
     }
 except ValueError as error:
@@ -48,7 +63,9 @@ for balancer, replicas in fleets.items():
     print(f"  {replicas:4} replicas behind {balancer}")
     run = qc.simulate(log, qc.Station(servers=fewest, speeds=SPEEDS, balancer=balancer))
     run.sojourn_time().plot(left).lines[-1].set_label(balancer)
-left.set(xlabel="seconds", ylabel=f"share who take longer, on {fewest}", yscale="log", ylim=(1e-3, 1))
+left.set(
+    xlabel="seconds", ylabel=f"share who take longer, on {fewest}", yscale="log", ylim=(1e-3, 1)
+)
 left.legend()
 
 scaler = qc.Autoscaler(target=8, interval=15, setup=60, minimum=max(fewest // 2, 1))

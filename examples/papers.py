@@ -4,6 +4,7 @@ docs/papers.md explains each difference.
 """
 
 import argparse
+
 import matplotlib.pyplot as plt
 import numpy as np
 import qcore as qc

@@ -32,7 +32,9 @@ stations = {
     "three attempts": qc.Station(servers=SERVERS, retries=retries()),
     "backing off": qc.Station(servers=SERVERS, retries=retries(delay=qc.Uniform(0, 10))),
     "retrying one time in ten": qc.Station(servers=SERVERS, retries=retries(probability=0.1)),
-    "backing off from a short line": qc.Station(servers=SERVERS, capacity=100, retries=retries(delay=qc.Uniform(0, 10))),
+    "backing off from a short line": qc.Station(
+        servers=SERVERS, capacity=100, retries=retries(delay=qc.Uniform(0, 10))
+    ),
 }
 figure, panels = plt.subplots(2, 2, figsize=(10, 6), layout="constrained")
 for (name, station), ax in zip(stations.items(), panels.flat, strict=True):

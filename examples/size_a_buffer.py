@@ -14,11 +14,15 @@ def synthetic_times(count=200_000):
 
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("file", nargs="?", help="one time a line, in seconds. By default they are made up")
+parser.add_argument(
+    "file", nargs="?", help="one time a line, in seconds. By default they are made up"
+)
 parser.add_argument("--target", type=float, default=1e-6, help="the share that may be lost (1e-6)")
 args = parser.parse_args()
 try:
-    service = qc.Empirical(np.loadtxt(args.file, encoding="utf-8-sig") if args.file else synthetic_times())
+    service = qc.Empirical(
+        np.loadtxt(args.file, encoding="utf-8-sig") if args.file else synthetic_times()
+    )
 except (OSError, ValueError) as error:
     parser.error(str(error))
 print(f"Service: mean {1000 * service.mean():.2f} ms, cv {service.cv():.2f}\n")

@@ -26,7 +26,9 @@ def made_up_records(days=30):
     seconds, patience = rng.exponential([[240], [360]], (2, len(times)))
     calls = qc.replay(times, seconds, servers=48, patience=patience)
     dates = pd.Timestamp("2024-03-01") + pd.to_timedelta(times, "s")
-    return pd.DataFrame({"timestamp": dates, "wait": calls["wait"], "seconds": seconds * ~calls["abandoned"]})
+    return pd.DataFrame(
+        {"timestamp": dates, "wait": calls["wait"], "seconds": seconds * ~calls["abandoned"]}
+    )
 
 
 def cheapest_cover(needed):
@@ -41,16 +43,31 @@ def cheapest_cover(needed):
 
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("csv", nargs="?", help="a row for each call, with the columns timestamp (of arrival: ISO dates, or seconds), wait, and seconds (of handling, or 0 if the caller hung up). By default the calls are made up")
+parser.add_argument(
+    "csv",
+    nargs="?",
+    help="a row for each call, with the columns timestamp (of arrival: ISO dates, or seconds), wait, and seconds (of handling, or 0 if the caller hung up). By default the calls are made up",
+)
 parser.add_argument("--target", type=float, default=20, help="seconds to answer in (20)")
 parser.add_argument("--level", type=float, default=0.8, help="the share answered in time (0.8)")
-parser.add_argument("--growth", type=float, default=1, help="the factor by which the calls grow (1)")
-parser.add_argument("--shrinkage", type=float, default=0.3, help="the share of paid time that is off the phones (0.3)")
+parser.add_argument(
+    "--growth", type=float, default=1, help="the factor by which the calls grow (1)"
+)
+parser.add_argument(
+    "--shrinkage",
+    type=float,
+    default=0.3,
+    help="the share of paid time that is off the phones (0.3)",
+)
 args = parser.parse_args()
 if not 0 <= args.shrinkage < 1:
     parser.error("--shrinkage must be a share, such as 0.3")
 
-calls = read_table(args.csv, ["timestamp", "wait", "seconds"], local=True) if args.csv else made_up_records()
+calls = (
+    read_table(args.csv, ["timestamp", "wait", "seconds"], local=True)
+    if args.csv
+    else made_up_records()
+)
 hung_up, dates = calls["seconds"] == 0, calls["timestamp"].dt.normalize()
 if hung_up.all():
     parser.error("no call was answered")
@@ -62,8 +79,12 @@ print(f"{len(calls)} calls on {dates.nunique()} days, which take {handling:.0f} 
 patience = qc.Exponential(mean=calls["wait"].sum() / hung_up.sum()) if hung_up.any() else None
 if patience:
     curve = qc.kaplan_meier(calls["wait"], hung_up)
-    print(f"Those who hung up waited {calls['wait'][hung_up].mean():.0f} s, but patience is {patience.mean():.0f} s")
-    print(f"Within a minute {curve.cdf(60):.0%} would hang up, and {patience.cdf(60):.0%} in the model")
+    print(
+        f"Those who hung up waited {calls['wait'][hung_up].mean():.0f} s, but patience is {patience.mean():.0f} s"
+    )
+    print(
+        f"Within a minute {curve.cdf(60):.0%} would hang up, and {patience.cdf(60):.0%} in the model"
+    )
 
 counts = pd.crosstab(dates, (calls["timestamp"] - dates) // PERIOD)
 counts = counts.reindex(columns=range(counts.columns[0], counts.columns[-1] + 1), fill_value=0)
@@ -90,7 +111,9 @@ days.plot(top, within=args.target).set_xlabel(None)
 
 needed = np.ceil(staff.values / (1 - args.shrinkage))
 shifts, present = cheapest_cover(needed)
-print(f"With shrinkage that is {needed.sum() / 2} hours, which these shifts cover in {present.sum() / 2}:")
+print(
+    f"With shrinkage that is {needed.sum() / 2} hours, which these shifts cover in {present.sum() / 2}:"
+)
 for (start, length), count in sorted(shifts.items()):
     if count:
         print(f"{count:5} from {clock[start]} for {length // 2} hours")

@@ -10,7 +10,7 @@ from reference import embedded
 from reference.chains import Chain, Phases
 from scipy import optimize, special, stats
 
-from . import by_hand, by_hand_sweeps, rivals_servers
+from . import by_hand, by_hand_sweeps, rivals_servers, rivals_systems
 from .clock import duration, seconds, table
 
 RATES = np.linspace(0.7, 1.2, 100_000)
@@ -186,7 +186,11 @@ def transient_mean(t, rate=0.8, initial=5):
 
 
 def rows():
-    for work, ours, (where, truth), rivals in (*comparisons(), *rivals_servers.comparisons()):
+    for work, ours, (where, truth), rivals in (
+        *comparisons(),
+        *rivals_servers.comparisons(),
+        *rivals_systems.comparisons(),
+    ):
 
         def error(call, where=where, truth=truth):
             return f"{np.max(np.abs(np.ravel(call())[where] / np.array(truth) - 1)):.0e}"

@@ -10,6 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import qcore as qc
+from scipy import sparse
 
 from .clock import duration, seconds, table
 
@@ -36,6 +37,22 @@ def week(periods):
 def roster(servers):
     calls = qc.Schedule(6.0 * np.arange(49), servers * (0.6 + 0.4 * np.sin(np.arange(48) / 8)))
     return qc.min_servers(calls, 1, patience=2 * UNIT, service_level=0.8, within=0.07)
+
+
+def fleet(requests):
+    log = qc.Log(BURSTS.scaled(30).rvs(requests, 0), GAMMA.rvs(requests, 1))
+    return qc.min_servers(log, service_level=0.99, done_within=5)
+
+
+def grid(states):
+    size = round(states**0.5)
+    line = sparse.diags_array([0.95, 1], offsets=[1, -1], shape=(size, size))
+    return qc.MarkovChain(sparse.kronsum(line, line, format="csr")).probabilities()
+
+
+def chain_of_results(parts):
+    times = [qc.MG1(rate, GAMMA).sojourn_time() for rate in np.linspace(0.3, 0.8, parts)]
+    return sum(times).ppf(0.99)
 
 
 WORK = {
@@ -100,6 +117,25 @@ WORK = {
         3,
         lambda n: qc.PriorityMG1([0.8 / n] * n, [GAMMA] * n).classes[-1].waiting_time().ppf(0.99),
     ),
+    "Simulating 2000 servers, by customers": (
+        10**7,
+        lambda n: qc.simulate(1900, qc.Station(GAMMA, 2000), customers=n).utilization(),
+    ),
+    "Simulating the least loaded, by servers": (
+        200,
+        lambda n: qc.simulate(0.8 * n, qc.Station(GAMMA, n, balancer="least_loaded")).utilization(),
+    ),
+    "Sizing from a log, by requests": (10**5, fleet),
+    "Batch service, mean wait, by batch": (
+        200,
+        lambda n: qc.BulkMG1(0.9 * n, GAMMA, max_batch=n).waiting_time().mean(),
+    ),
+    "Closed network of 10 stations of 8, by users": (
+        10**4,
+        lambda n: qc.Network([qc.Station(UNIT, 8)] * 10, population=n).throughput(),
+    ),
+    "A chain in two dimensions, by states": (10**5, grid),
+    "99th percentile of a sum, by results": (5, chain_of_results),
 }
 
 

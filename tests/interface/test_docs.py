@@ -56,7 +56,9 @@ def test_the_bibliography_has_every_work_that_a_comment_cites():
             assert title.lower() in listed, path
 
 
-@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/[!_]*.py")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "script", sorted(ROOT.glob("examples/[!_]*.py")), ids=lambda path: path.name
+)
 def test_examples(script, capsys, monkeypatch):
     monkeypatch.syspath_prepend(script.parent)
     monkeypatch.setattr("sys.argv", [str(script)])

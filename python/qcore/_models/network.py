@@ -118,7 +118,9 @@ class Network(Value, HasParts):
         sources = arrival_rate if population is None else population
         self._classes: tuple[Hashable, ...] = tuple(sources) if isinstance(sources, Mapping) else ()
         classes = self._classes
-        rates, users, think, routes, first, means = (by_class(name, value, classes, _native) for name, value in rules.items())
+        rates, users, think, routes, first, means = (
+            by_class(name, value, classes, _native) for name, value in rules.items()
+        )
         self._native = _networks.networks(
             [station._native_for(classes) for station in self._stations.values()],
             *(rates, users, think, routes, first, means),
@@ -226,7 +228,10 @@ class Network(Value, HasParts):
         def scaled(factors: Any) -> Network:
             rounded = np.ceil if name == "population" else np.asarray
             sizes = {key: rounded(factors * size) for key, size in given.items()}
-            own: dict[str, Any] = {name: sizes if self._classes else sizes[None], "on_unstable": "nan"}
+            own: dict[str, Any] = {
+                name: sizes if self._classes else sizes[None],
+                "on_unstable": "nan",
+            }
             return Network(stations, **keywords | own)
 
         light = 1e-9

@@ -95,7 +95,15 @@ def replay(
 
     columns = {k: np.empty((*elements.shape, len(log.ticks)), kind) for k, kind in _COLUMNS.items()}
     for index in np.ndindex(elements.shape):
-        rules = stations, int(elements[index]), float(capacities[index]), limits, kinds, seed, log.per_unit
+        rules = (
+            stations,
+            int(elements[index]),
+            float(capacities[index]),
+            limits,
+            kinds,
+            seed,
+            log.per_unit,
+        )
         try:
             outcomes = _simulation.replay(log.ticks, service, *rules)
         except ValueError as error:
