@@ -37,10 +37,8 @@ left.legend()
 figure.savefig("batch_size.png", dpi=110)
 
 if choices:
-    print(
-        "Busy {:.0%} of the time with batches of {} and a timeout of {:g} ms: 99% within {:.1f} ms".format(
-            *min(choices)
-        )
-    )
+    share, size, timeout, slowest = min(choices)
+    print(f"Batches of {size} with a timeout of {timeout:g} ms keep the GPU {share:.0%} busy,")
+    print(f"and have 99% done within {slowest:.1f} ms")
 else:
     print(f"No batch size and timeout have 99% done within {args.target:g} ms")

@@ -23,7 +23,8 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument(
     "csv",
     nargs="?",
-    help="with the columns timestamp (of arrival: ISO dates, or seconds) and seconds (in service, without the wait). By default the log is made up",
+    help="with the columns timestamp (of arrival: ISO dates, or seconds) and seconds (in "
+    "service, without the wait). By default the log is made up",
 )
 parser.add_argument(
     "servers", nargs="?", type=int, help="today's. By default, those that meet the target"
@@ -31,7 +32,8 @@ parser.add_argument(
 parser.add_argument(
     "--target",
     type=float,
-    help="seconds from arrival to departure. By default, half as much again as the services alone take",
+    help="seconds from arrival to departure. By default, half as much again as the services "
+    "alone take",
 )
 parser.add_argument(
     "--level", type=float, default=0.99, help="the share that must meet the target (0.99)"

@@ -28,7 +28,8 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument(
     "csv",
     nargs="?",
-    help="with the columns timestamp (ISO dates, or seconds), input_tokens and output_tokens. By default the log is made up",
+    help="with the columns timestamp (ISO dates, or seconds), input_tokens and output_tokens. "
+    "By default the log is made up",
 )
 parser.add_argument("--target", type=float, default=25, help="seconds by which 99%% are done (25)")
 parser.add_argument(

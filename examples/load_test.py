@@ -34,7 +34,8 @@ if not (fast := users[sweep.mean_sojourn_time() <= args.target]).size:
 
 limit = service(fast[-1])
 print(
-    f"{fast[-1]:.0f} users get {limit.throughput():.0f} answers a second, in {limit.mean_sojourn_time():.3f} s on average"
+    f"{fast[-1]:.0f} users get {limit.throughput():.0f} answers a second, in "
+    f"{limit.mean_sojourn_time():.3f} s on average"
 )
 for name, tier in limit.stations.items():
     print(f"  {name:9} is {tier.utilization():.0%} busy")

@@ -8,9 +8,9 @@ import argparse
 import matplotlib.pyplot as plt
 import numpy as np
 import qcore as qc
+from scipy import stats
 
 argparse.ArgumentParser(description=__doc__).parse_args()
-from scipy import stats
 
 EXP = qc.Exponential(mean=1)
 

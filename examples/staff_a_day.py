@@ -32,7 +32,7 @@ def made_up_records(days=30):
 
 
 def cheapest_cover(needed):
-    """The number of each kind of shift, as (first period, periods), and the staff that they give."""
+    """The number of each kind of shift, as (first period, periods), and the staff on duty."""
     kinds = [(start, n) for n in SHIFTS for start in range(max(len(needed) - n, 0) + 1)]
     periods = np.arange(len(needed))
     covers = np.transpose([(start <= periods) & (periods < start + n) for start, n in kinds])
@@ -46,7 +46,9 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument(
     "csv",
     nargs="?",
-    help="a row for each call, with the columns timestamp (of arrival: ISO dates, or seconds), wait, and seconds (of handling, or 0 if the caller hung up). By default the calls are made up",
+    help="a row for each call, with the columns timestamp (of arrival: ISO dates, or "
+    "seconds), wait, and seconds (of handling, or 0 if the caller hung up). By default "
+    "the calls are made up",
 )
 parser.add_argument("--target", type=float, default=20, help="seconds to answer in (20)")
 parser.add_argument("--level", type=float, default=0.8, help="the share answered in time (0.8)")
@@ -80,10 +82,12 @@ patience = qc.Exponential(mean=calls["wait"].sum() / hung_up.sum()) if hung_up.a
 if patience:
     curve = qc.kaplan_meier(calls["wait"], hung_up)
     print(
-        f"Those who hung up waited {calls['wait'][hung_up].mean():.0f} s, but patience is {patience.mean():.0f} s"
+        f"Those who hung up waited {calls['wait'][hung_up].mean():.0f} s, but patience is "
+        f"{patience.mean():.0f} s"
     )
     print(
-        f"Within a minute {curve.cdf(60):.0%} would hang up, and {patience.cdf(60):.0%} in the model"
+        f"Within a minute {curve.cdf(60):.0%} would hang up, and {patience.cdf(60):.0%} "
+        "in the model"
     )
 
 counts = pd.crosstab(dates, (calls["timestamp"] - dates) // PERIOD)
@@ -112,7 +116,8 @@ days.plot(top, within=args.target).set_xlabel(None)
 needed = np.ceil(staff.values / (1 - args.shrinkage))
 shifts, present = cheapest_cover(needed)
 print(
-    f"With shrinkage that is {needed.sum() / 2} hours, which these shifts cover in {present.sum() / 2}:"
+    f"With shrinkage that is {needed.sum() / 2} hours, which these shifts cover in "
+    f"{present.sum() / 2}:"
 )
 for (start, length), count in sorted(shifts.items()):
     if count:

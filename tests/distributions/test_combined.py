@@ -158,3 +158,14 @@ def test_deep_nesting_is_refused(step):
 def test_bad_input_is_named(call, error, words):
     with pytest.raises(error, match=words):
         eval(call, vars(qc) | globals())
+
+
+def test_models_that_are_fed_the_same_call_are_equal():
+    queue = qc.MG1(0.1, SOJOURN + EXP)
+    assert len({queue, pickle.loads(pickle.dumps(queue)), qc.MG1(0.1, SOJOURN + 1)}) == 2
+
+
+def test_two_columns_of_samples_add_up_as_a_service():
+    first, second = map(qc.Empirical, np.random.default_rng(0).random((2, 5000)))
+    lost = 1 - 1 / (first.lst(1) * second.lst(1) + first.mean() + second.mean())
+    assert qc.MG1(1, first + second, capacity=2).blocking_probability() == pytest.approx(lost)

@@ -78,7 +78,8 @@ def forecast(text, capsys, monkeypatch):
     "text",
     [
         "timestamp,seconds\n0,1\n2,1\n4,1\n",
-        "\ufeff Seconds ; TimeStamp\n1; 2024-02-01 23:59:58\n1; 2024-02-02T01:00+01:00\n1; 2024-02-02 00:00:02Z\n;\n",
+        "\ufeff Seconds ; TimeStamp\n1; 2024-02-01 23:59:58\n"
+        "1; 2024-02-02T01:00+01:00\n1; 2024-02-02 00:00:02Z\n;\n",
     ],
 )
 def test_an_example_reads_files_as_people_save_them(text, capsys, monkeypatch):

@@ -45,7 +45,8 @@ void SparseJumps::jump(Vector& law) {
   }
   std::swap(law, next_);
   check_interrupt();
-  if ((work_ += static_cast<double>(law.size() + inflows_.moves.size())) < most_jump_work) return;
+  work_ += static_cast<double>(law.size() + inflows_.moves.size());
+  if (work_ < most_jump_work) return;
   throw std::invalid_argument(
       "t is too late for a chain so large and so stiff: it has not settled after 1e11 operations. "
       "Its steady state and its mean passage times do not depend on that");

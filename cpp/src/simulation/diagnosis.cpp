@@ -64,13 +64,14 @@ double bias_of(const std::vector<Vector>& means, std::size_t section) {
 /// A cause must outlive its report, so there is one for each round number of customers.
 const char* too_short(double needed) {
   static const std::vector<std::string> causes = [] {
-    std::vector<std::string> all;
-    for (int k = 0; k < 24; ++k) {
-      all.push_back(
+    std::vector<std::string> all(24);
+    for (std::size_t k = 0; k < all.size(); ++k) {
+      const std::size_t decade = k / 2;
+      all[k] =
           "the run is too short: its start still biases it, or its sections depend on one another. "
           "Try customers=" +
-          to_text((k % 2 == 0 ? 1 : 3) * std::pow(10, k / 2)) +  // NOLINT
-          ". If the number present keeps growing, as plot() would show, there is no steady state");
+          to_text((k % 2 == 0 ? 1 : 3) * std::pow(10, decade)) +
+          ". If the number present keeps growing, as plot() would show, there is no steady state";
     }
     return all;
   }();

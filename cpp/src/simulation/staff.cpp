@@ -83,7 +83,8 @@ void Staff::scale(double now, const Level& present) {
   while (paid() > wanted && !setups_.empty()) {
     const std::size_t cancelled = std::min(setups_.back().count, paid() - wanted);
     starting_ -= cancelled;
-    if ((setups_.back().count -= cancelled) == 0) setups_.pop_back();
+    setups_.back().count -= cancelled;
+    if (setups_.back().count == 0) setups_.pop_back();
   }
   on_duty_ = std::min(on_duty_, wanted);
 }

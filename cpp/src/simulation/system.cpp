@@ -68,7 +68,7 @@ double closing_of(const System& system) {
     }
   }
   double closing = infinity;
-  for (std::size_t i = staff->values().size(); i-- > 1 && staff->values()[i] == 0;) {
+  for (std::size_t i = staff->values().size() - 1; i > 0 && staff->values()[i] == 0; --i) {
     if (staff->edges()[i] >= last_call) closing = staff->edges()[i];
   }
   return closing;

@@ -8,12 +8,13 @@ import functools
 import inspect
 import math
 import numbers
+import operator
 import reprlib
 import sys
 from collections.abc import Iterator, Mapping, Set
 from decimal import Decimal
 from types import MappingProxyType
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy import ndarray  # a look in NumPy's namespace is slow
@@ -228,9 +229,9 @@ def _stock_arguments(value: Any) -> dict[str, Any] | None:
     """What tells one of SciPy's own frozen distributions from any other."""
     if (given := scipy_arguments(value)) is None or not hasattr(value, "dist"):
         return None
-    family = cast(Any, value).dist
-    stock = getattr(sys.modules["scipy.stats"], family.name, None)
-    return given | {"": family.name} if type(stock) is type(family) else None
+    name = operator.attrgetter("dist.name")(value)
+    stock = getattr(sys.modules["scipy.stats"], name, None)
+    return given | {"": name} if type(stock) is type(value.dist) else None
 
 
 def _hashable(argument: object) -> object:
@@ -254,6 +255,8 @@ def _same(a: object, b: object) -> bool:
         return len(a) == len(b) and all(map(_same, a, b))
     if isinstance(a, dict) and isinstance(b, dict):
         return a.keys() == b.keys() and all(_same(a[key], b[key]) for key in a)
+    if hasattr(a, "_origin") and hasattr(b, "_origin"):  # results, as the calls that gave them
+        return _same(a._origin, b._origin)
     if hasattr(a, "__array__") or hasattr(b, "__array__"):
         return np.array_equal(np.asarray(a), np.asarray(b))
     if (stock := _stock_arguments(a)) is not None:

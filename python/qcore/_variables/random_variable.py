@@ -369,12 +369,17 @@ _SYMBOLS = {operator.add: "+", operator.mul: "*", operator.truediv: "/"}
 class _Combined(Time):
     """A time that a function or an operator made of others. It prints and pickles as that call."""
 
-    __slots__ = ("_function", "_operands")
+    __slots__ = ("_function",)
 
     def __init__(
         self, function: Callable[..., Any], native: Times, operands: tuple[Any, ...]
     ) -> None:
-        self._function, self._native, self._operands = function, native, snapshot(operands)
+        super().__init__(native, (snapshot(operands), function.__name__, NO_KEYWORDS))
+        self._function = function
+
+    @property
+    def _operands(self) -> Any:
+        return self._origin[0]
 
     def __repr__(self) -> str:
         parts = [shown(operand) for operand in self._operands]

@@ -70,18 +70,18 @@ class SummedInputs final : public AdaptedLaw {
 
   double probability(double x, Side side) const override { return law().probability(x, side); }
   double density(double x) const override { return law().density(x); }
+  double quantile(double p, Side side) const override { return law().quantile(p, side); }
   std::span<const double> edges() const override { return law().edges(); }
   std::vector<Atom> atoms() const override { return law().atoms(); }
-  std::vector<Atom> peaks() const override {
-    return InputLaw::peaks();
-  }  // NOLINT(bugprone-parent-virtual-call)
+  // NOLINTBEGIN(bugprone-parent-virtual-call): the adapter's own would need the fit.
+  std::vector<Atom> peaks() const override { return InputLaw::peaks(); }
   Regularity regularity() const override {
     Regularity all = a().regularity();
     all.merge(b().regularity());
-    all.merge({.periods = InputLaw::regularity().periods,
-               .cost = 0});  // NOLINT(bugprone-parent-virtual-call)
+    all.merge({.periods = InputLaw::regularity().periods, .cost = 0});
     return all;
   }
+  // NOLINTEND(bugprone-parent-virtual-call)
 
   Transform transform(Complex s) const override {
     const Transform both = a().transform(s) * b().transform(s);
@@ -153,8 +153,8 @@ Distribution::Distribution(const Time& time) : Time(adapted(time)) {}
 namespace detail {
 
 CombinedTime::CombinedTime(std::vector<Time> parts) : parts_(std::move(parts)) {
-  std::vector<Nesting> inner;
-  for (std::size_t i = 0; i < size(); ++i) inner.push_back(part(i).nesting());
+  std::vector<Nesting> inner(size());
+  for (std::size_t i = 0; i < size(); ++i) inner[i] = part(i).nesting();
   nesting_ = Nesting::of(inner);
 }
 

@@ -146,8 +146,8 @@ class ExtremeTime final : public RankedTime {
 
  private:
   std::vector<Chances> all_chances(double x) const {
-    std::vector<Chances> all;
-    for (std::size_t i = 0; i < size(); ++i) all.push_back(chances(i, x));
+    std::vector<Chances> all(size());
+    for (std::size_t i = 0; i < size(); ++i) all[i] = chances(i, x);
     return all;
   }
 

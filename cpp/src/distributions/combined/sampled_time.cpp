@@ -13,9 +13,11 @@ namespace {
 constexpr double fit_error = 1e-11;
 constexpr double measured_fit_error = 3e-8;  // with an Empirical, whose promise is looser
 constexpr double end_error = 1e-4;
-/// The fit ends where the tail is this small, which leaves a lognormal law of sigma 2 its first two
-/// moments, or where it is this near its own error.
+/// The fit ends where the tail is this near its own error, or this small. A heavy one is followed
+/// further, for its moments: down to the second level, which leaves a lognormal law of sigma 3 two.
 constexpr double least_tail = 1e-24;
+constexpr double least_heavy_tail = 1e-45;
+constexpr double light_reach = 100;  // in typical values, within which a light tail has ended
 constexpr double clear_of_noise = 4;
 /// Slopes there are taken from this share of the way. What is extrapolated from them misses the
 /// sojourn of an M/G/1 queue with lognormal service by about the second share.
@@ -35,7 +37,8 @@ constexpr double cut_margin = 2e-11;
 /// The tail without the atoms that the law knows. It keeps its samples, with their errors.
 class TailFit {
  public:
-  explicit TailFit(const TimeLaw& law) : law_(law), atoms_(law.atoms()) {
+  explicit TailFit(const TimeLaw& law)
+      : law_(law), scale_(law.typical_value()), atoms_(law.atoms()) {
     std::erase_if(atoms_, [](const Atom& atom) { return !(atom.mass > 0); });
     if (atoms_.empty() || atoms_.front().time > 0) {
       const double zero = law.probability_anywhere(0, Side::lower);
@@ -56,13 +59,14 @@ class TailFit {
       const auto from = samples_.lower_bound(interval.low * (1 - cut_margin));
       const auto to = samples_.upper_bound(interval.high);
       if (from == to) return 0.0;
+      const double least = least_at(interval.high);
       double noise = 0;
       for (auto sample = from; sample != to; ++sample)
         noise = std::max(noise, sample->second.error);
       const double last = std::prev(to)->second.value;
       const double wanted =
-          std::min(share * from->second.value, last > least_tail ? end_error * last : infinity);
-      return std::max({wanted, noise, least_tail}) *
+          std::min(share * from->second.value, last > least ? end_error * last : infinity);
+      return std::max({wanted, noise, least}) *
              power(std::max(static_cast<double>(samples_.size()) / budget, 1.0), 6);
     };
     std::vector<Piece> all =
@@ -152,14 +156,19 @@ class TailFit {
     return samples_[x] = {tail.value - in_atoms, tail.absolute_error + rounding};
   }
 
+  [[nodiscard]] double least_at(double x) const {
+    return std::max(least_tail * power(std::min(light_reach * scale_ / x, 1.0), 4),
+                    least_heavy_tail);
+  }
+
   bool counts(double x) {
     const Sample tail = at(x);
-    return tail.value > std::max(least_tail, clear_of_noise * tail.error);
+    return tail.value > std::max(least_at(x), clear_of_noise * tail.error);
   }
 
   Vector breakpoints() {
     const Support range = law_.support();
-    const double scale = std::max(law_.typical_value() - range.low, 1e-3 * law_.typical_value());
+    const double scale = std::max(scale_ - range.low, 1e-3 * scale_);
     double reach = scale;
     while (reach > 1e-280 && !counts(range.low + reach)) reach /= 2;
     Vector cuts{0, range.low + reach};
@@ -188,6 +197,7 @@ class TailFit {
   }
 
   const TimeLaw& law_;
+  double scale_;
   std::vector<Atom> atoms_;
   Vector atoms_from_;
   Vector edges_;

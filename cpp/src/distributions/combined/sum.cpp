@@ -45,7 +45,7 @@ std::vector<Atom> summed_atoms(const std::vector<Atom>& a, const std::vector<Ato
     const auto table = [&](const std::vector<Atom>& atoms) {
       Vector masses;
       for (const Atom& atom : atoms)
-        add_to(masses, std::span(&atom.mass, 1), 1,
+        add_to(masses, std::span(&atom.mass, 1), 1.0,
                static_cast<std::size_t>(std::round(atom.time / lattice->span)));
       return masses;
     };
@@ -188,9 +188,7 @@ class SumTime final : public CombinedTime {
   }
 
   std::vector<Time> summed_inputs() const override {
-    // Atoms that are too many to list would be missed.
-    const bool lists_atoms = part(0).atoms().empty() || part(1).atoms().empty() || !atoms().empty();
-    return !has_result_ && lists_atoms ? parts() : std::vector<Time>();
+    return has_result_ ? std::vector<Time>() : parts();
   }
 
   double probability(double x, Side side) const override {

@@ -9,9 +9,13 @@ namespace {
 
 /// Pieces narrower than this, in relative terms, corner an edge.
 constexpr double cornering = 1e-6;
-constexpr const char* noisy_function =
-    "the function that defines the distribution is noisy or too rough to follow, as 1 - cdf is in "
-    "a long tail";
+/// Only a combined time has a looser promise than a user's own function.
+const char* cause_for(double tolerance) {
+  return tolerance > recursion_tolerance
+             ? "the fit of a combined time does not reach far enough into its tail for this moment"
+             : "the function that defines the distribution is noisy or too rough to follow, as 1 - "
+               "cdf is in a long tail";
+}
 
 /// The edge, if any, between two wide pieces that have only narrow ones between them.
 std::optional<double> edge_in(std::span<const Piece> run) {
@@ -51,7 +55,7 @@ SampledDensity::SampledDensity(std::vector<Piece> given_pieces, Tail given_tail,
   }
   tail.mass /= share;
   // A piece's noise is a coefficient, and its values stray several times as far.
-  report_relative_error(10 * noise, tolerance, noisy_function);
+  report_relative_error(10 * noise, tolerance, cause_for(tolerance));
   report_moment(1, moment(1));
 }
 
@@ -116,7 +120,7 @@ void SampledDensity::report_moment(std::size_t order, Extended value) const {
   const double gap = tail.slope - static_cast<double>(order);
   const double doubt = tail.is_power ? tail.slope_error * (1 + 1 / gap) : 1;
   const Extended error = sqrt(squares) + beyond(order, end(), infinity) * doubt;
-  report_relative_error(share * (error / value).value(), tolerance, noisy_function);
+  report_relative_error(share * (error / value).value(), tolerance, cause_for(tolerance));
 }
 
 }  // namespace qcore::detail

@@ -131,9 +131,8 @@ double Convolution::stretch(std::size_t state, std::size_t centre, std::size_t k
 }
 
 Vector Convolution::weights(std::size_t state, std::size_t centre) const {
-  std::vector<std::size_t> present;
-  for (std::size_t kind = 0; kind < populations_.size(); ++kind)
-    present.push_back(population(state, kind));
+  std::vector<std::size_t> present(populations_.size());
+  for (std::size_t kind = 0; kind < present.size(); ++kind) present[kind] = population(state, kind);
   const Table& others = without(centre);
   const Extended total = all()[state];
   Table own(strides_.back(), 1);

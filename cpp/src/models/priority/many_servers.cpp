@@ -107,6 +107,7 @@ class ManyServersClass final : public Solver {
 
 std::vector<Model> class_models(const std::shared_ptr<const PriorityMMcParameters>& parameters) {
   std::vector<Model> models;
+  models.reserve(parameters->arrival_rates.size());
   for (std::size_t k = 0; k < parameters->arrival_rates.size(); ++k) {
     models.push_back(
         ModelAccess::wrap<Model>(std::make_shared<const ManyServersClass>(parameters, k)));

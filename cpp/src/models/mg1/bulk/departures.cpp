@@ -247,7 +247,7 @@ Series Departures::long_line_series(std::size_t order) const {
   const Series ended = binomial_sums(short_lines, order + 1);
   const Series batch = power(Series::line(1, 1, order + 1), queue.most);
   const Series divisor = (batch - full).lowered().with_constant(drift());
-  const Series lines = ((begun - ended).lowered() / divisor).with_constant(long_total);
+  Series lines = ((begun - ended).lowered() / divisor).with_constant(long_total);
   const Series size = (begun + ended).lowered() / (-magnitudes(divisor)).with_constant(drift());
   const Extended scale = abs(lines[order]) + begun[order] + full[order] * long_total;
   const double error = scale.is_zero() ? 0 : 16 * epsilon * (size[order] / scale).value();
