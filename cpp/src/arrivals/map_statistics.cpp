@@ -8,6 +8,7 @@
 
 #include "arrivals/map_events.hpp"
 #include "arrivals/uniform_draws.hpp"
+#include "markov/exponential.hpp"
 #include "markov/fundamental_matrix.hpp"
 
 namespace qcore::detail {
@@ -39,16 +40,6 @@ struct HiddenChain {
       }
     }
     return column;
-  }
-
-  /// exp(Q t).
-  [[nodiscard]] Matrix transitions(double jumps) const {
-    Matrix columns = Matrix::identity(jump.rows());
-    for (std::size_t j = 0; j < columns.rows(); ++j) {
-      const std::span<double> column = columns.row(j);
-      std::ranges::copy(series({column.begin(), column.end()}, jumps, 0), column.begin());
-    }
-    return columns.transposed();
   }
 
   /// Over this many jumps, the first term that `series` leaves out is under 1e-20.
@@ -92,7 +83,7 @@ double count_dispersion(const MarkovArrivals& process, double window) {
   for (double& rate : excess) rate *= jumps / chain.jump_rate;
   Vector once = chain.series(excess, jumps, 1);   // F1(t)
   Vector twice = chain.series(excess, jumps, 2);  // 2 F2(t) / t
-  Matrix transitions = chain.transitions(jumps);
+  Matrix transitions = after_jumps(Matrix::identity(process.size()), chain.jump, jumps);
   for (; doublings > 0; --doublings, square_stochastic(transitions)) {
     check_interrupt();
     const Vector later = transitions * twice;

@@ -4,7 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "numerics/numbers/sum.hpp"
+#include "markov/exponential.hpp"
+#include "markov/fundamental_matrix.hpp"
 
 namespace qcore::detail {
 namespace {
@@ -17,82 +18,48 @@ constexpr double linear_log = -0x1p56;
 constexpr int least_linear_doublings = 56;
 constexpr int most_doublings = 1023;
 
-}  // namespace
-
-ExtendedChain::ExtendedChain(const AbsorbingChain& chain)
-    : size_(chain.size() + 1), jump_(size_ * size_) {
-  const std::size_t phases = chain.size();
-  Vector outflow = chain.exits;
-  for (std::size_t i = 0; i < phases; ++i) {
-    outflow[i] += sum(std::span(chain.moves).subspan(i * phases, phases));
-  }
-  jump_rate_ = std::ranges::max(outflow);
-  for (std::size_t i = 0; i < phases; ++i) {
-    for (std::size_t j = 0; j < phases; ++j) {
-      jump_[i * size_ + j] =
-          (j == i ? jump_rate_ - outflow[i] : chain.moves[i * phases + j]) / jump_rate_;
-    }
-    jump_[i * size_ + phases] = chain.exits[i] / jump_rate_;
-  }
-  jump_.back() = 1;
-}
-
-ExtendedChain::Rows ExtendedChain::product(const Rows& rows, const Rows& matrix) const {
-  Rows result(rows.size());
-  for (std::size_t start = 0; start < rows.size(); start += size_) {
-    check_interrupt();
-    for (std::size_t k = 0; k < size_; ++k) {
-      const Extended factor = rows[start + k];
-      if (factor.is_zero()) continue;
-      for (std::size_t j = 0; j < size_; ++j) result[start + j] += factor * matrix[k * size_ + j];
-    }
-  }
-  return result;
-}
-
-/// `rows` after a Poisson number of jumps whose mean is at most 1.
-ExtendedChain::Rows ExtendedChain::after_jumps(Rows rows, Extended mean) const {
-  for (Extended& entry : rows) entry *= std::exp(-mean.value());
-  Rows term = rows;
-  bool growing = true;
-  for (double k = 1; growing; ++k) {
-    term = product(term, jump_);
-    growing = false;
-    for (std::size_t i = 0; i < rows.size(); ++i) {
-      term[i] *= mean / k;
-      growing = growing || term[i] > rows[i] * (epsilon / 4);
-      rows[i] += term[i];
-    }
-  }
-  return rows;
+Extended total_of(std::span<const Extended> terms) {
+  return std::accumulate(terms.begin(), terms.end(), Extended());
 }
 
 /// Each squaring would double the error of a row's sum, which is a slow rate of absorption.
-ExtendedChain::Rows ExtendedChain::normalized(Rows rows) const {
-  for (std::size_t start = 0; start < rows.size(); start += size_) {
-    const std::span row = std::span(rows).subspan(start, size_);
-    const Extended total = std::accumulate(row.begin(), row.end(), Extended());
-    for (Extended& entry : row) entry = entry.log() < least_log ? 0 : entry / total;
+Rows<Extended> normalized(Rows<Extended> rows) {
+  for (std::size_t i = 0; i < rows.height(); ++i) {
+    const Extended total = total_of(rows[i]);
+    for (Extended& entry : rows[i]) entry = entry.log() < least_log ? 0 : entry / total;
   }
   return rows;
 }
 
+}  // namespace
+
+ExtendedChain::ExtendedChain(const AbsorbingChain& chain)
+    : jump_(chain.size() + 1, chain.size() + 1) {
+  const Matrix moves(chain.size(), chain.size(), chain.moves);
+  jump_rate_ = std::ranges::max(plus(outflows(moves), chain.exits));
+  const Matrix jump = uniformized(moves, chain.exits, jump_rate_);
+  for (std::size_t i = 0; i < chain.size(); ++i) {
+    std::ranges::copy(jump.row(i), jump_[i].begin());
+    jump_[i].back() = chain.exits[i] / jump_rate_;
+  }
+  jump_.terms.back() = 1;
+}
+
 /// The transitions over 2^doublings mean times between jumps.
-const ExtendedChain::Rows& ExtendedChain::transitions(int doublings) const {
+const Rows<Extended>& ExtendedChain::transitions(int doublings) const {
   return powers_.get(doublings, [&] {
-    if (doublings > 0)
-      return normalized(product(transitions(doublings - 1), transitions(doublings - 1)));
-    Rows rows(size_ * size_);
-    for (std::size_t i = 0; i < size_; ++i) rows[i * (size_ + 1)] = 1;
-    return normalized(after_jumps(std::move(rows), 1));
+    if (doublings > 0) return normalized(transitions(doublings - 1) * transitions(doublings - 1));
+    Rows<Extended> identity(jump_.width, jump_.width);
+    for (std::size_t i = 0; i < jump_.width; ++i) identity[i][i] = 1;
+    return normalized(after_jumps(std::move(identity), jump_, Extended(1)));
   });
 }
 
 /// `time`, or an earlier one from which on the logarithms are in proportion to it.
-double ExtendedChain::followed_until(const Rows& start, double time) const {
+double ExtendedChain::followed_until(const Rows<Extended>& start, double time) const {
   for (int k = least_linear_doublings; std::ldexp(1 / jump_rate_, k) < time; ++k) {
-    const Rows row = product(start, transitions(k));
-    const Extended survival = std::accumulate(row.begin(), row.end() - 1, Extended());
+    const Rows<Extended> row = start * transitions(k);
+    const Extended survival = total_of(row[0].first(row.width - 1));
     if (survival.log() < linear_log || k == most_doublings) return std::ldexp(1 / jump_rate_, k);
   }
   return time;
@@ -100,16 +67,16 @@ double ExtendedChain::followed_until(const Rows& start, double time) const {
 
 double ExtendedChain::log_expectation(const Vector& initial, double time,
                                       const Vector& weights) const {
-  Rows row(initial.begin(), initial.end());
-  row.resize(size_);
+  Rows<Extended> row(1, jump_.width);
+  std::ranges::copy(initial, row.terms.begin());
   const double reached = followed_until(row, time);
   double whole = std::floor(jump_rate_ * reached);
-  row = after_jumps(std::move(row), Extended(jump_rate_) * reached - whole);
+  row = after_jumps(std::move(row), jump_, Extended(jump_rate_) * reached - whole);
   for (int k = 0; whole > 0; ++k, whole = std::floor(whole / 2)) {
-    if (std::fmod(whole, 2) == 1) row = product(row, transitions(k));
+    if (std::fmod(whole, 2) == 1) row = row * transitions(k);
   }
   Extended total;
-  for (std::size_t i = 0; i < weights.size(); ++i) total += row[i] * weights[i];
+  for (std::size_t i = 0; i < weights.size(); ++i) total += row.terms[i] * weights[i];
   return total.log() * (time > reached ? time / reached : 1);
 }
 

@@ -1,9 +1,7 @@
 #pragma once
 
-#include <vector>
-
 #include "markov/resolvent.hpp"
-#include "numerics/numbers/extended.hpp"
+#include "numerics/linalg/products.hpp"
 #include "runtime/cache.hpp"
 
 namespace qcore::detail {
@@ -21,18 +19,12 @@ class ExtendedChain {
                                        const Vector& weights) const;
 
  private:
-  using Rows = std::vector<Extended>;
+  [[nodiscard]] const Rows<Extended>& transitions(int doublings) const;
+  [[nodiscard]] double followed_until(const Rows<Extended>& start, double time) const;
 
-  [[nodiscard]] Rows product(const Rows& rows, const Rows& matrix) const;
-  [[nodiscard]] Rows after_jumps(Rows rows, Extended mean) const;
-  [[nodiscard]] Rows normalized(Rows rows) const;
-  [[nodiscard]] const Rows& transitions(int doublings) const;
-  [[nodiscard]] double followed_until(const Rows& start, double time) const;
-
-  std::size_t size_;      ///< the phases and absorption
   double jump_rate_ = 0;  ///< jumps per unit time
-  Rows jump_;
-  Cache<int, Rows> powers_;
+  Rows<Extended> jump_;   ///< on the phases and absorption
+  Cache<int, Rows<Extended>> powers_;
 };
 
 }  // namespace qcore::detail

@@ -2,31 +2,10 @@
 
 #include <cmath>
 
+#include "markov/exponential.hpp"
 #include "markov/fundamental_matrix.hpp"
 
 namespace qcore::detail {
-namespace {
-
-/// More than 24 jumps, where one is expected, have a chance of 1e-26. Their terms change only
-/// entries below 1e-8, which a few squarings outweigh. A chain larger than any input's skips them,
-/// since each costs a matrix product.
-constexpr int most_jumps_of_large_chain = 24;
-
-/// `rows` after a Poisson number of jumps whose mean is at most 1.
-Matrix after_jumps(Matrix rows, const Matrix& jump, double mean) {
-  const auto is_lost = [](double term, double total) { return term <= epsilon / 4 * total; };
-  const bool is_large = rows.rows() > 2 * max_phases;
-  Matrix term = rows;
-  for (int k = 1; !std::ranges::equal(term.storage(), rows.storage(), is_lost); ++k) {
-    if (is_large && k > most_jumps_of_large_chain) break;
-    term = (mean / k) * (term * jump);
-    rows += term;
-    check_interrupt();
-  }
-  return std::exp(-mean) * std::move(rows);
-}
-
-}  // namespace
 
 Uniformization::Uniformization(const AbsorbingChain& chain, double killing)
     : jump_(Matrix::identity(chain.size() + 3)) {
@@ -52,7 +31,7 @@ ChainState Uniformization::at(const Vector& initial, double time) const {
   if (jumps >= 1) {
     const auto& powers = powers_.get([&] {
       return std::make_unique<const ChainPowers>(
-          after_jumps(Matrix::identity(jump_.rows()), jump_, 1), phases, phases + 2);
+          after_jumps(Matrix::identity(jump_.rows()), jump_, 1.0), phases, phases + 2);
     });
     row = powers->advance(std::move(row), std::floor(jumps));
   }

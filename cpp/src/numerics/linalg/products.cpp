@@ -83,6 +83,17 @@ Rows<Series> product(const Rows<double>& weights, const Rows<Series>& rows) {
   return sums;
 }
 
+Rows<Extended> operator*(const Rows<Extended>& left, const Rows<Extended>& right) {
+  Rows<Extended> sums(left.height(), right.width);
+  for (std::size_t i = 0; i < left.height(); ++i, check_interrupt()) {
+    for (std::size_t k = 0; k < left.width; ++k) {
+      if (left[i][k].is_zero()) continue;
+      for (std::size_t j = 0; j < right.width; ++j) sums[i][j] += left[i][k] * right[k][j];
+    }
+  }
+  return sums;
+}
+
 Correlation<Complex>::Correlation(std::span<const Complex> kernel)
     : toeplitz_(2 * (kernel.size() + toeplitz_block - 1), 2 * toeplitz_block) {
   for (std::size_t b = 0; b < toeplitz_block; ++b) {

@@ -7,7 +7,8 @@
 
 namespace qcore::detail {
 
-/// A matrix, row after row.
+/// A matrix of any type of number, row after row. Unlike a `Matrix` it has no padding, and can
+/// grow.
 template <class Number>
 struct Rows {
   Rows(std::size_t height, std::size_t columns) : width(columns), terms(height * columns) {}
@@ -18,6 +19,14 @@ struct Rows {
     return {&terms[n * width], width};
   }
 
+  [[nodiscard]] std::span<const Number> storage() const { return terms; }
+
+  void operator*=(Number factor) {
+    for (Number& term : terms) term *= factor;
+  }
+  void add(Number factor, const Rows& other) {
+    for (std::size_t i = 0; i < terms.size(); ++i) terms[i] += factor * other.terms[i];
+  }
   void resize(std::size_t height) { terms.resize(height * width); }
   void append(std::span<const Number> rows) { terms.insert(terms.end(), rows.begin(), rows.end()); }
 
@@ -29,6 +38,7 @@ struct Rows {
 [[nodiscard]] Rows<double> product(const Rows<double>& weights, const Rows<double>& rows);
 [[nodiscard]] Rows<Complex> product(const Rows<double>& weights, const Rows<Complex>& rows);
 [[nodiscard]] Rows<Series> product(const Rows<double>& weights, const Rows<Series>& rows);
+[[nodiscard]] Rows<Extended> operator*(const Rows<Extended>& left, const Rows<Extended>& right);
 
 /// Replaces each row[b] by the sum of kernel[k] row[b + k]. Widths that are multiples of 4 are
 /// best.

@@ -5,6 +5,7 @@
 
 #include "distributions/counts/poisson_mixture.hpp"
 #include "distributions/lattice.hpp"
+#include "markov/exponential.hpp"
 #include "markov/fundamental_matrix.hpp"
 #include "numerics/numbers/sum.hpp"
 #include "numerics/quadrature/gauss.hpp"
@@ -155,21 +156,10 @@ TimeRule TimeRule::equilibrium(double mean) const {
 }
 
 std::vector<Matrix> TimeRule::first_panel(const Matrix& generator) const {
-  const std::size_t size = generator.rows();
-  const Matrix jump = uniformized(generator, {}, jump_rate_);
-  std::vector<Matrix> values(nodes + 1, Matrix(size, size));
-  Vector terms(nodes + 1, 1);
-  Matrix jumps = Matrix::identity(size);
-  // The furthest state may be `size` jumps away, and 2^24 / 24! is below rounding.
-  for (std::size_t n = 1; n <= size + 24; ++n) {
-    for (std::size_t i = 0; i <= nodes; ++i) {
-      values[i].add(terms[i], jumps);
-      const double share = i < nodes ? (1 + gauss_rule().node[i]) / 2 : 1;
-      terms[i] *= jump_rate_ * least_width_ * share / static_cast<double>(n);
-    }
-    jumps = jumps * jump;
-    check_interrupt();
-  }
+  Vector means(nodes + 1, jump_rate_ * least_width_);
+  for (std::size_t i = 0; i < nodes; ++i) means[i] *= (1 + gauss_rule().node[i]) / 2;
+  std::vector<Matrix> values = after_jumps(Matrix::identity(generator.rows()),
+                                           uniformized(generator, {}, jump_rate_), means);
   for (Matrix& value : values) value.normalize_rows();
   return values;
 }
