@@ -179,3 +179,42 @@ def test_pictures():
     assert (
         qc.Log(BURSTS.rvs(999, 0), 1).plot(ax.figure.add_subplot()).get_ylabel().startswith("load")
     )
+
+
+@pytest.mark.parametrize(
+    ("arrivals", "servers"),
+    [
+        (1000, qc.Autoscaler(0.5, interval=300, minimum=120)),
+        (qc.MAP.modulated([5, 12], [[-1e-6, 1e-6], [1e-4, -1e-4]]), 1),
+    ],
+)
+def test_a_run_that_ends_before_its_slowest_change_warns(arrivals, servers):
+    with pytest.warns(qc.AccuracyWarning, match="too short"):
+        qc.simulate(arrivals, qc.Station(EXP / 10, servers), customers=100_000)
+
+
+def test_a_count_that_was_never_seen_has_no_interval():
+    run = qc.simulate(0.5, qc.Station(EXP), customers=100_000)
+    assert run.confidence_interval(lambda r: r.number_in_system().ppf(0.6)) == (1, 1)
+    with pytest.warns(qc.AccuracyWarning, match="never saw"):
+        run.confidence_interval(lambda r: r.number_in_system().sf(40))
+
+
+def test_each_class_has_its_own_utilization_in_each_period():
+    rates = {"early": qc.Schedule([0, 2, 4], [3, 0]), "late": qc.Schedule([0, 2, 4], [0, 3])}
+    run = qc.simulate(rates, qc.Station(EXP, 50), customers=200_000)
+    risen, left = 1 - (1 - np.exp(-2)) / 2, (1 - np.exp(-2)) ** 2 / 2  # as in M/M/infinity
+    found = [50 / 3 * one.summary()["utilization"] for one in run.classes.values()]
+    np.testing.assert_allclose(found, [[risen, left], [0, risen]], rtol=0.02)
+
+
+def test_the_order_of_classes_tells_runs_apart():
+    desk, rates = qc.Station(EXP, discipline="priority"), {"a": 0.1, "b": 0.2}
+    orders = rates, dict(reversed(rates.items())), rates
+    assert len({qc.simulate(order, desk, customers=50_000) for order in orders}) == 2
+
+
+def test_a_simulated_wait_adds_to_a_service():
+    run = qc.simulate(0.5, qc.Station(EXP), customers=100_000)
+    low, high = run.confidence_interval(lambda r: (r.waiting_time() + EXP).ppf(0.9))
+    assert low < 2 * np.log(10) < high < 1.1 * low

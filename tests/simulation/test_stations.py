@@ -119,3 +119,14 @@ def test_a_station_beside_datetimes_is_in_seconds():
 def test_bad_input_is_named(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+def test_all_departures_of_an_instant_come_before_the_next_start():
+    station = qc.Station(servers=2, speeds=[1, 0.5])
+    assert qc.replay([0] * 5, [4, 1, 1, 1, 4], station)["departure"].tolist() == [5, 2, 2, 2, 6]
+
+
+def test_a_batch_of_several_classes_takes_the_longest_of_their_times():
+    station = qc.Station({0: qc.Deterministic(1), 1: qc.Deterministic(5)}, max_batch=2)
+    fates = qc.replay([0, 0, 0], 1, station, classes=[0, 1, 0])
+    assert fates["departure"].tolist() == [5, 5, 6]

@@ -45,3 +45,16 @@ def test_the_greatest_rate_of_a_run():
         for share in (0.999999, 1.05)
     ]
     assert waits[0] <= 0.1 < waits[1]
+
+
+def test_sizing_at_its_ends():
+    unit, log = qc.Exponential(mean=1), qc.Log(np.arange(300.0), np.ones(300))
+    assert qc.min_servers(0, qc.Station(unit), mean_waiting_time=1) == 0
+    endless = qc.simulate(log, qc.Station(servers=np.inf))
+    assert qc.max_arrival_rate(endless, mean_sojourn_time=2) == np.inf
+    scaling = qc.simulate(log, qc.Station(servers=qc.Autoscaler(1, interval=10)))
+    with pytest.raises(ValueError, match="maximum"):
+        qc.max_arrival_rate(scaling, mean_sojourn_time=2)
+    ovens = qc.Station(max_batch=8, min_batch=4, balancer="round_robin")
+    with pytest.raises(ValueError, match="no number of servers"):
+        qc.min_servers(log, ovens, mean_sojourn_time=2)

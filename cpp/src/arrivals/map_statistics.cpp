@@ -94,6 +94,26 @@ double count_dispersion(const MarkovArrivals& process, double window) {
   return 1 + dot(process.after_arrival(), twice);
 }
 
+// That time is D_ii / pi_i, where the deviation matrix D is (I - 1 pi) N (I - 1 pi), and N is the
+// fundamental matrix of the chain that is killed in its commonest state.
+double longest_absence(const MarkovArrivals& process, double least_share) {
+  const std::size_t size = process.size();
+  const Vector& law = process.stationary();
+  Vector killing(size);
+  killing[static_cast<std::size_t>(std::ranges::max_element(law) - law.begin())] = process.rate();
+  const Matrix stays =
+      fundamental_matrix({size, size, plus(process.gap().moves, process.arriving())}, killing);
+  const Vector from_steady = law * stays;
+  const Vector to_end = stays.row_sums();
+  double longest = 0;
+  for (std::size_t i = 0; i < size; ++i) {
+    if (law[i] * std::max(process.gap().exits[i] / process.rate(), 1.0) < least_share) continue;
+    longest =
+        std::max(longest, (stays(i, i) - from_steady[i]) / law[i] - to_end[i] + dot(law, to_end));
+  }
+  return longest;
+}
+
 Vector simulate_arrivals(const MarkovArrivals& process, std::size_t size, std::uint64_t seed) {
   UniformDraws uniform(seed);
   const auto exponential = [&] { return -std::log(uniform()); };

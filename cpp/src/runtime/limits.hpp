@@ -21,6 +21,7 @@ inline constexpr double quadrature_tolerance = 1e-8;  // relative, where a gener
 inline constexpr double inversion_tolerance = 1e-9;   // absolute
 inline constexpr double combined_tolerance = 1e-7;    // for sums and extremes of times
 inline constexpr double empirical_tolerance = 1e-6;   // absolute, with an Empirical input
+inline constexpr double estimate_tolerance = 1e-3;    // for what is made of a simulated time
 inline constexpr double tail_tolerance = 1e-6;        // relative, for light tails
 
 inline constexpr std::size_t max_capacity = 10'000'000;

@@ -81,7 +81,8 @@ const char* too_short(double needed) {
 
 }  // namespace
 
-Diagnosis diagnose(const std::vector<Vector>& means, double customers) {
+Diagnosis diagnose(const std::vector<Vector>& means, double customers, double needed) {
+  needed = std::max(needed, least_customers);
   std::size_t dropped = 0;
   while (dropped < sections_per_part / 2 && bias_of(means, dropped) > most_initial_bias) ++dropped;
   std::size_t groups = std::bit_floor(sections_per_part - dropped);
@@ -92,13 +93,13 @@ Diagnosis diagnose(const std::vector<Vector>& means, double customers) {
   while (groups > 2 && correlation() > most_correlation) groups /= 2;
   // One less the correlation of short slices grows with their length.
   const double factor = std::clamp(1.5 / std::max(1 - correlation(), 0.0), 3.0, 100.0);
-  const char* const cause = too_short(std::max(factor * customers, 10 * least_customers));
+  const char* const cause = too_short(std::max({factor * customers, needed, 10 * least_customers}));
   if (correlation() > most_correlation)
     report_absolute_error(correlation(), most_correlation, cause);
   if (const double bias = bias_of(means, dropped); bias > most_initial_bias) {
     report_absolute_error(bias, most_initial_bias, cause);
   }
-  if (customers < least_customers) report_relative_error(least_customers / customers, 1, cause);
+  if (customers < needed) report_relative_error(needed / customers, 1, cause);
   return {dropped, groups};
 }
 

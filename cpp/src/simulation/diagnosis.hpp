@@ -17,7 +17,8 @@ struct Diagnosis {
   std::size_t groups_per_part;
 };
 
-/// From the slices' means in each part. It warns if the run is too short.
-[[nodiscard]] Diagnosis diagnose(const std::vector<Vector>& means, double customers);
+/// From the slices' means in each part. It warns if the run is too short, as it is with fewer
+/// customers than the parameters alone show to be `needed`.
+[[nodiscard]] Diagnosis diagnose(const std::vector<Vector>& means, double customers, double needed);
 
 }  // namespace qcore::detail::simulation

@@ -226,8 +226,9 @@ void Engine::leave(Index id, Fate fate, double now, double sojourn) {
   } else if (fate == Fate::served) {
     own.served.add(job.wait);
     own.sojourns.add(sojourn);
-    own.work += job.size;
-    ++windows_[job.station].classes[job.kind].completed;
+    Tally& present = windows_[job.station].classes[job.kind];
+    present.work += job.size;
+    ++present.completed;
   } else if (fate == Fate::abandoned) {
     own.abandoned.add(sojourn);
   } else {
@@ -291,6 +292,7 @@ void Engine::end_request(Index id, Fate fate) {
     whole_.leave(job.kind, now_);
     Tally& all = tally(job, nodes_.size());
     if (fate == Fate::served) all.sojourns.add(now_ - job.born);
+    if (fate == Fate::blocked) ++all.blocked;
     ++(fate == Fate::served ? all.successes : all.failures);
     all.completed = all.successes;
   }

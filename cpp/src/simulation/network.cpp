@@ -1,5 +1,6 @@
 #include "qcore/network.hpp"
 
+#include "models/common/station_rules.hpp"
 #include "models/network/flows.hpp"
 #include "runtime/checks.hpp"
 #include "simulation/results.hpp"
@@ -20,6 +21,24 @@ simulation::Route route_of(const network::Flow& flow) {
     route.onward.push_back(GuideTable::of_weights(std::move(onward)));
   }
   return route;
+}
+
+/// A user who is lost at once and does not think would try for ever at one instant.
+void check_time_passes(const simulation::System& system, const network::Flow& flow,
+                       std::size_t kind, double users) {
+  if (flow.think_time.mean() > 0) return;
+  for (std::size_t i = 0; i < system.stations.size(); ++i) {
+    const StationParameters& station = system.stations[i];
+    const bool refuses =
+        station.capacity.at(0) < users || (station.patience && station.patience[kind].mean() == 0);
+    const bool delays = station.retries && station.retries->attempts.value() > 1 &&
+                        station.retries->probability > 0 &&
+                        constant_or_law("delay", station.retries->delay).mean() > 0;
+    if (flow.entry[i] > 0 && (!refuses || delays)) return;
+  }
+  throw std::invalid_argument(
+      "think_time must be positive where the first station turns users away, or they would try "
+      "for ever at one instant");
 }
 
 }  // namespace
@@ -57,6 +76,9 @@ Simulation simulate(const Network& network, const SimulationOptions& options) {
     }
   }
   check_positive(given.population ? "population" : "arrival_rate", requests);
+  for (std::size_t kind = 0; given.population && kind < flows.size(); ++kind) {
+    check_time_passes(system, flows[kind], kind, requests);
+  }
   if (const auto overload = network::overload_of(given, flows)) {
     system.network_load = overload->load;
     system.overload = overload->condition;

@@ -132,16 +132,18 @@ void Node::depart(Index server, double now) {
       finish(std::exchange(id, jobs_[id].next), Fate::served, now);
     }
   }
-  // If anybody waits in its line, no other server has room.
+  // If anybody waits in its line, no other server has room. But one with several running may lose
+  // more of them at this instant, and then has the fewest.
   const Index line = line_of(server);
-  if (!batches_ && lines_[line].size() > 0 && (line > 0 || is_on_duty(server))) {
+  const bool awaits_ties = shares_ && line == 0;
+  if (!batches_ && !awaits_ties && lines_[line].size() > 0 && (line > 0 || is_on_duty(server))) {
     const Index id = lines_[line].front();
     dequeue(id, now);
     return begin(server, id, now);
   }
   set_running(server, servers_[server].running - 1, now);
   shares_ ? reschedule_shared(server, now) : departures_.set(server, infinity);
-  if (batches_) review_batch(line, now);
+  if (batches_ || (awaits_ties && departures_.least() > now)) fill(line, now);
 }
 
 void Node::finish(Index id, Fate fate, double now) {
@@ -203,10 +205,22 @@ void Node::review_batch(Index line, double now) {
   batch_starts_.set(line, is_ready && goes_now ? now : since + batch_timeout_);
 }
 
+/// The longest of the times that its members' classes would take, at one level of their laws.
+double Node::batch_time(Index members, std::size_t size) {
+  const double level = batch_levels_();
+  double longest = 0;
+  for (Index kind = nobody; members != nobody; members = jobs_[members].next) {
+    if (std::exchange(kind, jobs_[members].kind) == jobs_[members].kind) continue;
+    double time = level;
+    law_of(station_.service[kind].of_batch(size)).quantile_table()({&time, 1});
+    longest = std::max(longest, time);
+  }
+  return in_ticks(longest, ticks_per_unit_);
+}
+
 void Node::begin_batch(Index line, double now) {
   const Index server = free_server(line);
   const std::size_t size = std::min(lines_[line].size(), as_size(station_.max_batch.value()));
-  const Index kind = jobs_[lines_[line].front()].kind;
   Index members = nobody;
   double length = 0;
   for (std::size_t k = 0; k < size; ++k) {
@@ -216,11 +230,7 @@ void Node::begin_batch(Index line, double now) {
     jobs_[id].next = std::exchange(members, id);
     length = std::max(length, jobs_[id].size);
   }
-  if (station_.service) {
-    length = batch_levels_();
-    law_of(station_.service[kind].of_batch(size)).quantile_table()({&length, 1});
-    length = in_ticks(length, ticks_per_unit_);
-  }
+  if (station_.service) length = batch_time(members, size);
   // They leave in the order in which they came.
   Index first = nobody;
   while (members != nobody) {

@@ -84,6 +84,7 @@ class Node {
   void finish(Index id, Fate fate, double now);
   void fill(Index line, double now);
   bool preempt(Index line, Index id, double now, bool is_in_line = false);
+  [[nodiscard]] double batch_time(Index members, std::size_t size);
   void begin_batch(Index line, double now);
   void review_batch(Index line, double now);
   void update_timer();

@@ -9,6 +9,39 @@
 namespace qcore {
 namespace detail::simulation {
 
+namespace {
+
+/// It notes a question about numbers that the run never saw, up to the `most` that can be there.
+class ResampledCount final : public CountLaw {
+ public:
+  ResampledCount(const Count& seen, double most, std::shared_ptr<Doubts> doubts)
+      : seen_(Access::share<CountLaw>(seen)), most_(most), doubts_(std::move(doubts)) {}
+
+  Support support() const override { return {0, most_}; }
+  Extended moment(std::size_t order) const override { return noted(seen_->moment(order).value()); }
+  Extended central_moment(std::size_t order) const override { return seen_->central_moment(order); }
+  double quantile(double p, Side side) const override { return seen_->quantile(p, side); }
+  double mass(double n) const override {
+    return noted(n < seen_->support().low || n > seen_->support().high ? 0 : seen_->mass(n));
+  }
+  double probability(double x, Side side) const override {
+    (void)noted(seen_->probability_anywhere(x, opposite(side)));
+    return noted(seen_->probability_anywhere(x, side));
+  }
+
+ private:
+  double noted(double value) const {
+    if (value == 0) doubts_->unseen = true;
+    return value;
+  }
+
+  std::shared_ptr<const CountLaw> seen_;
+  double most_;
+  std::shared_ptr<Doubts> doubts_;
+};
+
+}  // namespace
+
 Results::Results(std::shared_ptr<const Run> run, Selection selection)
     : Solver(run->options.on_unstable), run_(std::move(run)), selection_(std::move(selection)) {
   const System& system = run_->system;
@@ -65,10 +98,14 @@ Times Results::times(std::initializer_list<TimeTally Tally::*> parts) const {
   return made;
 }
 
+void Results::need_station(const char* result) const {
+  if (station() != nullptr) return;
+  throw NotImplementedError(std::string("a network has ") + result +
+                            " only at its stations: ask stations[key]");
+}
+
 bool Results::can_wait() const {
-  if (station() == nullptr) {
-    throw NotImplementedError("a network has waits only at its stations: ask stations[key]");
-  }
+  need_station("waits");
   const double* servers = station()->servers.count();
   const bool always_has_room = servers != nullptr && !station()->balancer &&
                                !station()->capacity.schedule() &&
@@ -103,8 +140,14 @@ double Results::share(double count, double whole, bool can_happen) const {
 double Results::load() const {
   const System& system = run_->system;
   if (!system.is_network()) return system.load(selection_.kind, selection_.period);
-  return is_stable() && station() != nullptr ? total(&Tally::work) / total(&Window::length)
-                                             : system.network_load;
+  if (!is_stable()) return system.network_load;
+  if (station() != nullptr) return total(&Tally::work) / total(&Window::length);
+  double all = 0;
+  Selection each = selection_;
+  for (each.place = 0; each.place < system.stations.size(); ++each.place) {
+    all += Results(run_, each).load();
+  }
+  return all;
 }
 
 std::string Results::stability_condition() const {
@@ -115,15 +158,22 @@ std::string Results::stability_condition() const {
          " servers at their best, where it has " + to_text(most_servers_of(*station()));
 }
 
+bool Results::any_station(bool (*has)(const StationParameters&)) const {
+  return station() != nullptr ? has(*station()) : std::ranges::any_of(run_->system.stations, has);
+}
+
 double Results::blocking_probability() const {
-  if (station() == nullptr) return failure_probability();
-  const Scheduled& capacity = station()->capacity;
-  return share(total(&Tally::blocked), arrivals(),
-               capacity.schedule() || capacity.at(0) < infinity);
+  const auto can_block = [](const StationParameters& one) {
+    return one.capacity.schedule() || one.capacity.at(0) < infinity;
+  };
+  return share(total(&Tally::blocked), arrivals(), any_station(can_block));
 }
 
 double Results::abandonment_probability() const {
-  return share(times({&Tally::abandoned}).count(), arrivals(), station() && station()->patience);
+  const double count = station() != nullptr ? times({&Tally::abandoned}).count()
+                                            : total(&Tally::failures) - total(&Tally::blocked);
+  return share(count, arrivals(),
+               any_station([](const StationParameters& one) { return bool{one.patience}; }));
 }
 
 double Results::failure_probability() const {
@@ -131,14 +181,14 @@ double Results::failure_probability() const {
     return can_lose(one) || (one.retries && one.retries->timeout);
   };
   const double failures = total(&Tally::failures);
-  return share(failures, failures + total(&Tally::successes),
-               std::ranges::any_of(run_->system.stations, can_fail));
+  return share(failures, failures + total(&Tally::successes), any_station(can_fail));
 }
 
 double Results::throughput() const { return total(&Tally::completed) / total(&Window::length); }
 
 double Results::mean_servers() const {
-  if (station() && station()->servers.count()) return *station()->servers.count();
+  need_station("servers");
+  if (station()->servers.count()) return *station()->servers.count();
   return total(&Window::paid) / total(&Window::length);
 }
 
@@ -146,11 +196,17 @@ double Results::utilization() const {
   if (mean_servers() == infinity) return 0;
   const double busy = std::min(total(&Window::busy) / total(&Window::on_duty), 1.0);
   if (!selection_.kind) return busy;
-  double work = 0;
-  for (const Window* window : windows_) {
-    for (const Tally& tally : window->classes) work += tally.work;
-  }
-  return work > 0 ? busy * total(&Tally::work) / work : 0;
+  // Services run past the end of a period, so there the time in service counts. Those who were
+  // preempted cannot be told from it.
+  const bool by_time = selection_.period && !preempts(station()->discipline);
+  const auto work_of = [&](const Results& some) {
+    return by_time ? some.number_in_system().mean() - some.number_waiting().mean()
+                   : some.total(&Tally::work);
+  };
+  Selection everybody = selection_;
+  everybody.kind.reset();
+  const double work = work_of(Results(run_, everybody));
+  return work > 0 ? busy * std::max(work_of(*this), 0.0) / work : 0;
 }
 
 double Results::delay_probability() const {
@@ -170,6 +226,7 @@ double Results::done_within(double time) const {
 }
 
 Count Results::count(StateWindow Occupancy::* part) const {
+  const bool can_be_positive = part == &Occupancy::present || can_wait();
   if (const Run& counted = run_->with_numbers(); &counted != run_.get()) {
     return Results({run_, &counted}, selection_).count(part);
   }
@@ -180,7 +237,11 @@ Count Results::count(StateWindow Occupancy::* part) const {
   }
   if (!(times.total() > 0)) return undefined_count();
   const Support seen{static_cast<double>(times.first), static_cast<double>(times.end() - 1)};
-  return tailed_count([times] { return TailedWindow{times}; }, seen);
+  Count law = tailed_count([times] { return TailedWindow{times}; }, seen);
+  if (selection_.sections.empty() || !can_be_positive) return law;
+  const bool is_bounded = station() != nullptr && !station()->capacity.schedule();
+  return make<Count, ResampledCount>(law, is_bounded ? station()->capacity.at(0) : infinity,
+                                     selection_.doubts);
 }
 
 Summary Results::summary() const {
@@ -191,12 +252,12 @@ Summary Results::summary() const {
               .mean_number_in_system = present.mean(),
               .mean_sojourn_time = sojourn_time().mean(),
               .failure_probability = failure_probability()};
+  all.abandonment_probability = abandonment_probability();
   if (station() == nullptr) return all;
   all.utilization = utilization();
   all.mean_number_waiting = number_waiting().mean();
   all.mean_waiting_time = waiting_time().mean();
   all.delay_probability = delay_probability();
-  all.abandonment_probability = abandonment_probability();
   all.mean_servers = mean_servers();
   return all;
 }

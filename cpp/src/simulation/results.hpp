@@ -51,6 +51,9 @@ class Results final : public Solver {
  private:
   /// Null for a network as a whole.
   [[nodiscard]] const StationParameters* station() const;
+  void need_station(const char* result) const;
+  /// Whether the station has something, or any of a network's.
+  [[nodiscard]] bool any_station(bool (*has)(const StationParameters&)) const;
   [[nodiscard]] double total(double Window::* part) const;
   [[nodiscard]] double total(double Tally::* part) const;
   [[nodiscard]] Times times(std::initializer_list<TimeTally Tally::*> parts) const;

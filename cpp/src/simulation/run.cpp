@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include "arrivals/map_statistics.hpp"
 #include "models/common/stability.hpp"
 #include "models/common/station_rules.hpp"
 #include "runtime/threads.hpp"
@@ -16,6 +17,10 @@ constexpr std::size_t max_customers = 100'000'000'000;
 /// The warm-up lasts at least this many times as long as a customer stays at best, or as an
 /// autoscaler takes to answer.
 constexpr double least_warm_up = 20;
+/// A run must come this often to each state of a MAP that has this share of the time or of the
+/// arrivals. It then misses one with a chance of exp(-10), and its sections show the rest.
+constexpr double least_visits = 10;
+constexpr double least_share = 1e-4;
 constexpr double least_days = 8;
 /// Periods in all the days, which bounds a run whose days are nearly empty to a few seconds.
 constexpr double most_periods_run = 1e7;
@@ -60,6 +65,17 @@ double settling(const System& system) {
   return least_warm_up * present;
 }
 
+/// The requests that a run needs for its warm-up, and to see every state of its arrivals.
+double least_run(const System& system) {
+  double longest = 0;
+  for (const Traffic& traffic : system.traffic) {
+    if (const MAP* process = std::get_if<MAP>(&traffic.value())) {
+      longest = std::max(longest, longest_absence(MarkovArrivals::of(*process), least_share));
+    }
+  }
+  return std::max(settling(system), least_visits * longest * system.total_rate());
+}
+
 template <class Runner>
 void run_steady(Run& run) {
   const double in_part = run.options.customers.value() / parts;
@@ -87,7 +103,8 @@ void run_steady(Run& run) {
       progress.step();
     }
   });
-  if (!run.diagnosis) run.diagnosis = diagnose(means, run.options.customers.value());
+  if (!run.diagnosis)
+    run.diagnosis = diagnose(means, run.options.customers.value(), least_run(run.system));
   std::size_t index = 0;
   std::erase_if(run.sections, [&](auto& /*section*/) {
     return index++ % sections_per_part < run.diagnosis->dropped;

@@ -151,7 +151,8 @@ double System::load(std::optional<std::size_t> kind, std::optional<std::size_t> 
   Sum total;
   for (std::size_t i = 0; log && i < log->size(); ++i) {
     const auto own = log->classes.empty() ? 0 : static_cast<std::size_t>(log->classes[i]);
-    if (own == kind.value_or(own)) total += station.service ? work[own] : log->durations[i];
+    if (own != kind.value_or(own)) continue;
+    total += station.service ? work[own] : log->durations[i] / station.max_batch.value();
   }
   if (log) return total.value() / static_cast<double>(log->size()) * total_rate();
   for (std::size_t i = period.value_or(0); i <= period.value_or(periods() - 1); ++i) {

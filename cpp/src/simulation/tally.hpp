@@ -77,7 +77,7 @@ struct Tally {
   double successes = 0;  ///< customers with an attempt that was served in time
   double failures = 0;
   double completed = 0;  ///< services that ended within the window's own time
-  double work = 0;       ///< of those who were served
+  double work = 0;       ///< in those services
   Occupancy occupancy;   ///< if there are other classes
 };
 

@@ -115,6 +115,12 @@ class SimulatedTime final : public ForwardedTime {
     return order == 1 ? total / times_.count() : inner().moment(order);
   }
 
+  Regularity regularity() const override {
+    Regularity own = inner().regularity();
+    own.tolerance = estimate_tolerance;
+    return own;
+  }
+
   /// The true law may reach past the longest time that was seen.
   Support support() const override {
     const Support seen = inner().support();

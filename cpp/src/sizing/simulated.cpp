@@ -83,11 +83,29 @@ Traffic scaled(const Traffic& traffic, double factor) {
   return factor * std::get<double>(given);
 }
 
+/// With a server for everybody, a greater rate changes nothing.
+double greatest_growth(const System& system) {
+  const StationParameters& station = system.stations[0];
+  if (most_servers_of(station) < infinity || station.capacity.schedule() ||
+      station.capacity.at(0) < infinity) {
+    return most_growth;
+  }
+  if (station.servers.autoscaler() != nullptr) {
+    throw std::invalid_argument("an Autoscaler follows any rate, unless it has a maximum");
+  }
+  return 1;
+}
+
 }  // namespace
 
 std::size_t min_servers(const ByClass<Traffic>& arrivals, const Station& station,
                         const Staffing& staffing, const SimulationOptions& options) {
-  const System base = System::of(arrivals, described(station, staffing));
+  const StationParameters given = described(station, staffing);
+  const auto is_none = [](const Traffic& one) {
+    return std::holds_alternative<double>(one.value()) && std::get<double>(one.value()) == 0;
+  };
+  if (arrivals && std::ranges::all_of(arrivals.values(), is_none)) return 0;
+  const System base = System::of(arrivals, given);
   double runs = 0;
   const auto shortfall = [&](double servers) {
     System system = base;
@@ -116,6 +134,11 @@ std::size_t min_servers(const ByClass<Traffic>& arrivals, const Station& station
                                     to_text(best.result, 6));
       }
       own = {};
+    }
+    if (servers > max_balanced_servers) {
+      throw std::invalid_argument(
+          "no number of servers up to a million meets the targets. Behind a balancer, more servers "
+          "fill their batches more slowly");
     }
     const bool is_enough = shortfall(static_cast<double>(servers)).excess <= 0;
     if (is_enough) of_answer = own;
@@ -147,7 +170,7 @@ double detail::max_simulated_rate(const Simulation& run, const Staffing& targets
   const double least =
       own.log ? std::min(least_requests / static_cast<double>(own.log->size()), 1.0) : least_growth;
   return own.total_rate() *
-         greatest_rate(shortfall, {1, least, most_growth, simulated_rate_tolerance});
+         greatest_rate(shortfall, {1, least, greatest_growth(own), simulated_rate_tolerance});
 }
 
 }  // namespace qcore

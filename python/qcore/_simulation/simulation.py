@@ -155,7 +155,12 @@ class Simulation(Model, HasParts):
         return self
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Simulation) and self._path == other._path and super().__eq__(other)
+        if not isinstance(other, Simulation):
+            return False
+        # The order of the classes is their priority.
+        return (self._path, self._classes) == (other._path, other._classes) and super().__eq__(
+            other
+        )
 
     __hash__ = Model.__hash__
 
