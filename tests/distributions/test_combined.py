@@ -169,3 +169,21 @@ def test_two_columns_of_samples_add_up_as_a_service():
     first, second = map(qc.Empirical, np.random.default_rng(0).random((2, 5000)))
     lost = 1 - 1 / (first.lst(1) * second.lst(1) + first.mean() + second.mean())
     assert qc.MG1(1, first + second, capacity=2).blocking_probability() == pytest.approx(lost)
+
+
+@pytest.mark.parametrize("cv", [0.1, 1e-3, 2e-5])
+def test_very_regular_times_keep_all_their_mass(cv):
+    part, whole = qc.Gamma.from_moments(1, cv), stats.gamma(2 / cv**2, scale=cv**2)
+    x = whole.ppf([0.01, 0.5, 0.99])
+    assert_allclose((part + part).cdf(x), whole.cdf(x), atol=1e-7)
+    lost = [
+        qc.MMc(5, 1, 5, patience=patience).abandonment_probability()
+        for patience in (part + part, qc.Gamma.from_moments(2, cv / np.sqrt(2)))
+    ]
+    assert lost[0] == pytest.approx(lost[1], abs=1e-7)
+
+
+def test_a_number_is_a_constant_on_the_lattice():
+    assert (qc.Deterministic(0.1) + 0.2).cdf(0.3) == 1
+    total = qc.Empirical([0.1, 0.7]) + 0.2
+    assert_array_equal(total.cdf([0.3, 0.1 + 0.2, 0.7 + 0.2, 0.9]), [0.5, 0.5, 1, 1])

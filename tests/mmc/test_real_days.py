@@ -136,3 +136,8 @@ def test_a_column_of_service_rates_points_to_a_schedule():
 def test_bad_input_is_named(call, error, words):
     with pytest.raises(error, match=words):
         eval(call, vars(qc) | globals())
+
+
+def test_calls_that_outlast_the_staff_are_told_how_to_close():
+    with pytest.warns(UserWarning, match="period of rate 0"):
+        qc.MMc(qc.Schedule([0, 30, 60], [4, 12]), 0.2, qc.Schedule([0, 30, 60, 90], [24, 50, 0]))

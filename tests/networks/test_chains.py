@@ -137,3 +137,20 @@ def test_an_array_of_qbds_up_to_instability():
 def test_bad_input_is_named(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+def test_a_passage_that_may_never_end_adds_up():
+    passage = qc.MarkovChain([[0, 1, 1], [0, 0, 0], [0, 0, 0]]).passage_time([1])
+    total, t = passage + qc.Exponential(mean=1), np.array([1, 10, 40, 200])
+    np.testing.assert_allclose(total.cdf(t), np.expm1(-t) ** 2 / 2, atol=1e-9)
+    assert total.ppf(0.6) == np.inf
+
+
+def test_phases_that_never_meet_have_no_one_steady_state():
+    with pytest.raises(ValueError, match="closed classes"):
+        qc.QBD(np.eye(2), np.zeros((2, 2)), np.diag([0.2, 0.5])).level()
+
+
+def test_a_mask_is_not_taken_for_states():
+    with pytest.raises(TypeError, match="mask"):
+        qc.MarkovChain(np.ones((3, 3))).passage_time(np.array([False, False, True]))

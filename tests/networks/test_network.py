@@ -4,6 +4,7 @@ import pickle
 
 import mpmath as mp
 import numpy as np
+import pandas as pd
 import pytest
 import qcore as qc
 from numpy.testing import assert_allclose
@@ -134,3 +135,31 @@ def test_a_tandem_that_keeps_its_order_has_the_customers_of_the_event_engine():
     )
     for key in "utilization", "mean_sojourn_time", "mean_number_in_system":
         assert_allclose(plain.summary()[key], by_events.summary()[key], rtol=2e-3)
+
+
+def test_a_simulated_network_tells_those_who_give_up_from_the_blocked():
+    first = qc.Station(qc.Exponential(mean=1), patience=qc.Deterministic(0))
+    line = qc.Network([first, qc.Station(qc.Exponential(mean=0.1))], arrival_rate=3)
+    run = qc.simulate(line, customers=100_000)
+    assert run.abandonment_probability() == pytest.approx(qc.erlang_b(1, 3), rel=0.01)
+    assert run.blocking_probability() == 0
+    for result in (run.utilization, run.number_waiting, run.mean_servers):
+        with pytest.raises(NotImplementedError, match="stations"):
+            result()
+
+
+def test_users_who_are_turned_away_must_think():
+    door = qc.Station(qc.Exponential(mean=1), 2, capacity=5)
+    with pytest.raises(ValueError, match="think_time"):
+        qc.simulate(qc.Network([door], population=8))
+
+
+def test_labels_and_orders_of_stations_count():
+    two = {name: qc.Station(qc.Exponential(mean=1)) for name in "ab"}
+    routing = pd.DataFrame([[0, 0], [0.5, 0]], index=["b", "a"], columns=["b", "a"])
+    assert qc.Network(two, population=3, routing=routing).routing.tolist() == [[0, 0.5], [0, 0]]
+    assert qc.Network(two, population=3) != qc.Network(dict(reversed(two.items())), population=3)
+    with pytest.raises(ValueError, match="order of the stations"):
+        qc.Network(two, population=3, visits={"a": 1, "b": 2})
+    with pytest.raises(ValueError, match="visits"):
+        qc.Network(two, population=3, routing=np.float32([[0.1, 0.9]] * 2))

@@ -20,6 +20,12 @@ using namespace detail;
 
 namespace {
 
+/// An atom that rounding has put just above a short decimal goes back, so 0.1 + 0.2 counts as 0.3.
+double down_to_decimal(double x) {
+  const double decimal = std::round(x * 1e9) / 1e9;
+  return x < 1e5 && decimal < x && x - decimal <= 2 * epsilon * x ? decimal : x;
+}
+
 /// x to factor x / divisor + shift. The divisor is kept apart so that 300 / 1000 is exactly 0.3.
 struct AffineMap {
   double factor = 1;
@@ -28,7 +34,10 @@ struct AffineMap {
 
   [[nodiscard]] double scale() const { return factor / divisor; }
   [[nodiscard]] double stretch(double x) const { return factor * x / divisor; }
-  [[nodiscard]] double operator()(double x) const { return stretch(x) + shift; }
+  /// A sum keeps to its lattice. With a factor, atoms lie where the same arithmetic puts samples.
+  [[nodiscard]] double operator()(double x) const {
+    return factor == divisor ? down_to_decimal(stretch(x) + shift) : stretch(x) + shift;
+  }
   [[nodiscard]] double inverse(double y) const { return (y - shift) * divisor / factor; }
 
   /// This map after another.

@@ -203,7 +203,7 @@ void QuantileTable::add_cells() {
     const Cubic made{a, 3 * (b - a) - 1.5 * second + third, 4.5 * (second - third), 4.5 * third};
     const auto holds = [&](double u) {
       return std::abs(made[0] + u * (made[1] + u * (made[2] + u * made[3])) - at(u)) <=
-             cubic_error * a;
+             cubic_error * made[0];
     };
     // An atom at an end of the cell is left to the pieces, which hit it exactly.
     const bool rises = a == d || (at(epsilon * 0x1p20) > a && at(1 - epsilon * 0x1p20) < d);

@@ -141,6 +141,19 @@ def warn_if_by_period(name: str, value: object, others: Iterable[object]) -> Non
         )
 
 
+def warn_if_calls_outlast_staff(arrivals: object, servers: object) -> None:
+    """A last rate holds on, so a day whose calls just end does not close."""
+    if not isinstance(arrivals, Schedule) or not isinstance(servers, Schedule):
+        return
+    is_closed = not servers.values[..., -1].any() and arrivals.values[..., -1].any()
+    if is_closed and arrivals.edges[-1] <= servers.edges[-2]:
+        warnings.warn(
+            "the last arrival rate holds on after its last edge, when there are no servers. For a "
+            "closing time, end the arrivals too with a period of rate 0",
+            stacklevel=3,
+        )
+
+
 def period_columns(day: Schedule, edges: Array, shape: tuple[int, ...]) -> dict[str, Any]:
     """The `start` and the `end` of a summary by period, which has this shape."""
     ends = {"start": edges[:-1], "end": edges[1:]}

@@ -41,11 +41,18 @@ def native_service(name: str, value: Any) -> Distributions | list[Distributions]
     """As `native_distribution`, for one law or a list of them by the size of a batch."""
     if isinstance(value, (list, tuple)) and (not value or is_distribution(value[0])):
         return [native_distribution(f"{name}[{k}]", law) for k, law in enumerate(value)]
+    if isinstance(value, (list, tuple)):
+        raise TypeError(
+            f"{name} must be a distribution, got {reprlib.repr(value)}; for a time by the size of "
+            "the batch, use a list of Deterministic, and for measured times, Empirical(samples)"
+        )
     return native_distribution(name, value)
 
 
 def _remedy(value: Any) -> str:
     """The end of a message that refuses `value` as a distribution."""
+    if value is None or (isinstance(value, float) and value == math.inf):
+        return "; for one that does not end, leave it out or use a long one, as Deterministic(1e12)"
     if isinstance(value, numbers.Real) and not isinstance(value, np.timedelta64):
         return (
             f"; for a constant time use Deterministic({value}), "

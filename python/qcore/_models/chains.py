@@ -212,6 +212,12 @@ class MarkovChain:
             raise TypeError(f"targets must be a collection of states, such as [{targets!r}]")
         chosen = list(targets)
         places = [self._place("each of targets", state) for state in chosen]
+        if (
+            places
+            and isinstance(chosen[0], bool | np.bool_)
+            and type(self._states[places[0]]) is int
+        ):
+            raise TypeError("targets must be states, got a mask; use numpy.flatnonzero(mask)")
         start = dict(initial) if isinstance(initial, Mapping) else initial
         origin = (self, "passage_time", {"targets": chosen, "initial": start})
         return _ChainTime(self._native.passage_time(places, self._start(initial)), origin)

@@ -16,6 +16,7 @@ from .._arrivals.schedule import (
     period_columns,
     real_or_schedule,
     warn_if_by_period,
+    warn_if_calls_outlast_staff,
 )
 from .._base.progress import share_bar
 from .._base.values import Real, Result, bound, choice, optional, parameter, real, snapshot
@@ -145,6 +146,7 @@ class MMc(Model):
             nan_if_unstable(on_unstable),
             None if busyness is None else native_distribution("busyness", busyness),
         )
+        warn_if_calls_outlast_staff(rate, staff)
         given_room = None if capacity is None else room
         self._arguments = (
             rate,

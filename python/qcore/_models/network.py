@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Hashable, Mapping, Sequence
+from functools import partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -31,6 +32,19 @@ def _each(name: str, value: Any, convert: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: convert(f"{name}[{key!r}]", one) for key, one in value.items()}
     return None if value is None else convert(name, value)
+
+
+def _by_station(stations: Mapping[Hashable, Station], axes: int, name: str, value: Any) -> Any:
+    """A vector or a matrix in the order of the stations, to which pandas's labels are matched."""
+    if name.endswith("]") and np.isscalar(value):
+        raise ValueError(
+            f"{name} is for a class, since the keys of a mapping are classes. Give a list, in the "
+            "order of the stations"
+        )
+    for axis, labels in list(enumerate(getattr(value, "axes", ())))[-axes:]:
+        if set(labels) == set(stations):
+            value = value.reindex(list(stations), axis=axis)
+    return with_axes(name, value, axes)
 
 
 def _time(name: str, value: Any) -> Any:
@@ -111,9 +125,9 @@ class Network(Value, HasParts):
             "arrival_rate": _each("arrival_rate", arrival_rate, real),
             "population": _each("population", population, real),
             "think_time": _each("think_time", 0 if think_time is None else think_time, _time),
-            "routing": _each("routing", routing, lambda name, a: with_axes(name, a, 2)),
-            "entry": _each("entry", entry, lambda name, a: with_axes(name, a, 1)),
-            "visits": _each("visits", visits, lambda name, a: with_axes(name, a, 1)),
+            "routing": _each("routing", routing, partial(_by_station, self._stations, 2)),
+            "entry": _each("entry", entry, partial(_by_station, self._stations, 1)),
+            "visits": _each("visits", visits, partial(_by_station, self._stations, 1)),
         }
         sources = arrival_rate if population is None else population
         self._classes: tuple[Hashable, ...] = tuple(sources) if isinstance(sources, Mapping) else ()
@@ -149,7 +163,13 @@ class Network(Value, HasParts):
         return pickled_part(self._viewed(self._native, ()), self._path)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Network) and self._path == other._path and super().__eq__(other)
+        if not isinstance(other, Network):
+            return False
+        return self._order() == other._order() and super().__eq__(other)
+
+    def _order(self) -> tuple[Any, ...]:
+        """What equal mappings may still differ in."""
+        return self._path, self._classes, tuple(self._stations)
 
     __hash__ = Value.__hash__
 

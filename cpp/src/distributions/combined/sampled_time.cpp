@@ -9,9 +9,9 @@
 namespace qcore::detail {
 namespace {
 
-/// A piece may miss the tail by this share of its start, and by the second of its end.
-constexpr double fit_error = 1e-11;
-constexpr double measured_fit_error = 3e-8;  // with an Empirical, whose promise is looser
+/// In place of `fit_error` with an Empirical, whose promise is looser.
+constexpr double measured_fit_error = 3e-8;
+/// A piece may miss the tail by no more than this share of its end.
 constexpr double end_error = 1e-4;
 /// The fit ends where the tail is this near its own error, or this small. A heavy one is followed
 /// further, for its moments: down to the second level, which leaves a lognormal law of sigma 3 two.
@@ -19,6 +19,7 @@ constexpr double least_tail = 1e-24;
 constexpr double least_heavy_tail = 1e-45;
 constexpr double light_reach = 100;  // in typical values, within which a light tail has ended
 constexpr double clear_of_noise = 4;
+constexpr double end_margin = 1e3;  // by which the tail at the end may exceed either level
 /// Slopes there are taken from this share of the way. What is extrapolated from them misses the
 /// sojourn of an M/G/1 queue with lognormal service by about the second share.
 constexpr double stencil = 0.8;
@@ -179,15 +180,21 @@ class TailFit {
     }
     // A steep tail sinks far within an octave, so its end is found more closely.
     Interval end{range.low + reach, range.low + 2 * reach};
-    while (end.high < range.high && end.high - end.low > reach / 64) {
+    const auto is_early = [&] {
+      return at(end.low).value > end_margin * std::max(least_at(end.low), at(end.low).error);
+    };
+    const auto ends_at_edge = [&] {
+      const auto edge = std::ranges::upper_bound(edges_, end.low);
+      return edge != edges_.end() && *edge <= end.high;
+    };
+    while (end.high < range.high && end.half_width() > cut_margin * end.high &&
+           (end.half_width() > reach / 128 || (is_early() && !ends_at_edge()))) {
       const double middle = end.low + end.half_width();
       (counts(middle) ? end.low : end.high) = middle;
     }
-    const auto edge = std::ranges::upper_bound(edges_, end.low);
-    const bool ends_at_edge = edge != edges_.end() && *edge <= end.high;
-    const double last = end.high >= range.high ? range.high
-                        : ends_at_edge         ? end.high
-                                               : std::max(end.low, cuts.back());
+    const double last = end.high >= range.high         ? range.high
+                        : ends_at_edge() || is_early() ? end.high
+                                                       : std::max(end.low, cuts.back());
     cuts.push_back(last);
     std::ranges::copy_if(edges_, std::back_inserter(cuts), [&](double x) { return x < last; });
     std::ranges::sort(cuts);
@@ -253,6 +260,8 @@ SampledTime::SampledTime(const TimeLaw& law)
     const double end = tails.back().high();
     beyond = tail.beyond(end);
     const double step = beyond.bounded ? tails.back().at_high() : 0;
+    report_absolute_error(beyond.is_power ? 0 : beyond.mass, tolerance,
+                          "the tail of a time is too noisy to be fitted to its end");
     const bool ends_in_atom = step > tolerance / 100;
     if (ends_in_atom) {
       atoms.push_back({end, step});

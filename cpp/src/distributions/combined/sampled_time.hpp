@@ -7,6 +7,9 @@
 
 namespace qcore::detail {
 
+/// A piece may miss the tail by this share of its start.
+inline constexpr double fit_error = 1e-11;
+
 struct SampledTime {
   explicit SampledTime(const TimeLaw& law);
 

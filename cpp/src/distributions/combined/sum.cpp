@@ -215,7 +215,7 @@ class SumTime final : public CombinedTime {
     double tail = a.continuous_sf(x) * b.continuous_sf(-1) + convolved(a.densities, b.tails, x);
     for (const Atom& atom : a.atoms) tail += atom.mass * b.sf(reach - atom.time);
     for (const Atom& atom : b.atoms) tail += atom.mass * a.continuous_sf(x - atom.time);
-    report_truncation(a.beyond.mass + b.beyond.mass + (side == Side::lower ? 4 * epsilon : 0));
+    report_truncation(a.beyond.mass + b.beyond.mass + (side == Side::lower ? fit_error : 0));
     return side == Side::upper ? tail : 1 - tail;
   }
 
@@ -260,7 +260,8 @@ class SumTime final : public CombinedTime {
 
   template <class Read>
   std::optional<double> by_inversion(const Read& read) const {
-    if (!has_result_) return {};
+    // A simulated time is a table, whose transform is far slower than its convolution.
+    if (!has_result_ || regularity().tolerance >= estimate_tolerance) return {};
     const InvertedSum& inverted =
         *inverted_.get([&] { return std::make_unique<const InvertedSum>(*this); });
     const Probability found = Probability::of([&] { return read(inverted); });

@@ -8,6 +8,7 @@
 #include "numerics/inversion/regularity.hpp"
 #include "numerics/quadrature/gauss.hpp"
 #include "numerics/solve/roots.hpp"
+#include "qcore/errors.hpp"
 #include "variables/log_scale.hpp"
 
 namespace qcore::detail {
@@ -201,6 +202,7 @@ Distribution distribution_of(SampledLaw sampled_law, const Tail& tail, double to
   Vector weights;
   if (!sampled_law.pieces.empty()) {
     SampledDensity density(std::move(sampled_law.pieces), tail, tolerance);
+    if (!(density.share > 0)) throw ConvergenceError("the fit of a distribution found no mass");
     weights.push_back(density.share);
     components.push_back(make<Distribution, PiecewiseLaw>(
         std::move(density), sampled_law.sharp_start, sampled_law.support));

@@ -153,8 +153,8 @@ class QBD::Solution {
     const Level level{inner_.local, SparseMatrix::of(inner_.up), SparseMatrix::of(inner_.down),
                       same, same};
     Steady made;
-    made.G =
-        endless(Strip::of(level, level.sojourns()), Vector(size, 1), negligible * (1 - load_)).back;
+    const double tolerance = negligible * (1 - load_);
+    made.G = endless(Strip::of(level, level.sojourns()), Vector(size, 1), tolerance).back;
     const Matrix returns = inner_.local + inner_.up * made.G;
     made.R = inner_.up * fundamental_matrix(returns, inner_.down.row_sums());
     made.sizes = levels_per_entry(made.R);
@@ -165,14 +165,17 @@ class QBD::Solution {
     both.set_block(0, 0, boundary_.local);
     both.set_block(0, lowest, boundary_.up);
     both.set_block(lowest, 0, boundary_.down);
-    both.set_block(lowest, lowest, returns);
-    const SparseChain chain = SparseChain::of(both);
-    const auto closed = chain.closed_classes();
-    if (closed.size() > 1) {
+    // Entries of G within its error may join phases that never meet.
+    Matrix sure = made.G;
+    for (double& chance : sure.storage()) chance = chance > tolerance ? chance : 0;
+    both.set_block(lowest, lowest, inner_.local + inner_.up * sure);
+    if (SparseChain::of(both).closed_classes().size() > 1) {
       throw std::invalid_argument(
           "the process has no one steady state, since its phases form several closed classes");
     }
-    const Vector law = limiting_law(chain, closed, {});
+    both.set_block(lowest, lowest, returns);
+    const SparseChain chain = SparseChain::of(both);
+    const Vector law = limiting_law(chain, chain.closed_classes(), {});
     made.lowest.assign(law.begin(), law.begin() + static_cast<std::ptrdiff_t>(lowest));
     made.first.assign(law.begin() + static_cast<std::ptrdiff_t>(lowest), law.end());
     const double total = sum(made.lowest) + dot(made.first, made.sizes);

@@ -202,8 +202,9 @@ class PassageTime final : public IntegratedTime {
     return start;
   }
 
+  /// The last of the `breakpoints`.
   double end() const {
-    double time = typical_value();
+    double time = octaves(1 / jumps_.clock().rate(), typical_value()).back();
     while (at(time).on_way > epsilon) time *= 2;
     return time;
   }

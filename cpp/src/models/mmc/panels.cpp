@@ -103,13 +103,15 @@ class Splitter {
         law_.probability_anywhere(last, Side::lower) < 0.5 ? Side::lower : Side::upper;
     const auto chance = [&](double x) { return law_.probability_anywhere(x, side); };
     const double at_low = chance(panel.low);
-    const double at_high = chance(last);
+    const Probability high = Probability::of([&] { return chance(last); });
+    const double at_high = high.value;
     const double largest = std::max(at_low, at_high);
     if (at_low == at_high || largest < 1e-300) return 0;
     // A singularity at zero is left once the panel around it holds too little to matter.
     const double change = std::abs(at_high - at_low);
     if (panel.low == 0 && change * panel.high < 1e-14 * early_area_) return epsilon;
-    const double noise = 4 * change * (epsilon * panel.high / panel.half_width());
+    const double noise =
+        4 * change * (epsilon * panel.high / panel.half_width()) + high.absolute_error;
     return std::max((error_of(panel, chance) - noise) / largest, epsilon);
   }
 

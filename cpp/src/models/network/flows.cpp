@@ -14,7 +14,7 @@ namespace {
 
 /// A dense routing of this order is solved in a few seconds.
 constexpr std::size_t max_stations = 5000;
-/// A row that is this near a sum of 1 was meant to have it. Above, single precision is allowed for.
+/// A row that is this near a sum of 1 was meant to have it. The second is for single precision.
 constexpr double least_exit = 1e-12;
 constexpr double most_excess = 1e-6;
 
@@ -32,7 +32,9 @@ Matrix checked_routing(const std::vector<Vector>& rows, std::size_t size) {
     const double total = sum(rows[i]);
     if (total > 1 + most_excess) refuse(name, "of a sum of at most 1", total);
     std::ranges::copy(rows[i], routing.row(i).begin());
-    routing(i, size) = 1 - total > least_exit ? 1 - total : 0;
+    const bool is_single =
+        std::ranges::all_of(rows[i], [](double x) { return x == static_cast<float>(x); });
+    routing(i, size) = 1 - total > (is_single ? most_excess : least_exit) ? 1 - total : 0;
   }
   return routing;
 }
