@@ -1,5 +1,6 @@
 """Buffers are solved eight at a time, and the largest alone. Both must be right."""
 
+import mpmath as mp
 import numpy as np
 import pytest
 import qcore as qc
@@ -113,3 +114,23 @@ def test_long_buffers_in_a_sweep_match_their_chains(policy, batches):
     pmf = queue.number_in_system().pmf(np.arange(151)[:, None]).T
     assert_allclose(pmf, [chain.pmf() for chain in chains], rtol=1e-10, atol=1e-300)
     assert_allclose(queue.blocking_probability(), [c.blocking() for c in chains], rtol=1e-10)
+
+
+@pytest.mark.parametrize("rare", [1e-3, 1e-12, 1e-16, 1e-30])
+def test_a_long_service_is_not_missed_once_the_counts_look_geometric(rare):
+    """Nearly M/M/1/K, against its recursion in high precision."""
+    rates, capacity = [0.2, 0.9, 1, 3], 120
+    service = qc.Mixture([EXP, qc.Deterministic(100)], [1, rare])
+    found = qc.MG1(rates, service, capacity=capacity).blocking_probability()
+    with mp.workdps(150):
+        for rate, value in zip(map(mp.mpf, rates), found, strict=True):
+            share, tails, starts = rare / (1 + mp.mpf(rare)), [mp.mpf(1)], [mp.mpf(1)]
+            for k in range(capacity):
+                usual = (rate / (1 + rate)) ** k / (1 + rate)
+                long = mp.exp(-100 * rate) * (100 * rate) ** k / mp.factorial(k)
+                tails.append(tails[-1] - (1 - share) * usual - share * long)
+            for n in range(1, capacity):
+                crossings = mp.fsum(starts[j] * tails[n - j + 1] for j in range(1, n))
+                starts.append((tails[n] + crossings) / (1 - tails[1]))
+            lost = 1 - 1 / (1 / mp.fsum(starts) + rate * (1 + 99 * share))
+            assert value == pytest.approx(float(lost), rel=1e-11, abs=0)

@@ -285,14 +285,84 @@ inline void renew_block(const Resolvent& resolvent, const LaneRenewal& renewal, 
   }
 }
 
+/// The sum of kernel[k] z^k over k >= 1. The terms go by k modulo 4, so that the steps of Horner's
+/// rule do not wait for one another.
+Pack kernel_at(const LaneRenewal& renewal, Pack z, size_t p) {
+  const Pack square = z * z;
+  const Pack fourth = square * square;
+  size_t k = (renewal.width - 1) / 4 * 4;
+  Pack sums[4];
+  for (size_t d = 0; d < 4; ++d)
+    sums[d] = k + d + 1 < renewal.width ? get(renewal.kernel[k + d + 1], p) : Pack{};
+  for (; k > 0; k -= 4) {
+    for (size_t d = 0; d < 4; ++d)
+      sums[d] = fused(sums[d], fourth, get(renewal.kernel[k + d - 3], p));
+  }
+  return z * fused(square, fused(z, sums[3], sums[2]), fused(z, sums[1], sums[0]));
+}
+
+/// By the renewal theorem the solution becomes geometric. That is taken to have happened by x[n]
+/// if its ratio has held over a block, and solves the characteristic equation.
+void notice_geometric(const LaneRenewal& renewal, const Lanes* x, size_t n) {
+  // The second bounds the error of the ratio, which 4096 steps raise to 2e-11 at most. With the
+  // first, a ratio that is tried seldom fails.
+  constexpr double most_change = 4e-13;
+  constexpr double most_residual = 4e-15;
+  for (size_t p = 0; p < packs; ++p) {
+    const Pack known = get(*renewal.ratio, p);
+    const Pack z = get(x[n - 1], p) / get(x[n], p);
+    const Pack earlier = get(x[n - 1 - lane_block], p);
+    const Pack change = absolute(fused(z, get(x[n - lane_block], p), -earlier));
+    const Pack has_held = change < most_change * earlier ? splat(1) : Pack{};
+    const Pack is_new = known == Pack{} ? has_held : Pack{};
+    if (total(is_new) == 0) continue;
+    const Pack pivot = get(*renewal.pivot, p);
+    const Pack residual = absolute(kernel_at(renewal, z, p) - pivot);
+    const Pack solves = residual < most_residual * pivot ? is_new : Pack{};
+    put(*renewal.ratio, p, solves > Pack{} ? get(x[n], p) / get(x[n - 1], p) : known);
+  }
+}
+
+/// Continues the lanes that are geometric, for from <= n < to.
+void extend_geometric(const Lanes& ratios, size_t from, size_t to, Lanes* x) {
+  for (size_t p = 0; p < packs; ++p) {
+    const Pack ratio = get(ratios, p);
+    const Pack square = ratio * ratio;
+    const Pack powers[lane_block] = {ratio, square, square * ratio, square * square};
+    for (size_t n = from; n < to; n += lane_block) {
+      const Pack last = get(x[n - 1], p);
+      for (size_t r = 0; r < lane_block && n + r < to; ++r) {
+        const Pack next = above(splat(1e-290), last * powers[r]);
+        put(x[n + r], p, ratio > Pack{} ? next : get(x[n + r], p));
+      }
+    }
+  }
+}
+
+size_t count_geometric(const Lanes& ratio) {
+  Pack count{};
+  for (size_t p = 0; p < packs; ++p) count += get(ratio, p) > Pack{} ? splat(1) : Pack{};
+  return static_cast<size_t>(total(count));
+}
+
 void renew(const LaneRenewal& given, size_t from, size_t to, Lanes* x) {
+  constexpr size_t earliest =
+      5 * lane_block;                 // few gamma laws settle sooner, and a look has a cost
   const LaneRenewal renewal = given;  // a copy, which x cannot overwrite
   const Resolvent resolvent(renewal, to);
-  size_t n = from;
-  for (; n + block <= to; n += block) renew_block<block, block>(resolvent, renewal, n, x);
-  if (n + 3 == to) return renew_block<3, block>(resolvent, renewal, n, x);
-  if (n + 2 == to) return renew_block<2, block>(resolvent, renewal, n, x);
-  if (n + 1 == to) return renew_block<1, block>(resolvent, renewal, n, x);
+  for (size_t start = from; start < to; start += lane_block) {
+    const bool looks = renewal.ratio != nullptr && start > earliest;
+    if (looks) notice_geometric(renewal, x, start - 1);
+    const size_t geometric = looks ? count_geometric(*renewal.ratio) : 0;
+    if (geometric == lanes) return extend_geometric(*renewal.ratio, start, to, x);
+    const size_t end = start + lane_block < to ? start + lane_block : to;
+    size_t n = start;
+    for (; n + block <= end; n += block) renew_block<block, block>(resolvent, renewal, n, x);
+    if (n + 3 == end) renew_block<3, block>(resolvent, renewal, n, x);
+    if (n + 2 == end) renew_block<2, block>(resolvent, renewal, n, x);
+    if (n + 1 == end) renew_block<1, block>(resolvent, renewal, n, x);
+    if (geometric > 0) extend_geometric(*renewal.ratio, start, end, x);
+  }
 }
 
 template <size_t rows>

@@ -48,6 +48,9 @@ struct LaneRenewal {
   const Lanes* kernel;
   std::size_t width;   ///< from which on the kernel holds zeros
   std::size_t forced;  ///< the forcing is zero from here on, and is read only in blocks below this
+  /// If given, the ratio of each lane whose solution has become geometric. A lane starts at 0 if
+  /// only x[0] is forced, and otherwise at NaN.
+  Lanes* ratio = nullptr;
 };
 
 /// The sum of weights[j] factor^(i + j) q[i + 1] over i + j < size, where q holds the

@@ -147,6 +147,15 @@ std::size_t safe_steps(const Lanes& none) {
          lane_block;
 }
 
+/// See `LaneRenewal::ratio`. A lane with no member need not be solved at all.
+Lanes first_ratios(LaneQueues queues) {
+  Lanes ratios = queues.each([](const Queue& queue) {
+    return queue.policy == Policy::none && queue.batch->is_single() ? 0 : not_a_number;
+  });
+  for (std::size_t i = queues.members.size(); i < lanes; ++i) ratios.lane[i] = 1;
+  return ratios;
+}
+
 struct Solution {
   /// The idle time is kept only for a caller who gives it a place.
   explicit Solution(LaneQueues queues, LaneVector* idle = nullptr)
@@ -158,7 +167,7 @@ struct Solution {
     if (crossings.are_batched()) compound(queues, size, service.exceed);
     const Lanes* const exceed = crossings.of(service.exceed, size, service.mass);
     // No service leaves a full buffer behind, so only an idle period leads to a start with one.
-    renew(exceed, size - 1, safe_steps(balances.none));
+    renew(exceed, size - 1, safe_steps(balances.none), first_ratios(queues));
     balances.lost = starts[size];
     lane_kernels().spill(starts.data(), exceed, exceed[size], size, balances.served, balances.lost);
   }
@@ -174,7 +183,7 @@ struct Solution {
     if (forcing != starts.data()) std::copy_n(forcing, size + 1, starts.data());
   }
 
-  void renew(const Lanes* kernel, std::size_t count, std::size_t steps) {
+  void renew(const Lanes* kernel, std::size_t count, std::size_t steps, Lanes ratio) {
     LaneVector kept(size);
     width = size;
     if (size > uncut_capacity) {
@@ -183,7 +192,8 @@ struct Solution {
     }
     for (std::size_t n = 0; n < count; n += steps) {
       const std::size_t solved = std::min(n + steps, count);
-      lane_kernels().renew({&balances.none, kernel, width, forced}, n, solved, starts.data());
+      lane_kernels().renew({&balances.none, kernel, width, forced, &ratio}, n, solved,
+                           starts.data());
       for (std::size_t i = 0; i < lanes; ++i) {
         const double last = starts[solved - 1].lane[i];
         if (last > ceiling && last < infinity) scale_back(i, solved);
