@@ -170,7 +170,7 @@ template <class Function, class... T>
 
 /// The same for quick work, which keeps the GIL if all the inputs are scalars.
 template <class Function, class... T>
-[[nodiscard]] auto build(Function function, Named<T>... inputs) {
+[[nodiscard]] auto build(const Function& function, Named<T>... inputs) {
   if ((inputs.grid.scalar() && ...)) return map(function, inputs...);
   return build_checked(function, inputs...);
 }

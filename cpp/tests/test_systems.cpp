@@ -20,7 +20,8 @@ const Exponential unit({.mean = 1});
 }  // namespace
 
 TEST_CASE("a simulation's interval holds Erlang's formula") {
-  const Simulation run = simulate(3.0, Station({.service = Gamma(1, 1), .servers = 4}), {.customers = 100'000});
+  const Simulation run =
+      simulate(3.0, Station({.service = Gamma(1, 1), .servers = 4}), {.customers = 100'000});
   const auto [low, high] = run.confidence_interval(&Model::delay_probability, 0.999);
   CHECK(low < erlang_c(4, 3));
   CHECK(erlang_c(4, 3) < high);
@@ -30,9 +31,11 @@ TEST_CASE("the event engine serves classes, batches and retries") {
   const Station desk({.service = unit, .discipline = Discipline::preemptive});
   const Simulation run = simulate(ByClass<Traffic>::each({0.2, 0.3}), desk, {.customers = 100'000});
   CHECK(run.classes()[0].sojourn_time().mean() == near(1.25, 0.05));
-  const Station oven({.service = Deterministic(1), .max_batch = 4, .min_batch = 3, .batch_timeout = 0.5});
+  const Station oven(
+      {.service = Deterministic(1), .max_batch = 4, .min_batch = 3, .batch_timeout = 0.5});
   const BulkMG1 exact({2, Deterministic(1), 4, 3, 0.5});
-  CHECK(simulate(2, oven, {.customers = 100'000}).sojourn_time().ppf(0.9) == near(exact.sojourn_time().ppf(0.9), 0.03));
+  CHECK(simulate(2, oven, {.customers = 100'000}).sojourn_time().ppf(0.9) ==
+        near(exact.sojourn_time().ppf(0.9), 0.03));
   const Station line({.service = unit, .capacity = 1, .retries = Retries{.attempts = 2}});
   CHECK(simulate(1, line, {.customers = 100'000}).failure_probability() == near(0.5, 0.03));
 }
@@ -60,12 +63,14 @@ TEST_CASE("a chain and a QBD give the single-server queue") {
 }
 
 TEST_CASE("batches of two with exponential service leave a geometric line") {
-  const BulkMG1 queue({.arrival_rate = 0.75, .service = std::vector<Distribution>{unit, unit}, .max_batch = 2});
+  const BulkMG1 queue(
+      {.arrival_rate = 0.75, .service = std::vector<Distribution>{unit, unit}, .max_batch = 2});
   // The ratio is 1/2, and the server is busy for 3/5 of the time.
   CHECK(queue.number_waiting().pmf(3) == near(0.6 / 16));
   CHECK(queue.waiting_time().sf(1) == near(0.6 * std::exp(-0.75), 1e-8));
   CHECK(queue.sojourn_time().moment(2) == near(2 * 0.6 / 0.5625 + 2 * 0.8 + 2));
-  const BulkMG1 lossy({.arrival_rate = 1, .service = unit, .max_batch = 2, .min_batch = 2, .waiting_room = 3});
+  const BulkMG1 lossy(
+      {.arrival_rate = 1, .service = unit, .max_batch = 2, .min_batch = 2, .waiting_room = 3});
   CHECK(lossy.sojourn_time().lst(1) == near(lossy.waiting_time().lst(1) / 2));
 }
 
@@ -75,7 +80,8 @@ TEST_CASE("the high class of many servers waits an exponential time") {
 }
 
 TEST_CASE("sharing keeps the mean sojourn, with bursts too") {
-  const BirthDeath queue({.service_rates = {1, 1, 1}, .arrivals = MAP::modulated({0.5, 0.5}, {{-1, 1}, {2, -2}})});
+  const BirthDeath queue(
+      {.service_rates = {1, 1, 1}, .arrivals = MAP::modulated({0.5, 0.5}, {{-1, 1}, {2, -2}})});
   CHECK(queue.sojourn_time().mean() == near(2));
 }
 
@@ -85,7 +91,8 @@ TEST_CASE("times combine, and any time is an input") {
   CHECK((2 * sojourn + 1).mean() == near(5));
   CHECK(maximum(sojourn, sojourn).mean() == near(3, 1e-7));
   CHECK(minimum(Uniform(0, 1) + Uniform(0, 1), 1).mean() == near(5.0 / 6, 1e-7));
-  CHECK(MG1({.arrival_rate = 0.5, .service = sojourn, .capacity = 3}).blocking_probability() == near(0.25, 1e-7));
+  CHECK(MG1({.arrival_rate = 0.5, .service = sojourn, .capacity = 3}).blocking_probability() ==
+        near(0.25, 1e-7));
 }
 
 TEST_CASE("measurements keep their points") {
@@ -96,7 +103,11 @@ TEST_CASE("measurements keep their points") {
 }
 
 TEST_CASE("busyness multiplies the mean of a Poisson number") {
-  const MMc days({.arrival_rate = Schedule({0, 2}, {3}), .service_rate = 1, .servers = 2, .patience = unit, .busyness = Uniform(0.5, 2.5)});
+  const MMc days({.arrival_rate = Schedule({0, 2}, {3}),
+                  .service_rate = 1,
+                  .servers = 2,
+                  .patience = unit,
+                  .busyness = Uniform(0.5, 2.5)});
   CHECK(days.number_in_system(1.0).mean() == near(4.5 * -std::expm1(-1.0), 1e-6));
   CHECK(days.summary_of_day().load == near(4.5, 1e-6));
 }

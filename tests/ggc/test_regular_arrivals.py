@@ -40,7 +40,7 @@ def test_the_advice_of_a_refusal_is_not_refused(servers):
     service = qc.Lognormal(0, 1)
     with pytest.raises(NotImplementedError, match="simulate") as refusal:
         qc.GGc(0.4 * servers, service, servers)
-    if "PhaseType.fit" in str(refusal.value):
+    if "PhaseType.fit(service)" in str(refusal.value):
         assert qc.GGc(0.4 * servers, qc.PhaseType.fit(service), servers).is_stable()
     else:
         assert servers > 5

@@ -53,7 +53,7 @@ py::tuple replay_log(const Column& timestamps, const Column& durations, const St
 
 /// The same elements, each turned into another view of its run.
 template <class View>
-Simulations viewed(const Simulations& self, View view) {
+Simulations viewed(const Simulations& self, const View& view) {
   return {
       {map([view](const Model& run) -> Model { return on<Simulation>(view)(run); }, self.named())}};
 }

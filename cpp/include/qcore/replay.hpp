@@ -46,7 +46,7 @@ struct StationReplay : Replay {
                             const ReplayOptions& options = {});
 /// The same through any station.
 [[nodiscard]] StationReplay replay(const std::vector<double>& timestamps,
-                            const std::vector<double>& durations, const Station& station,
-                            const ReplayOptions& options = {});
+                                   const std::vector<double>& durations, const Station& station,
+                                   const ReplayOptions& options = {});
 
 }  // namespace qcore

@@ -173,7 +173,8 @@ void parallel_for(std::size_t count, const Task& task) {
       const Clock::duration spent = Clock::now() - start;
       // The very first tasks often solve what the rest will share, and say little.
       if (spent > worth_threads / 2 && spent / done * (count - done) > worth_threads) {
-        const int cores = is_nested ? std::min(1 + sleeping_threads, get_num_threads()) : get_num_threads();
+        const int cores =
+            is_nested ? std::min(1 + sleeping_threads, get_num_threads()) : get_num_threads();
         const auto threads = std::min(static_cast<std::size_t>(cores), count - done);
         may_spread = threads > 1;
         if (may_spread) return Workers(task, done, count).run(threads - 1);

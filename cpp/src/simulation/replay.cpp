@@ -30,7 +30,7 @@ Replay replay(const Vector& timestamps, const Vector& durations, Whole servers,
 }
 
 StationReplay replay(const Vector& timestamps, const Vector& durations, const Station& station,
-              const ReplayOptions& options) {
+                     const ReplayOptions& options) {
   StationParameters parameters = station.parameters();
   if (options.capacity.value() != infinity) {
     if (parameters.capacity.schedule() || parameters.capacity.at(0) < infinity) {

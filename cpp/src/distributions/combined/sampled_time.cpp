@@ -20,8 +20,8 @@ constexpr double least_heavy_tail = 1e-45;
 constexpr double light_reach = 100;  // in typical values, within which a light tail has ended
 constexpr double clear_of_noise = 4;
 constexpr double end_margin = 1e3;  // by which the tail at the end may exceed either level
-/// Slopes there are taken from this share of the way. What is extrapolated from them misses the
-/// sojourn of an M/G/1 queue with lognormal service by about the second share.
+/// Slopes there are taken from this share of the way. The second is the relative error that is
+/// assumed of a tail that is extrapolated from them: a guess, which decides only when to warn.
 constexpr double stencil = 0.8;
 constexpr double extrapolation_error = 0.02;
 /// Atoms that lack less than this of all the mass are all there is.

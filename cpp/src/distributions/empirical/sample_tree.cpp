@@ -78,7 +78,9 @@ void SampleTree::collect(const Part& part, const Integrand& integrand, Rule& rul
   if (part.range.low > integrand.horizon) return;
   if (part.to - part.from <= leaf_size) {
     const std::span all = std::span(samples_.time).subspan(part.from, part.to - part.from);
-    const auto end = all.back() <= integrand.horizon ? all.end() : std::ranges::upper_bound(all, integrand.horizon);
+    const auto end = all.back() <= integrand.horizon
+                         ? all.end()
+                         : std::ranges::upper_bound(all, integrand.horizon);
     const auto weights = std::span(samples_.weight).subspan(part.from).begin();
     rule.time.insert(rule.time.end(), all.begin(), end);
     rule.weight.insert(rule.weight.end(), weights, weights + (end - all.begin()));

@@ -9,8 +9,8 @@ namespace qcore {
 Distribution kaplan_meier(const std::vector<double>& times, const std::vector<bool>& observed) {
   detail::check_nonnegative("times", times);
   detail::check_same_length("observed", observed.size(), "times", times.size());
-  std::vector<std::pair<double, bool>> records;  // each time, and whether it was cut short
-  for (std::size_t i = 0; i < times.size(); ++i) records.emplace_back(times[i], !observed[i]);
+  std::vector<std::pair<double, bool>> records(times.size());  // and whether each was cut short
+  for (std::size_t i = 0; i < times.size(); ++i) records[i] = {times[i], !observed[i]};
   std::ranges::sort(records);
   std::vector<double> events;
   std::vector<double> masses;
@@ -25,7 +25,7 @@ Distribution kaplan_meier(const std::vector<double>& times, const std::vector<bo
   if (events.empty())
     throw std::invalid_argument(
         "observed must hold an event: with none, the times are only lower bounds");
-  const Empirical steps(events, masses);
+  Distribution steps = Empirical(events, masses);
   const double mean = detail::sum(times) / static_cast<double>(events.size());
   if (left == 0 || mean == 0) return steps;
   return Mixture({steps, Exponential({.mean = mean}) + records.back().first},

@@ -145,6 +145,8 @@ constexpr std::size_t most_fitted_phases = 6;
     advice += std::string(", or fit a phase-type law first, as in GGc(") +
               (gaps ? "PhaseType.fit(arrivals), " : "arrivals, ") +
               (service ? "PhaseType.fit(service)" : "service") + ", servers)";
+  } else {
+    advice += ". A law from PhaseType.fit may have too many phases for so many servers";
   }
   throw NotImplementedError("no exact method is known for " + given + advice);
 }

@@ -9,8 +9,7 @@ namespace qcore::detail::mmc {
 namespace {
 
 constexpr double busyness_tolerance = 1e-6;
-/// The first serves a bank's day to 1e-3. Each is half as large again, which about squares an error
-/// of that size.
+/// Rules are tried until two agree. Each is half as large again, so the last costs a third of all.
 constexpr std::array<std::size_t, 10> rule_sizes{6, 9, 14, 21, 32, 48, 72, 108, 162, 243};
 /// Days that are rarer than this, in all, are left out.
 constexpr double rarest = 1e-11;

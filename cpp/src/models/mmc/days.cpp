@@ -151,9 +151,9 @@ std::pair<std::vector<Summary>, std::size_t> summaries_over_days(
     rows.clear();
     Vector fields;
     for (std::size_t i = 0; i < timeline.periods.size(); ++i) {
-      std::vector<WeightedSummary> parts;
+      std::vector<WeightedSummary> parts(rule.size());
       for (std::size_t k = 0; k < rule.size(); ++k)
-        parts.push_back({days[k][i], rule[k].weight, rule[k].weight * rule[k].value});
+        parts[k] = {days[k][i], rule[k].weight, rule[k].weight * rule[k].value};
       rows.push_back(pooled(parts));
       for (const auto field : compared) fields.push_back(rows.back().*field);
     }

@@ -61,8 +61,8 @@ class RosterSearch {
       }
     }
     if (progress_) progress_(1);
-    std::vector<std::size_t> roster;
-    for (std::size_t i = 0; i < count_; ++i) roster.push_back(servers(i));
+    std::vector<std::size_t> roster(count_);
+    for (std::size_t i = 0; i < count_; ++i) roster[i] = servers(i);
     return roster;
   }
 

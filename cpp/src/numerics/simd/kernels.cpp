@@ -261,10 +261,19 @@ FilteredSums filtered_sums(const double* parts, size_t size, double angle) {
   return {total(sums[0]), total(sums[1]), total(sums[2])};
 }
 
-constexpr Kernels table{
-    dot,          add_scaled,       slide,         multiply,       combine_rows<>, exp_in_place,
-    delay_transform,        legendre_moments, poisson_terms, multiply_terms, moebius,        filter_terms,
-    filtered_sums};
+constexpr Kernels table{dot,
+                        add_scaled,
+                        slide,
+                        multiply,
+                        combine_rows<>,
+                        exp_in_place,
+                        delay_transform,
+                        legendre_moments,
+                        poisson_terms,
+                        multiply_terms,
+                        moebius,
+                        filter_terms,
+                        filtered_sums};
 
 }  // namespace
 }  // namespace qcore::detail::QCORE_ISA

@@ -56,7 +56,7 @@ struct Kernels {
   void (*exp)(double* x, std::size_t padded_size);
   /// real + i imag = exp(-s x).
   void (*delay_transform)(const double* x, std::size_t padded_size, double s_real, double s_imag,
-                double* real, double* imag);
+                          double* real, double* imag);
   /// Sums of P_j(x[i]) weight[i] for j < orders <= 32, with the Legendre polynomials P_j.
   void (*legendre_moments)(const double* x, const double* weight, std::size_t padded_size,
                            double* moments, std::size_t orders);

@@ -76,8 +76,8 @@ std::optional<SummedTransform> LadderSeries::beyond_atom(Complex s) const {
     sizes[std::min(n, last)] += size;
   }
   const double total = sum(sizes * returns_);
-  const double powers = static_cast<double>(masses_.size() - std::min(last, masses_.size()));
-  const double missed = omitted_ * std::pow(modulus, modulus < 1 ? powers : masses_.size());
+  const std::size_t powers = masses_.size() - (modulus < 1 ? std::min(last, masses_.size()) : 0);
+  const double missed = omitted_ * std::pow(modulus, static_cast<double>(powers));
   if (!(missed <= epsilon * total && total < infinity)) return {};
   if (modulus < 1) {  // the jumps past the table all belong to the last row
     const Complex later = omitted_ * reciprocal(1.0 - z);
