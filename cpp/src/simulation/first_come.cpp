@@ -107,18 +107,21 @@ void FirstCome::serve_block(std::size_t count) {
   whole.successes = whole.completed += static_cast<double>(count);
 }
 
-void FirstCome::serve_in_one_line(Stage& stage, std::size_t count) {
-  if (stage.servers <= few_servers) {
-    for (std::size_t i = 0; i < count; ++i) {
-      starts_[i] = std::max(arrivals_[i], stage.sorted[0]);
-      // The end replaces the first, and the others move down to make room for it.
-      const double end = starts_[i] + sizes_[i];
-      for (std::size_t k = 0; k < stage.servers; ++k) {
-        stage.sorted[k] = std::min(stage.sorted[k + 1], std::max(stage.sorted[k], end));
-      }
+void FirstCome::serve_by_list(Stage& stage, std::size_t count) {
+  auto sorted = stage.sorted;  // a copy stays in registers, as the inner loop has a fixed length
+  for (std::size_t i = 0; i < count; ++i) {
+    starts_[i] = std::max(arrivals_[i], sorted[0]);
+    // The end replaces the first, and the others move down to make room for it.
+    const double end = starts_[i] + sizes_[i];
+    for (std::size_t k = 0; k < few_servers; ++k) {
+      sorted[k] = std::min(sorted[k + 1], std::max(sorted[k], end));
     }
-    return;
   }
+  stage.sorted = sorted;
+}
+
+void FirstCome::serve_in_one_line(Stage& stage, std::size_t count) {
+  if (stage.servers <= few_servers) return serve_by_list(stage, count);
   for (std::size_t i = 0; i < count; ++i) {
     starts_[i] = std::max(arrivals_[i], stage.free.least());
     stage.free.set(stage.free.winner(), starts_[i] + sizes_[i]);

@@ -50,6 +50,7 @@ class FirstCome {
   };
 
   void serve_block(std::size_t count);
+  void serve_by_list(Stage& stage, std::size_t count);
   void serve_in_one_line(Stage& stage, std::size_t count);
   void serve_in_own_lines(Stage& stage, std::size_t count);
   void record(std::size_t place, std::size_t count);

@@ -28,7 +28,7 @@ const NodeValues& unit_reciprocals(std::size_t first) {
 
 /// Whether a line serves this time. It still does a little past its octave, with more rounding.
 bool serves(int octave, double t) {
-  const double share = std::ldexp(t, -octave);
+  const double share = t * end_of_octave(-octave);
   return share > 0.5 && share < 1.4;
 }
 

@@ -46,10 +46,11 @@ void Convolution::for_each_state(bool ascending, const Visit& visit) const {
   check_interrupt();
 }
 
-Extended Convolution::added(const Table& table, const Vector& demands, std::size_t state,
-                            const std::vector<std::size_t>& counts) const {
+inline Extended Convolution::added(const Table& table, const Vector& demands, std::size_t state,
+                                   const std::vector<std::size_t>& counts) const {
   Extended total;
-  for (std::size_t kind = 0; kind < counts.size(); ++kind) {
+  // The first class comes last, since its term is the one that a recursion has only just made.
+  for (std::size_t kind = counts.size(); kind-- > 0;) {
     if (counts[kind] > 0) total += table[state - strides_[kind]] * demands[kind];
   }
   return total;

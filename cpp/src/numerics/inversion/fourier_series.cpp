@@ -56,7 +56,7 @@ const Vector& filter_and_band(std::size_t terms) {
 }  // namespace
 
 BromwichLine BromwichLine::for_octave(int octave, double damping, double shift) {
-  const double period = std::ldexp(4.0, octave);
+  const double period = end_of_octave(octave + 2);
   return {shift + damping / period, period};
 }
 

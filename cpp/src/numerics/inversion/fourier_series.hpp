@@ -9,6 +9,7 @@
 // they share their nodes, and it lets t stay below P / 4, which amplifies rounding far less.
 
 #include <bit>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -30,6 +31,12 @@ inline constexpr double default_damping = 27;
   if (t <= std::numeric_limits<double>::min()) return t > 0 ? octave_of(t * 0x1p64) - 64 : 0;
   // The exponent field of the double just below t, since `frexp` is a slow call.
   return static_cast<int>((std::bit_cast<std::uint64_t>(t) - 1) >> 52) - 1022;
+}
+
+/// 2^octave. `ldexp` is a slow call too.
+[[nodiscard]] inline double end_of_octave(int octave) {
+  if (std::abs(octave) > 1022) return std::ldexp(1.0, octave);
+  return std::bit_cast<double>(static_cast<std::uint64_t>(octave + 1023) << 52);
 }
 
 struct BromwichLine {

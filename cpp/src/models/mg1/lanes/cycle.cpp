@@ -167,7 +167,7 @@ struct Solution {
     if (crossings.are_batched()) compound(queues, size, service.exceed);
     const Lanes* const exceed = crossings.of(service.exceed, size, service.mass);
     // No service leaves a full buffer behind, so only an idle period leads to a start with one.
-    renew(exceed, size - 1, safe_steps(balances.none), first_ratios(queues));
+    renew(exceed, size - 1, safe_steps(balances.none), queues);
     balances.lost = starts[size];
     lane_kernels().spill(starts.data(), exceed, exceed[size], size, balances.served, balances.lost);
   }
@@ -183,7 +183,8 @@ struct Solution {
     if (forcing != starts.data()) std::copy_n(forcing, size + 1, starts.data());
   }
 
-  void renew(const Lanes* kernel, std::size_t count, std::size_t steps, Lanes ratio) {
+  void renew(const Lanes* kernel, std::size_t count, std::size_t steps, LaneQueues queues) {
+    Lanes ratio = first_ratios(queues);
     LaneVector kept(size);
     width = size;
     if (size > uncut_capacity) {
