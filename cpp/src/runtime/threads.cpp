@@ -31,6 +31,10 @@ using Task = std::function<void(std::size_t)>;
 /// Starting and joining a thread costs up to a hundred microseconds, so less work stays serial.
 constexpr std::chrono::microseconds worth_threads{250};
 
+/// Threads that took turns at neighbouring tasks of a few microseconds would write to the same
+/// cache lines, and were measured to be no quicker than one.
+constexpr std::chrono::microseconds worth_taking{25};
+
 std::atomic<int> chosen_threads = 0;
 std::atomic<int> sleeping_threads = 0;
 
@@ -64,8 +68,9 @@ int default_threads() {
 /// and a `fork` finds no pool to repair.
 class Workers {
  public:
-  Workers(const Task& task, std::size_t first, std::size_t count)
-      : task_(task), next_(first), end_(count) {}
+  /// A thread takes `stride` tasks at once.
+  Workers(const Task& task, std::size_t first, std::size_t count, std::size_t stride = 1)
+      : task_(task), stride_(stride), next_(first), end_(count) {}
 
   void run(std::size_t helpers) {
     detail::Context& context = detail::current_context();
@@ -101,16 +106,21 @@ class Workers {
   }
 
   void work() {
-    for (std::size_t i = next_++; i < end_; i = next_++) {
-      try {
-        detail::check_interrupt();
-        task_(i);
-      } catch (...) {
-        const std::scoped_lock lock(mutex_);
-        if (i < end_) {
-          end_ = i;
-          failure_ = std::current_exception();
-        }
+    for (std::size_t from = 0; (from = next_.fetch_add(stride_)) < end_;) {
+      for (std::size_t i = from; i < from + stride_ && i < end_; ++i) attempt(i);
+    }
+  }
+
+  /// The failure that is kept is the first by position, whatever the threads did.
+  void attempt(std::size_t i) {
+    try {
+      detail::check_interrupt();
+      task_(i);
+    } catch (...) {
+      const std::scoped_lock lock(mutex_);
+      if (i < end_) {
+        end_ = i;
+        failure_ = std::current_exception();
       }
     }
   }
@@ -127,6 +137,7 @@ class Workers {
   }
 
   const Task& task_;
+  std::size_t stride_;
   std::atomic<std::size_t> next_;
   std::atomic<std::size_t> end_;
   std::mutex mutex_;
@@ -177,7 +188,8 @@ void parallel_for(std::size_t count, const Task& task) {
             is_nested ? std::min(1 + sleeping_threads, get_num_threads()) : get_num_threads();
         const auto threads = std::min(static_cast<std::size_t>(cores), count - done);
         may_spread = threads > 1;
-        if (may_spread) return Workers(task, done, count).run(threads - 1);
+        const auto stride = static_cast<std::size_t>(worth_taking * done / spent) + 1;
+        if (may_spread) return Workers(task, done, count, stride).run(threads - 1);
       }
     }
     task(done);
