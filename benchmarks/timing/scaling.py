@@ -1,11 +1,8 @@
-"""Time and memory at usual sizes and ten times those, threads, and the main kernel's rate."""
+"""Time and memory at usual sizes and ten times those, and the gain from threads."""
 
 import multiprocessing
-import os
 import resource
 import statistics
-import subprocess
-import sys
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -176,31 +173,8 @@ def gain_of_two_threads():
     return statistics.median(once(1) / once(2) for _ in range(41))
 
 
-def kernel_rate():
-    """Up to K = 80 it has K^2 / 2 multiply-adds. A second difference removes what is linear."""
-
-    def once(capacity):
-        return on_threads(1, lambda: sweep(4000, capacity), at_least=0, repeat=1) / 4000
-
-    low, middle, high = np.min([[once(k) for k in (16, 48, 80)] for _ in range(1000)], axis=0)
-    return 32**2 / (high - 2 * middle + low)
-
-
-def matrix_product_rate():
-    """Multiply-adds a second in NumPy's matrix product on one thread, which is near the peak."""
-    code = "print(min(timeit.repeat(lambda: a @ a, number=1, repeat=60)))"
-    output = subprocess.check_output(
-        [sys.executable, "-c", f"import numpy, timeit; a = numpy.ones((960, 960)); {code}"],
-        env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-    )
-    return 960**3 / float(output)
-
-
 def main():
     table(["Work", "Size", "Time", "Memory", "Time at 10 times", "Memory"], rows())
     print(
         f"\nOn a million models, two threads are {gain_of_two_threads():.2f} times as fast as one."
     )
-    own, peak = kernel_rate(), matrix_product_rate()
-    print(f"On one core the main kernel does {own / 1e9:.1f} billion multiply-adds a second,")
-    print(f"which is {own / peak:.0%} of the {peak / 1e9:.1f} billion of a large matrix product.")

@@ -42,11 +42,9 @@ FirstCome::FirstCome(const System& system, Seed seed, StationReplay* outcomes)
   for (const StationParameters& station : system.stations) {
     const Seed own = seed.of_station(stages_.size());
     const auto servers = static_cast<std::size_t>(*station.servers.count());
-    stages_.push_back({station,
-                       servers,
-                       {},
-                       Dispatcher(own),
-                       std::vector<std::deque<double>>(station.balancer ? servers : 0)});
+    stages_.push_back({station, servers, {}, Dispatcher(own)});
+    if (station.balancer) stages_.back().last.assign(servers, -infinity);
+    if (station.balancer == Balancer::power_of_two) stages_.back().leaving.resize(servers);
     if (station.service)
       stages_.back().service.emplace(station.service[0].laws()[0], own.of_service(0),
                                      system.clock.ticks_per_unit);
@@ -129,6 +127,7 @@ void FirstCome::serve_in_one_line(Stage& stage, std::size_t count) {
 }
 
 void FirstCome::serve_in_own_lines(Stage& stage, std::size_t count) {
+  const bool counts = stage.servers > 1 && !stage.leaving.empty();
   for (std::size_t i = 0; i < count; ++i) {
     const auto present = [&, now = arrivals_[i]](std::uint32_t server) {
       std::deque<double>& own = stage.leaving[server];
@@ -137,8 +136,9 @@ void FirstCome::serve_in_own_lines(Stage& stage, std::size_t count) {
     };
     const std::uint32_t server =
         stage.dispatcher.choose(*stage.station.balancer, stage.servers, present);
-    starts_[i] = present(server) > 0 ? stage.leaving[server].back() : arrivals_[i];
-    stage.leaving[server].push_back(starts_[i] + sizes_[i]);
+    starts_[i] = std::max(arrivals_[i], stage.last[server]);
+    stage.last[server] = starts_[i] + sizes_[i];
+    if (counts) stage.leaving[server].push_back(stage.last[server]);
   }
 }
 

@@ -43,9 +43,11 @@ class FirstCome {
     std::size_t servers;
     std::optional<Draws> service;
     Dispatcher dispatcher;
-    std::vector<std::deque<double>>
-        leaving;        ///< when each server's customers leave, in their own lines
-    Tournament free{};  ///< when each server is next free, in one line
+    /// In their own lines: when each server's last customer leaves, and when each of them does, for
+    /// a balancer that counts them.
+    Vector last{};
+    std::vector<std::deque<double>> leaving{};
+    Tournament free{};                             ///< when each server is next free, in one line
     std::array<double, few_servers + 1> sorted{};  ///< the same for a few, and then infinity
   };
 
