@@ -6,6 +6,7 @@ import sys
 import pandas as pd
 
 LATEST_SECOND = 1e11  # in the year 5138, so that milliseconds since 1970 are not taken for seconds
+SPREADSHEET_DAYS = 36526, 54789  # how a spreadsheet numbers the days from 2000 to 2050
 
 
 def read_table(path, columns, *, local=False):
@@ -47,6 +48,11 @@ def dates(text, local):
     """Other dates are refused, since 01/02/2024 may be in January or in February."""
     seconds = pd.to_numeric(text, errors="coerce")
     if pd.notna(seconds.iloc[0]):
+        if seconds.between(*SPREADSHEET_DAYS).all() and seconds.max() - seconds.min() < 366:
+            sys.exit(
+                f"timestamp {text.iloc[0]} may be a spreadsheet's count of days. Export ISO "
+                "dates, or count the seconds from the first row"
+            )
         values = pd.to_datetime(
             seconds.where(seconds.abs() < LATEST_SECOND), unit="s", errors="coerce"
         )

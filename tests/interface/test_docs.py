@@ -91,6 +91,7 @@ def test_an_example_reads_files_as_people_save_them(text, capsys, monkeypatch):
     [
         ("timestamp,seconds\n01/02/2024 10:00,1\n13/02/2024 10:00,1\n", "ISO date.*01/02/2024"),
         ("timestamp,seconds\n1709280000000,1\n1709280001000,1\n", "or seconds"),
+        ("timestamp,seconds\n45355.99306,1\n45355.99309,1\n", "spreadsheet"),
         ("timestamp;seconds\n0;1,5\n1;2\n", "'1,5' in row 1"),
         ("time,seconds\n0,1\n1,1\n", "column named 'timestamp'"),
     ],
