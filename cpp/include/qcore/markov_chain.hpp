@@ -6,6 +6,7 @@
 #include <memory>
 #include <span>
 #include <stdexcept>
+#include <string>
 #include <vector>
 
 #include "qcore/random_variable.hpp"
@@ -86,7 +87,8 @@ ExploredChain<State> MarkovChain::explore(const State& start, const Transitions&
       all.push_back({from, place->second, static_cast<double>(rate)});
     }
     if (states.size() > max_states) {
-      throw std::invalid_argument("explore stops at its limit of 5000000 states: bound the chain");
+      throw std::invalid_argument("explore stops at its limit of " + std::to_string(max_states) +
+                                  " states: bound the chain");
     }
   }
   return {MarkovChain(states.size(), all), std::move(states)};

@@ -25,6 +25,14 @@ struct PhaseRepresentation {
   }
 };
 
+/// A time with this `atom` at zero, and then another.
+[[nodiscard]] PhaseRepresentation in_series(const PhaseRepresentation& first, double atom,
+                                            const PhaseRepresentation& second);
+
+[[nodiscard]] inline bool is_exponential(const std::shared_ptr<const PhaseRepresentation>& law) {
+  return law && law->phases == 1 && law->atom() == 0;
+}
+
 /// The law itself, for a caller that knows the `atom` to more digits than a difference has. It
 /// may know the `mean_times` to absorption too.
 [[nodiscard]] Distribution phase_type_law(PhaseRepresentation phases, double atom,

@@ -89,6 +89,13 @@ StateWindow unimodal_stationary(const BirthDeathChain& chain, std::size_t last, 
   return law;
 }
 
+StateWindow poisson_window(double mean, double floor) {
+  const auto infinite_servers = [mean](std::size_t n) {
+    return BirthDeathRates{mean, static_cast<double>(n)};
+  };
+  return unimodal_stationary(infinite_servers, no_bound, floor, max_table);
+}
+
 StateWindow stationary_weights(const BirthDeathChain& chain, std::size_t last) {
   const auto walk = [&](const auto& visit) {
     Extended weight = 1;

@@ -65,6 +65,9 @@ struct TailedWindow {
 [[nodiscard]] StateWindow unimodal_stationary(const BirthDeathChain& chain, std::size_t last,
                                               double floor, std::size_t most);
 
+/// The Poisson law, down to masses of `floor` times its greatest.
+[[nodiscard]] StateWindow poisson_window(double mean, double floor);
+
 /// The stationary law of any chain on the states up to `last`, if all have a rate down, as weights
 /// whose greatest is 1.
 [[nodiscard]] StateWindow stationary_weights(const BirthDeathChain& chain, std::size_t last);

@@ -1,6 +1,6 @@
 #pragma once
 
-// The promises and size limits that the manual states.
+// The promises and size limits that several models share. A model's own are beside it.
 
 #include <cstddef>
 #include <limits>

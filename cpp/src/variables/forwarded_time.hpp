@@ -6,7 +6,7 @@
 namespace qcore::detail {
 
 /// The base of a time that stands for another. It passes on every question, so a wrapper overrides
-/// only what it changes, and cannot forget the rest.
+/// only what it changes, and cannot forget the rest. Draws come from the wrapper's own quantiles.
 class ForwardedTime : public TimeLaw {
  public:
   Extended moment(std::size_t order) const override { return inner().moment(order); }

@@ -64,25 +64,11 @@ std::vector<Atom> summed_atoms(const std::vector<Atom>& a, const std::vector<Ato
 }
 
 /// The two chains one after the other, if both are of phase type and they fit the models' limit.
-std::optional<Distribution> in_series(const InputLaw& a, const InputLaw& b) {
+std::optional<Distribution> phase_type_sum(const InputLaw& a, const InputLaw& b) {
   const auto one = a.phase_type();
   const auto two = b.phase_type();
   if (!one || !two || one->phases + two->phases > max_phases) return {};
-  const std::size_t size = one->phases + two->phases;
-  PhaseRepresentation both{one->initial, {Vector(size * size), {}}, size};
-  for (std::size_t i = 0; i < one->phases; ++i) {
-    std::copy_n(&one->chain.moves[i * one->phases], one->phases, &both.chain.moves[i * size]);
-    add_scaled(&both.chain.moves[i * size + one->phases], one->chain.exits[i],
-               std::span(two->initial));
-    both.chain.exits.push_back(one->chain.exits[i] * two->atom());
-  }
-  for (std::size_t j = 0; j < two->phases; ++j) {
-    std::copy_n(&two->chain.moves[j * two->phases], two->phases,
-                &both.chain.moves[(one->phases + j) * size + one->phases]);
-    both.initial.push_back(one->atom() * two->initial[j]);
-    both.chain.exits.push_back(two->chain.exits[j]);
-  }
-  return phase_type_law(std::move(both), one->atom() * two->atom());
+  return phase_type_law(in_series(*one, one->atom(), *two), one->atom() * two->atom());
 }
 
 /// A sum as its transform gives it. Its atoms are known apart.
@@ -373,7 +359,7 @@ Time operator+(const Time& a, const Time& b) {
   if (one != nullptr && two != nullptr) {
     if (one->constant() || two->constant())
       return one->constant() ? Distribution(b) + one->mean() : Distribution(a) + two->mean();
-    if (const auto series = in_series(*one, *two)) return *series;
+    if (const auto series = phase_type_sum(*one, *two)) return *series;
   }
   if (!first.empty() && first.size() <= few_atoms) return make<Time, SumTime>(b, a, first);
   return make<Time, SumTime>(a, b, second.size() <= few_atoms ? second : std::vector<Atom>());

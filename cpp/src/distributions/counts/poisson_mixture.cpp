@@ -2,7 +2,8 @@
 
 #include <array>
 #include <cmath>
-#include <numbers>
+
+#include "numerics/special/poisson.hpp"
 
 namespace qcore::detail {
 namespace {
@@ -12,14 +13,6 @@ constexpr double lift = 512;
 /// Up to this mean, exp(lift - mean) is far from underflow and the terms start at k = 0.
 constexpr double small_mean = 1000;
 constexpr std::size_t steps_per_pass = 16;
-
-/// log P(A = k) for k >= 16, by Stirling's series in Loader's form, where nothing large cancels.
-double log_poisson(double k, double mean) {
-  const double r = 1 / (k * k);
-  const double stirling = (1.0 / 12 - r * (1.0 / 360 - r * (1.0 / 1260 - r * (1.0 / 1680)))) / k;
-  return k * std::log1p((mean - k) / k) - (mean - k) - stirling -
-         0.5 * std::log(2 * std::numbers::pi * k);
-}
 
 /// A count below which a Poisson law of this mean vanishes.
 double first_count(double mean) {

@@ -14,10 +14,6 @@ std::shared_ptr<const InputLaw> exponential_gaps(double rate) {
   return Access::share<InputLaw>(Exponential({.rate = rate}));
 }
 
-bool is_exponential(const std::shared_ptr<const PhaseRepresentation>& law) {
-  return law && law->phases == 1 && law->atom() == 0;
-}
-
 }  // namespace
 
 Queue::Queue(const GGcParameters& parameters)

@@ -1,7 +1,5 @@
 #include "models/mmc/busyness.hpp"
 
-#include <Eigen/Eigenvalues>
-
 #include "distributions/combined/sampled_time.hpp"
 #include "runtime/checks.hpp"
 
@@ -17,39 +15,6 @@ constexpr double rarest = 1e-11;
 constexpr double greatest_factor = 100;
 /// Each piece of a density is cut into so many panels, to resolve polynomials of the largest rule.
 constexpr std::size_t panels_per_piece = 16;
-
-/// The three-term recurrence comes from Stieltjes's procedure on the fine rule.
-Busyness::Rule gauss_rule_for(const Busyness::Rule& fine, std::size_t size) {
-  const auto points = static_cast<Eigen::Index>(fine.size());
-  const auto nodes = static_cast<Eigen::Index>(size);
-  Eigen::VectorXd x(points);
-  Eigen::MatrixXd basis(points, nodes);  // the orthonormal polynomials, times the weights' roots
-  for (Eigen::Index i = 0; i < points; ++i) {
-    x[i] = fine[static_cast<std::size_t>(i)].value;
-    basis(i, 0) = std::sqrt(fine[static_cast<std::size_t>(i)].weight);
-  }
-  basis.col(0).normalize();
-  Eigen::VectorXd diagonal(nodes);
-  Eigen::VectorXd beside(nodes - 1);
-  for (Eigen::Index k = 0; k < nodes; ++k) {
-    check_interrupt();
-    Eigen::VectorXd next = x.cwiseProduct(basis.col(k));
-    diagonal[k] = next.dot(basis.col(k));
-    if (k + 1 == nodes) break;
-    // Rounding would soon bring the earlier ones back, so all are taken out.
-    for (Eigen::Index j = k; j >= 0; --j) next -= next.dot(basis.col(j)) * basis.col(j);
-    beside[k] = next.norm();
-    basis.col(k + 1) = next.normalized();
-  }
-  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
-  solver.computeFromTridiagonal(diagonal, beside);
-  Busyness::Rule rule;
-  for (Eigen::Index k = 0; k < nodes; ++k) {
-    const double weight = power(solver.eigenvectors()(0, k), 2);
-    if (weight > rarest / 100) rule.push_back({std::max(solver.eigenvalues()[k], 0.0), weight});
-  }
-  return rule;
-}
 
 }  // namespace
 
@@ -90,7 +55,8 @@ bool Busyness::is_exact(std::size_t level) const {
 
 const Busyness::Rule& Busyness::rule(std::size_t level) const {
   if (is_exact(level)) return fine_rule();
-  return rules_.get(level, [&] { return gauss_rule_for(fine_rule(), rule_sizes.at(level)); });
+  return rules_.get(
+      level, [&] { return gauss_rule_for(fine_rule(), rule_sizes.at(level), rarest / 100); });
 }
 
 bool Busyness::agree(const Vector& coarse, const Vector& fine, std::size_t level) {

@@ -1,17 +1,15 @@
 #pragma once
 
-// Averages over a factor that is drawn once a day, by Gauss rules for the factor's own law (Golub
-// and Welsch, "Calculation of Gauss quadrature rules"). Rules grow until two agree.
+// Averages over a factor that is drawn once a day, by Gauss rules for the factor's own law. Rules
+// grow until two agree.
 
 #include "distributions/input_law.hpp"
+#include "numerics/quadrature/golub_welsch.hpp"
 
 namespace qcore::detail::mmc {
 
 /// A kind of day.
-struct Factor {
-  double value;
-  double weight;
-};
+using Factor = WeightedPoint;
 
 class Busyness {
  public:

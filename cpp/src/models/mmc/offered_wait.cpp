@@ -29,7 +29,7 @@ constexpr double narrow_change = 0.05;
 
 /// A count that is further than this from its mean has a Poisson probability under exp(-740), by
 /// Bernstein's inequality for large means and by Stirling's formula for small ones.
-double poisson_reach(double mean) { return 40 * std::sqrt(mean) + 300; }
+double poisson_half_width(double mean) { return 40 * std::sqrt(mean) + 300; }
 
 /// Calls `visit(x, weight, patience)` at the nodes of a range within one panel. `slope` bounds
 /// that of the integrand's logarithm where the patience has no mass.
@@ -214,7 +214,7 @@ void OfferedWait::add_counts(Interval range, StateWindow& counts) const {
   // it is a power, of a low degree or too small to matter.
   const double low = queue_.arrival_rate * patience_at(queue_, range.low).held;
   const double high = queue_.arrival_rate * patience_at(queue_, range.high).held;
-  const double change = high > 0 ? (high - low) * poisson_reach(high) / high : 0;
+  const double change = high > 0 ? (high - low) * poisson_half_width(high) / high : 0;
   const double early = queue_.arrival_rate * patience_at(queue_, 1 / queue_.full_rate()).held / 4;
   if (change > 20 && high > early) {
     const double middle = range.low + range.half_width();
@@ -244,7 +244,7 @@ StateWindow OfferedWait::number_waiting() const {
   const auto bound = [&](double x, double sign) {
     const double y = queue_.arrival_rate * patience_at(queue_, x).held;
     const double start = std::min(y, static_cast<double>(queue_.room));
-    const double count = start + sign * poisson_reach(start);
+    const double count = start + sign * poisson_half_width(start);
     return static_cast<std::size_t>(std::clamp(count, 0.0, static_cast<double>(queue_.room)));
   };
   const std::size_t least = bound(cuts()[first], -1);

@@ -20,11 +20,6 @@ namespace {
 /// A table of this many combinations of the populations takes 160 MB.
 constexpr double most_combinations = 1e7;
 
-bool is_exponential(const Distribution& law) {
-  const auto phases = law_of(law).phase_type();
-  return phases && phases->phases == 1 && phases->atom() == 0;
-}
-
 /// What keeps a station from the product form, or null.
 const char* obstacle(const StationParameters& station, const std::vector<Flow>& flows,
                      std::size_t index) {
@@ -43,7 +38,8 @@ const char* obstacle(const StationParameters& station, const std::vector<Flow>& 
   for (std::size_t kind = 0; kind < flows.size(); ++kind) {
     if (flows[kind].visits[index] == 0) continue;
     const Distribution& law = service[kind].laws()[0];
-    if (!is_exponential(law)) return "service in order of arrival that is not exponential";
+    if (!is_exponential(law_of(law).phase_type()))
+      return "service in order of arrival that is not exponential";
     if (mean > 0 && std::abs(law.mean() - mean) > rounding_margin * mean) {
       return "service in order of arrival that differs by class";
     }
@@ -79,7 +75,9 @@ class Solution {
         if (const char* reason = obstacle(station, flows, i)) {
           throw NotImplementedError("the network has no exact solution, as " +
                                     name_of(parameters, i) + " has " + reason +
-                                    ". Use simulate(network)");
+                                    (station.servers.schedule() || station.capacity.schedule()
+                                         ? ". Nor is a network simulated with a Schedule"
+                                         : ". Use simulate(network)"));
         }
         all.push_back({{}, as_size(*station.servers.count())});
         for (std::size_t kind = 0; kind < flows.size(); ++kind) {

@@ -16,15 +16,6 @@ constexpr int most_steps = 30;
 
 }  // namespace
 
-StateWindow poisson_window(double mean) {
-  const auto infinite_servers = [mean](std::size_t n) {
-    return BirthDeathRates{mean, static_cast<double>(n)};
-  };
-  StateWindow law = unimodal_stationary(infinite_servers, no_bound, vanishing, max_table);
-  law.scale(1 / law.total());
-  return law;
-}
-
 ConstantServiceLength::ConstantServiceLength(const Queue& queue)
     : load_(queue.load()),
       servers_(static_cast<double>(queue.servers)),
@@ -46,7 +37,7 @@ double ConstantServiceLength::tail_decay() const {
 
 const TailedWindow& ConstantServiceLength::waiting() const {
   return waiting_.get([&] {
-    const StateWindow arrivals = poisson_window(load_);
+    const StateWindow arrivals = poisson_window(load_, vanishing);
     const auto skipped = static_cast<std::size_t>(servers_) - arrivals.first;
     if (skipped + 1 >= arrivals.mass.size()) return TailedWindow{{0, {1}}};
     const double root = tail_decay();
@@ -74,7 +65,7 @@ const TailedWindow& ConstantServiceLength::waiting() const {
 /// Those present are those who waited a service time ago, and those who came since.
 TailedWindow ConstantServiceLength::present() const {
   const TailedWindow& line = waiting();
-  StateWindow law = poisson_window(load_);
+  StateWindow law = poisson_window(load_, vanishing);
   const auto servers = static_cast<std::size_t>(servers_);
   const std::size_t count = servers + 1 - law.first;
   Vector earlier = line.window.mass;

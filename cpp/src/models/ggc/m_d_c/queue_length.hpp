@@ -9,9 +9,6 @@
 
 namespace qcore::detail::ggc {
 
-/// The Poisson law, as far as it does not vanish.
-[[nodiscard]] StateWindow poisson_window(double mean);
-
 class ConstantServiceLength {
  public:
   explicit ConstantServiceLength(const Queue& queue);

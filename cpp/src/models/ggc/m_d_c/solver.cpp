@@ -62,9 +62,8 @@ class FranxWait final : public TimeLaw {
   double average(double x, const Function& of_longest_line) const {
     const Steps at = Lattice{service_, 4 * epsilon}.steps_in(x);
     const double places = (at.whole + 1) * length_->servers() - 1;
-    return poisson_window(rate_ * std::max(service_ - at.rest, 0.0)).expect([&](double arrivals) {
-      return of_longest_line(places - arrivals);
-    });
+    return poisson_window(rate_ * std::max(service_ - at.rest, 0.0), vanishing)
+        .expect([&](double arrivals) { return of_longest_line(places - arrivals); });
   }
 
   SharedLength length_;

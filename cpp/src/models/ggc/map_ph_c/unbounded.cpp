@@ -147,27 +147,6 @@ Distribution life_of(ReversedChain chain, double unit, double atom) {
       times(unit, std::move(chain.mean_times)));
 }
 
-/// A wait with this `atom` at zero, and then a service.
-PhaseRepresentation in_series(const PhaseRepresentation& wait, double atom,
-                              const PhaseRepresentation& service) {
-  const std::size_t size = wait.phases + service.phases;
-  PhaseRepresentation both{Vector(size), {Vector(size * size), Vector(size)}};
-  for (std::size_t i = 0; i < wait.phases; ++i) {
-    both.initial[i] = wait.initial[i];
-    both.chain.exits[i] = wait.chain.exits[i] * service.atom();
-    std::copy_n(&wait.chain.moves[i * wait.phases], wait.phases, &both.chain.moves[i * size]);
-    add_scaled(&both.chain.moves[i * size + wait.phases], wait.chain.exits[i],
-               std::span<const double>(service.initial));
-  }
-  for (std::size_t j = 0, i = wait.phases; i < size; ++i, ++j) {
-    both.initial[i] = atom * service.initial[j];
-    both.chain.exits[i] = service.chain.exits[j];
-    std::copy_n(&service.chain.moves[j * service.phases], service.phases,
-                &both.chain.moves[i * size + wait.phases]);
-  }
-  return both;
-}
-
 class UnboundedPhases final : public QueueSolver {
  public:
   using QueueSolver::QueueSolver;

@@ -8,26 +8,11 @@
 namespace qcore::detail::bulk {
 namespace {
 
-StateWindow poisson_window(double mean) {
-  if (mean == 0) return {0, {1}};
-  const auto mode = static_cast<std::size_t>(mean);
-  Vector above;
-  Vector below;
-  walk_poisson(mean, mode, 1, [&](std::size_t n, double term) {
-    (n < mode ? below : above).push_back(term);
-    return term > negligible;
-  });
-  StateWindow law{mode - below.size(), {below.rbegin(), below.rend()}};
-  law.mass.insert(law.mass.end(), above.begin(), above.end());
-  law.scale(1 / law.total());
-  return law;
-}
-
 /// The integral of the Poisson law over a range of its mean. At n it is the chance that arrival
 /// n + 1 comes within that range.
 StateWindow poisson_integral(Interval means) {
-  StateWindow change = poisson_window(means.high);
-  change.add(poisson_window(means.low), -1);
+  StateWindow change = poisson_window(means.high, negligible);
+  change.add(poisson_window(means.low, negligible), -1);
   accumulate_tails(change.mass, 0.0);
   change.mass.erase(change.mass.begin());
   return change;
@@ -36,7 +21,7 @@ StateWindow poisson_integral(Interval means) {
 /// Adds Poisson arrivals to weights by size, and lumps the sizes from `most` on.
 Vector grown(const Vector& weights, double mean, std::size_t most) {
   if (mean == 0) return weights;
-  const StateWindow more = poisson_window(mean);
+  const StateWindow more = poisson_window(mean, negligible);
   Vector all;
   if (more.first < most) {
     add_to(all,
@@ -90,7 +75,7 @@ const Counts<double>& ConstantTimes::full_starts(std::size_t size) const {
 std::pair<std::size_t, std::size_t> ConstantTimes::groups_within(Interval ages) const {
   const double last =
       std::min(std::floor(ages.high / full_time_), static_cast<double>(queue_.top()));
-  const std::size_t rise = poisson_window(queue_.rate * longest_).end();
+  const std::size_t rise = poisson_window(queue_.rate * longest_, negligible).end();
   const std::size_t kept =
       full_starts((static_cast<std::size_t>(last) + 1) * queue_.most).head.size();
   const std::size_t end = std::min(static_cast<std::size_t>(last), (kept + rise) / queue_.most) + 1;
@@ -133,7 +118,8 @@ Vector ConstantTimes::by_size(double t) const {
     const double ahead = static_cast<double>(q) * full_time_;
     const double rest = t - ahead;
     const Vector members = group(q, [&](double length) {
-      return rest < length ? poisson_window(queue_.rate * (length - rest)) : StateWindow();
+      return rest < length ? poisson_window(queue_.rate * (length - rest), negligible)
+                           : StateWindow();
     });
     const Vector at_first_end =
         grown(members, queue_.rate * std::max(rest, 0.0), members.size() - 1);
@@ -149,7 +135,7 @@ double ConstantTimes::when_filled(double t) const {
   t = std::max(t, 0.0);
   // The idle spell alone is longer than t.
   const StateWindow by_then = poisson_window(
-      std::min(rate * std::min(t, queue_.timeout), 64.0 * static_cast<double>(least)));
+      std::min(rate * std::min(t, queue_.timeout), 64.0 * static_cast<double>(least)), negligible);
   Vector late(least);  // at d: that the d-th arrival comes between t and the timeout
   double reached = 1;
   for (std::size_t d = 1; d < least; ++d)
@@ -163,7 +149,7 @@ double ConstantTimes::when_filled(double t) const {
   // Or it is shorter. Then exactly a - 1 - n more came within t, beside the one who fills the
   // batch.
   if (rate * t > 64.0 * static_cast<double>(least)) return total;
-  const StateWindow since = poisson_window(rate * t);
+  const StateWindow since = poisson_window(rate * t, negligible);
   const Interval ages{std::max(t - queue_.timeout, 0.0), t};
   for (auto [q, end] = groups_within(ages); q < end; ++q) {
     const double ahead = static_cast<double>(q) * full_time_;
