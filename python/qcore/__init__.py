@@ -32,7 +32,7 @@ from ._distributions.families import (
 from ._distributions.measured import Histogram, kaplan_meier
 from ._models.birth_death import BirthDeath
 from ._models.bulk import BulkMG1
-from ._models.chains import QBD, MarkovChain
+from ._models.chains import MarkovChain
 from ._models.ggc import GGc
 from ._models.limited import OptimalPolicy, characteristic_roots, optimize_policy
 from ._models.mg1 import MG1
@@ -40,6 +40,7 @@ from ._models.mginf import MGInf
 from ._models.mmc import MMc, erlang_b, erlang_c
 from ._models.network import Network, NetworkStation
 from ._models.priority import PriorityClass, PriorityMG1, PriorityMMc
+from ._models.qbd import QBD
 from ._models.station import Autoscaler, Retries, Station
 from ._models.summary import Summary
 from ._models.vacations import MultipleVacations, Setup, SingleVacation

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .._base.values import Real, real
+from .._base.arguments import Real, real
 from .._core.map import Maps
 from .._core.variables import Distributions
 from .._distributions.from_scipy import as_distribution

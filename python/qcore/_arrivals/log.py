@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
+from .._base.arguments import one_number, real
 from .._base.draws import RandomState, one_seed
 from .._base.remedies import warn_if_misaligned
-from .._base.values import Value, one_number, parameter, real
+from .._base.values import Value, parameter
 from .._core import logs as _logs
 from .._plots.runs import plot_log
 from .timestamps import Clock, Timestamps

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._base.arguments import Array, Result, one_number, real, with_axes
 from .._base.draws import RandomState, draw_seeds
 from .._base.progress import progress_bar
-from .._base.values import Array, Result, Value, one_number, parameter, real, with_axes
+from .._base.values import Value, parameter
 from .._core import logs as _logs
 from .._core import map as _map
 from .._plots.arrivals import plot_dispersion

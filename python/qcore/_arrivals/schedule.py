@@ -8,17 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._base.values import (
-    Array,
-    Real,
-    Result,
-    Value,
-    array_of,
-    parameter,
-    real,
-    row_numbers,
-    rows,
-)
+from .._base.arguments import Array, Real, Result, array_of, real, row_numbers, rows
+from .._base.values import Value, parameter
 from .._core import schedule as _schedule
 from .timestamps import Clock, Timestamps
 

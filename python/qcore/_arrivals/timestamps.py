@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.arguments import Array, at_index, real
 from .._base.optional import require
-from .._base.values import Array, at_index, real
 
 _LARGEST_EXACT = 2**53  # among whole numbers in a double
 _UTC = dt.timezone.utc

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .values import Array, real
+from .arguments import Array, real
 
 Size: TypeAlias = int | Sequence[int] | None
 RandomState: TypeAlias = "int | np.random.Generator | np.random.RandomState | None"

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from .values import Array, scipy_arguments, shown
+from .arguments import Array
+from .values import scipy_arguments, shown
 
 _Path = tuple[str, ...]
 

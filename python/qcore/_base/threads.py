@@ -1,7 +1,7 @@
 """How the core uses the processor."""
 
 from .. import _core
-from .values import one_number
+from .arguments import one_number
 
 
 def get_num_threads() -> int:

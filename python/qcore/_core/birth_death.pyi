@@ -1,4 +1,4 @@
-from .._base.values import Array, Real
+from .._base.arguments import Array, Real
 from .map import Maps
 from .model import Models
 

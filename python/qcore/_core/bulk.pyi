@@ -1,4 +1,4 @@
-from .._base.values import Real
+from .._base.arguments import Real
 from .model import Models
 from .variables import Counts, Distributions
 

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .._base.values import Array, Real
+from .._base.arguments import Array, Real
 from .variables import Counts, Times
 
 max_states: int

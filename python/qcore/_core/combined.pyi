@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from .._base.values import Real
+from .._base.arguments import Real
 from .variables import Distributions, Times
 
 def added(a: Times, b: Times, /) -> Times: ...

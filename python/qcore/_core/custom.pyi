@@ -1,7 +1,7 @@
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from .._base.values import Array, Real
+from .._base.arguments import Array, Real
 from .variables import Batches, Distributions
 
 _Sampler: TypeAlias = Callable[[Array], Array]

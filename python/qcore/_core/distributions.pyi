@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from .._base.values import Array, Real
+from .._base.arguments import Array, Real
 from .variables import Batches, Distributions
 
 def erlang(k: Real, mean: Real | None, rate: Real | None, /) -> Distributions: ...

@@ -1,4 +1,4 @@
-from .._base.values import Real
+from .._base.arguments import Real
 from .map import Maps
 from .model import Models
 from .variables import Distributions

@@ -1,7 +1,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from .._base.values import Real
+from .._base.arguments import Real
 
 def laplace(
     transform: Callable[[Any], Any],

@@ -3,7 +3,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.values import Array, Real
+from .._base.arguments import Array, Real
 from .variables import Batches, Distributions
 
 def characteristic_roots(

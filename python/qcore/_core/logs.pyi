@@ -1,7 +1,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from .._base.values import Array
+from .._base.arguments import Array
 from .variables import Distributions
 
 class Log:

@@ -1,6 +1,6 @@
 from typing import Any
 
-from .._base.values import Real
+from .._base.arguments import Real
 from .model import Models
 from .variables import Counts, Distributions, Times
 

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .._base.values import Real
+from .._base.arguments import Real
 from .variables import Counts, Times
 
 class Models:

@@ -1,7 +1,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .._base.values import Real
+from .._base.arguments import Real
 from .simulation import Simulations
 from .stations import Stations
 from .variables import Counts

@@ -1,7 +1,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .._base.values import Array, Real
+from .._base.arguments import Array, Real
 from .model import Models
 from .sizing import Staffings
 from .stations import Stations

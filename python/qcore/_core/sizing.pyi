@@ -1,7 +1,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from .._base.values import Real
+from .._base.arguments import Real
 from .map import Maps
 from .model import Models
 from .schedule import Schedules

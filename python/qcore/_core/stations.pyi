@@ -1,6 +1,6 @@
 from typing import Any
 
-from .._base.values import Array, Real
+from .._base.arguments import Array, Real
 from .schedule import Schedules
 from .variables import Distributions
 

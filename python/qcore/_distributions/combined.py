@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .._base.values import real
+from .._base.arguments import real
 from .._core import combined as _combined
 from .._core import distributions as _families
 from .._core.variables import Times

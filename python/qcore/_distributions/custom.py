@@ -5,8 +5,9 @@ from typing import TypeAlias
 
 from numpy.typing import ArrayLike
 
+from .._base.arguments import Array, real
 from .._base.callbacks import on_arrays
-from .._base.values import Array, parameter, real
+from .._base.values import parameter
 from .._core import custom as _custom
 from .distribution import Distribution
 

@@ -8,23 +8,14 @@ import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
+from .._base.arguments import Real, array_of, items_of, one_number, real
 from .._base.remedies import (
     DROP_MISSING,
     for_other_arguments,
     is_table_of_counts,
     warn_if_misaligned,
 )
-from .._base.values import (
-    Real,
-    Value,
-    array_of,
-    items_of,
-    one_number,
-    parameter,
-    real,
-    shown,
-    snapshot,
-)
+from .._base.values import Value, parameter, shown, snapshot
 from .._core import distributions as _families
 from .._core import logs as _logs
 from .._variables.random_variable import Count

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from .._base.arguments import Array, Real, at_index, real
 from .._base.callbacks import on_arrays
-from .._base.values import Array, Real, at_index, real, shown
+from .._base.values import shown
 from .._core import custom as _custom
 from .._core import distributions as _families
 from .._core.variables import Batches, Distributions

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from .._base.arguments import Real, array_of, at_index, real
 from .._base.remedies import for_non_number, is_table_of_counts
-from .._base.values import Real, array_of, at_index, real
 from .._core.variables import Batches, Distributions
 from .._variables.random_variable import Time
 from .distribution import Distribution

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._base.arguments import Array, array_of, optional
 from .._base.remedies import warn_if_misaligned
-from .._base.values import Array, array_of, optional, parameter, shown
+from .._base.values import parameter, shown
 from .._core import distributions as _families
 from .._core.variables import Distributions
 from .distribution import Distribution

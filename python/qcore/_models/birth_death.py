@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrivals.map import MAP
-from .._base.values import bound, parameter, real, row_numbers, rows
+from .._base.arguments import bound, real, row_numbers, rows
+from .._base.values import parameter
 from .._core import birth_death as _birth_death
 from .model import Model, OnUnstable, nan_if_unstable
 

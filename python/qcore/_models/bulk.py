@@ -4,7 +4,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._base.values import bound, optional, parameter, real, snapshot
+from .._base.arguments import bound, optional, real
+from .._base.values import parameter, snapshot
 from .._core import bulk as _bulk
 from .._distributions.inputs import native_service
 from .._variables.random_variable import NO_KEYWORDS, Count

@@ -5,7 +5,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._arrivals.inputs import native_arrivals
-from .._base.values import bound, parameter, real, snapshot
+from .._base.arguments import bound, real
+from .._base.values import parameter, snapshot
 from .._core import ggc as _ggc
 from .._distributions.inputs import native_distribution
 from .model import Model, OnUnstable, nan_if_unstable

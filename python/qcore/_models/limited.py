@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._base.values import Result, bound, pickled, real
+from .._base.arguments import Result, bound, real
+from .._base.values import pickled
 from .._distributions.inputs import native_batch, native_distribution
 from .._plots.policy import plot_policy
 

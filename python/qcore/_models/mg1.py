@@ -4,7 +4,8 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from .._base.values import Result, bound, parameter, real, snapshot
+from .._base.arguments import Result, bound, real
+from .._base.values import parameter, snapshot
 from .._core import mg1 as _mg1
 from .._distributions.inputs import native_batch, native_distribution
 from .._variables.random_variable import Count, Time

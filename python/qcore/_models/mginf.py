@@ -4,7 +4,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._base.values import Result, parameter, real, snapshot
+from .._base.arguments import Result, real
+from .._base.values import parameter, snapshot
 from .._core import mginf as _mginf
 from .._distributions.inputs import native_distribution
 from .._variables.random_variable import Count, Time

@@ -18,8 +18,9 @@ from .._arrivals.schedule import (
     warn_if_by_period,
     warn_if_calls_outlast_staff,
 )
+from .._base.arguments import Real, Result, bound, choice, optional, real
 from .._base.progress import share_bar
-from .._base.values import Real, Result, bound, choice, optional, parameter, real, snapshot
+from .._base.values import parameter, snapshot
 from .._core import mmc as _mmc
 from .._distributions.inputs import is_distribution, native_distribution
 from .._plots.day import plot_day

@@ -5,7 +5,8 @@ from typing import ClassVar, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from .._base.values import Result, Value, optional, real
+from .._base.arguments import Result, optional, real
+from .._base.values import Value
 from .._core.model import Models
 from .._variables.random_variable import NO_KEYWORDS, Count, Time
 from .summary import Summary, summary_from

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._base.arguments import Result, items_of, real, with_axes
 from .._base.parts import HasParts, Path, pickled_part, shown_path
-from .._base.values import Result, Value, items_of, parameter, real, snapshot, with_axes
+from .._base.values import Value, parameter, snapshot
 from .._core import networks as _networks
 from .._distributions.inputs import is_distribution, native_distribution
 from .._plots.network import plot_network

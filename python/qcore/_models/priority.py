@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.values import Real, items_of, parameter, real, snapshot
+from .._base.arguments import Real, items_of, real
+from .._base.values import parameter, snapshot
 from .._core import priority as _priority
 from .._distributions.inputs import native_distribution
 from .._plots.priority import plot_classes

@@ -8,17 +8,8 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from .._arrivals.schedule import Schedule, native_scheduled
-from .._base.values import (
-    Value,
-    bound,
-    choice,
-    optional,
-    parameter,
-    real,
-    row_numbers,
-    rows,
-    snapshot,
-)
+from .._base.arguments import bound, choice, optional, real, row_numbers, rows
+from .._base.values import Value, parameter, snapshot
 from .._core import stations as _stations
 from .._distributions.inputs import is_distribution, native_distribution, native_service
 

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.arguments import Result
 from .._base.optional import require
-from .._base.values import Result, pickled
+from .._base.values import pickled
 
 
 @functools.cache

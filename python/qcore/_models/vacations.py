@@ -5,7 +5,8 @@ from typing import Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from .._base.values import Value, bound, parameter, real, snapshot
+from .._base.arguments import bound, real
+from .._base.values import Value, parameter, snapshot
 from .._core import mg1 as _mg1
 from .._distributions.inputs import native_distribution
 

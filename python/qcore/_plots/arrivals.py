@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._base.arguments import Array
 from .._base.labels import element_labels
-from .._base.values import Array
 from .._core import logs as _logs
 from .common import axes_or_current, check_curves, draw_curves
 

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._base.arguments import Array
 from .._base.optional import require
-from .._base.values import Array
 from .._core import AccuracyWarning
 
 if TYPE_CHECKING:

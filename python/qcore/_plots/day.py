@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from .._base.values import Array
+from .._base.arguments import Array
 from .common import axes_or_current
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._base.values import Array
+from .._base.arguments import Array
 from .common import axes_or_current
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.values import Result
+from .._base.arguments import Result
 from .variables import Time, plot_time
 
 if TYPE_CHECKING:

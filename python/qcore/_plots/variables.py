@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._base.arguments import Array, Result
 from .._base.labels import element_labels
-from .._base.values import Array, Result
 from .common import axes_or_current, check_curves, draw_curves, ignoring_small_errors
 
 if TYPE_CHECKING:

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from .._arrivals.schedule import Schedule
 from .._arrivals.timestamps import Timestamps
+from .._base.arguments import at_index, bound
 from .._base.draws import RandomState, one_seed
 from .._base.remedies import warn_if_misaligned
-from .._base.values import at_index, bound
 from .._core import simulation as _simulation
 from .._models.station import Autoscaler, Station
 from .traffic import numbered_classes

@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike
 
 from .._arrivals.log import Log
 from .._arrivals.schedule import Schedule, period_columns
+from .._base.arguments import Result, choice, one_number, optional, real
 from .._base.draws import RandomState, one_seed
 from .._base.parts import HasParts, Path, pickled_part, shown_path
 from .._base.progress import share_bar
-from .._base.values import Result, choice, one_number, optional, real, shown
+from .._base.values import shown
 from .._core import simulation as _simulation
 from .._models.model import Model, OnUnstable, nan_if_unstable
 from .._models.network import Network

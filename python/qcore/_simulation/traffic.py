@@ -9,7 +9,8 @@ import numpy as np
 from .._arrivals.inputs import native_arrivals
 from .._arrivals.log import Log
 from .._arrivals.schedule import Schedule, first_schedule
-from .._base.values import Array, snapshot
+from .._base.arguments import Array
+from .._base.values import snapshot
 from .._core.stations import Stations
 from .._models.station import Station
 

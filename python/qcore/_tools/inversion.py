@@ -7,8 +7,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._base.arguments import Result, one_number, real
 from .._base.callbacks import on_arrays
-from .._base.values import Result, one_number, real
 from .._core import inversion
 
 ComplexFunction: TypeAlias = Callable[[NDArray[np.complex128]], ArrayLike]

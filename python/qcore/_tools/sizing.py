@@ -17,8 +17,8 @@ from .._arrivals.schedule import (
     real_or_schedule,
     warn_if_by_period,
 )
+from .._base.arguments import Result, bound, optional, real
 from .._base.progress import share_bar
-from .._base.values import Result, bound, optional, real
 from .._core import mg1 as _mg1
 from .._core import simulation as _simulation
 from .._core import sizing as _sizing

@@ -15,10 +15,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.arguments import masked_message
 from .._base.labels import label
 from .._base.optional import require
 from .._base.progress import progress_bar
-from .._base.values import masked_message
 from .._core import AccuracyWarning
 from . import relay
 

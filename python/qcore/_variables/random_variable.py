@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._base.arguments import Real, Result, real
 from .._base.draws import RandomState, Size, uniform_draws
-from .._base.values import Real, Result, real, shown, snapshot
+from .._base.values import shown, snapshot
 from .._core import combined as _combined
 from .._core.variables import Counts, Distributions, Times
 from .._plots.variables import plot_count, plot_time
