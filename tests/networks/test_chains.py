@@ -154,3 +154,11 @@ def test_phases_that_never_meet_have_no_one_steady_state():
 def test_a_mask_is_not_taken_for_states():
     with pytest.raises(TypeError, match="mask"):
         qc.MarkovChain(np.ones((3, 3))).passage_time(np.array([False, False, True]))
+
+
+@pytest.mark.parametrize("down", ["down", (1, 0)])
+def test_one_state_is_not_taken_for_many(down):
+    chain = qc.MarkovChain.explore("up", lambda state: [(down if state == "up" else "up", 2)])
+    assert chain.passage_time([down]).mean() == pytest.approx(0.5)
+    with pytest.raises(TypeError, match="collection of states"):
+        chain.passage_time(down)

@@ -163,3 +163,12 @@ def test_labels_and_orders_of_stations_count():
         qc.Network(two, population=3, visits={"a": 1, "b": 2})
     with pytest.raises(ValueError, match="visits"):
         qc.Network(two, population=3, routing=np.float32([[0.1, 0.9]] * 2))
+
+
+def test_a_summary_names_its_stations():
+    network = qc.Network({"web": station(1), "db": station(0.5)}, arrival_rate=0.5)
+    for summary in network.summary(), qc.simulate(network, customers=100_000).summary():
+        assert repr(summary).split()[:3] == ["station", "web", "db"]
+        assert summary.to_frame().loc["db", "utilization"] == pytest.approx(0.25, rel=0.05)
+    swept = qc.Network({"web": station(1), "db": station(0.5)}, arrival_rate=[0.2, 0.4])
+    assert swept.summary().to_frame().loc[(1, "db"), "utilization"] == pytest.approx(0.2)

@@ -78,6 +78,13 @@ def test_an_event_that_never_happened_has_no_interval():
     assert run.confidence_interval(lambda r: r.waiting_time().median()) == (0, 0)
 
 
+def test_an_event_that_a_log_never_had_has_no_interval():
+    log = qc.Log(np.cumsum(EXP.rvs(5000, 0)), EXP.rvs(5000, 1))
+    run = qc.simulate(log, qc.Station(servers=20, capacity=20))
+    with pytest.warns(qc.AccuracyWarning, match="longer log"):
+        run.confidence_interval("blocking_probability")
+
+
 def test_overload_is_an_error_or_nan():
     with pytest.raises(qc.UnstableQueueError, match="load"):
         qc.simulate(3, qc.Station(EXP, 2, speeds=[1, 0.75]))

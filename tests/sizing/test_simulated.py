@@ -58,3 +58,28 @@ def test_sizing_at_its_ends():
     ovens = qc.Station(max_batch=8, min_batch=4, balancer="round_robin")
     with pytest.raises(ValueError, match="no number of servers"):
         qc.min_servers(log, ovens, mean_sojourn_time=2)
+
+
+def test_a_share_too_small_for_the_run_warns():
+    lines = {"waiting_room": 0, "customers": 50_000}
+    assert qc.min_servers(3, qc.Station(EXP), blocking=0.01, **lines) == 8  # Erlang B: 0.0081
+    for call in (
+        lambda: qc.min_servers(3, qc.Station(EXP), blocking=1e-9, **lines),
+        lambda: qc.min_servers(LOG, service_level=0.999999, within=0.1, confidence=0.95),
+        lambda: qc.max_arrival_rate(
+            qc.simulate(1, qc.Station(EXP, 10, capacity=10), customers=50_000), blocking=1e-9
+        ),
+    ):
+        with pytest.warns(qc.AccuracyWarning, match="too few customers"):
+            call()
+
+
+def test_servers_that_a_long_log_overloads_warn():
+    with pytest.warns(qc.AccuracyWarning, match="only because it ends"):
+        assert qc.min_servers(LOG, mean_waiting_time=1e4) < LOG.load()
+    assert qc.min_servers(qc.Log(np.arange(2000) / 10, 0.3), mean_waiting_time=0.1) == 3
+
+
+def test_the_room_is_given_once():
+    with pytest.raises(ValueError, match="either a waiting_room"):
+        qc.min_servers(3, qc.Station(EXP, capacity=4), waiting_room=2, blocking=0.01)

@@ -1,7 +1,7 @@
 #include "callback.hpp"
 #include "model.hpp"
-#include "qcore/replay.hpp"
 #include "simulation/intervals.hpp"
+#include "simulation/replay.hpp"
 #include "simulation/results.hpp"
 #include "simulation/runs.hpp"
 #include "simulation/stations.hpp"
@@ -24,15 +24,17 @@ Simulations simulate_stations(py::handle arrivals, const Stations& stations, py:
 }
 
 py::object fewest_simulated(const Grid<Staffing>& targets, py::handle arrivals,
-                            const Stations& stations, py::handle advance) {
+                            const Stations& stations, double customers, std::uint64_t seed,
+                            py::handle advance) {
   const Traffics all = traffics(arrivals);
   const Named<ByClass<Traffic>> traffic{"arrivals", all};
   const Named<Station> station{"the station", stations};
   const Named<Staffing> staffing{"the targets", targets};
-  const auto find = [advance,
+  const auto find = [=,
                      tasks = size_of(shape_of(traffic, station, staffing))](const auto&... given) {
-    return static_cast<std::int64_t>(
-        min_servers(given..., {.progress = progress_to(advance, tasks)}));
+    return static_cast<std::int64_t>(min_servers(
+        given...,
+        {.customers = customers, .random_state = seed, .progress = progress_to(advance, tasks)}));
   };
   return evaluate(compute([&] { return map(find, traffic, station, staffing); }),
                   [](std::int64_t servers) { return servers; });
@@ -43,8 +45,9 @@ py::tuple replay_log(const Column& timestamps, const Column& durations, const St
                      std::size_t element, double capacity, const Column& patience,
                      const Column& classes, std::uint64_t seed, double ticks_per_unit) {
   const StationReplay result = compute([&] {
-    return replay(entries_of(timestamps), entries_of(durations), stations[element],
-                  {capacity, entries_of(patience), entries_of(classes), seed, ticks_per_unit});
+    return detail::replay_in_ticks(entries_of(timestamps), entries_of(durations), stations[element],
+                                   {capacity, entries_of(patience), entries_of(classes), seed},
+                                   ticks_per_unit);
   });
   return py::make_tuple(column_of(result.wait), column_of(result.departure),
                         column_of(result.blocked), column_of(result.abandoned),
@@ -77,12 +80,14 @@ py::dict summary_of_periods(const Simulations& self, const std::vector<std::stri
 }
 
 HalfSamples half_samples(const Simulations& self) {
-  std::size_t groups = 32;
+  std::size_t groups = detail::simulation::parts * detail::simulation::sections_per_part;
+  bool is_log = false;
   for (std::size_t i = 0; i < self.grid.size(); ++i) {
     const Results& results = Results::of(self.grid[i]);
     if (results.is_stable()) groups = std::min(groups, results.run().groups);
+    is_log = results.run().system.log != nullptr;
   }
-  return HalfSamples(groups);
+  return {groups, is_log};
 }
 
 /// The values of the halves are on the last axis.
@@ -127,8 +132,9 @@ void bind_simulation(py::module_ module) {
       .def("one_station", part_in(&Simulation::stations))
       .def("edges",
            [](const Simulations& self) {
-             return column_of(self.grid.size() > 0 ? Results::of(self.grid[0]).run().system.edges
-                                                   : std::vector<double>());
+             return column_of(self.grid.size() > 0
+                                  ? on<Simulation>(&Simulation::edges)(self.grid[0])
+                                  : std::vector<double>());
            })
       .def("summary_by_period", summary_of_periods)
       .def("half_samples", half_samples)
@@ -142,7 +148,8 @@ void bind_simulation(py::module_ module) {
       .def("ends", ends_of);
   module.def("simulate", simulate_stations)
       .def("min_servers", fewest_simulated)
-      .def("replay", replay_log);
+      .def("replay", replay_log)
+      .attr("max_classes") = detail::max_classes;
 }
 
 }  // namespace qcore::python

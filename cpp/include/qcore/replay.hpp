@@ -17,8 +17,6 @@ struct ReplayOptions {
   std::vector<double> classes{};
   /// For a `Station` that draws random numbers.
   std::uint64_t random_state = 0;
-  /// The log's ticks in the station's unit of time. Whole ticks tie exactly, as decimals do not.
-  double ticks_per_unit = 1;
 };
 
 /// What became of each customer, in the order given.

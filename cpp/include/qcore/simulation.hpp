@@ -55,6 +55,8 @@ class Simulation : public Model {
   [[nodiscard]] double abandonment_probability() const;
   /// The share of customers who have no attempt served in time.
   [[nodiscard]] double failure_probability() const;
+  /// The mean of `sojourn_time`, under the name that a `Network` has for it.
+  [[nodiscard]] double mean_sojourn_time() const { return sojourn_time().mean(); }
   /// The time average of the servers that are on duty or starting.
   [[nodiscard]] double mean_servers() const;
 

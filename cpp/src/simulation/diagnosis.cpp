@@ -15,6 +15,7 @@ constexpr double most_initial_bias = 4;
 constexpr double most_correlation = 0.5;
 /// A number that varies by less than this share of itself is constant, but for rounding.
 constexpr double least_variation = 1e-4;
+/// With fewer, a slice has only a few customers, and the tests of the slices tell nothing.
 constexpr double least_customers = 1000;
 
 double mean_of(std::span<const double> values) {
@@ -91,7 +92,8 @@ Diagnosis diagnose(const std::vector<Vector>& means, double customers, double ne
         .correlation;
   };
   while (groups > 2 && correlation() > most_correlation) groups /= 2;
-  // One less the correlation of short slices grows with their length.
+  // One less the correlation of short slices grows with their length. The advice aims at three
+  // times what would just pass, and goes no further than a short run can foresee.
   const double factor = std::clamp(1.5 / std::max(1 - correlation(), 0.0), 3.0, 100.0);
   const char* const cause = too_short(std::max({factor * customers, needed, 10 * least_customers}));
   if (correlation() > most_correlation)

@@ -70,9 +70,12 @@ std::pair<double, double> HalfSamples::interval(double whole, std::span<const do
   const bool varies = scale > least_variation_of_statistic * std::abs(whole);
   const double skewness = varies ? cubes / std::pow(squares, 1.5) : 0;
   if (warns) {
-    report_absolute_error(
-        !varies && doubts_->unseen && (whole == 0 || whole == 1) ? infinity : 0, 1,
-        "the run never saw this happen, so its interval says nothing; use more customers");
+    report_absolute_error(!varies && doubts_->unseen && (whole == 0 || whole == 1) ? infinity : 0,
+                          1,
+                          "the run never saw this happen, so its interval says nothing; use more "
+                          "customers, or a longer log");
+  }
+  if (warns && !is_log_) {
     const bool is_heavy = doubts_->heavy_moment && skewness > most_heavy_skewness;
     report_absolute_error(std::abs(skewness), is_heavy ? most_heavy_skewness : most_skewness,
                           "a few rare events decide this estimate, whose skewness that is, so its "
@@ -92,7 +95,7 @@ std::pair<double, double> HalfSamples::interval(
     halves.push_back(statistic(half(whole, k)));
     check_interrupt();
   }
-  return interval(statistic(whole), halves, confidence, !Results::of(whole).run().system.log);
+  return interval(statistic(whole), halves, confidence, true);
 }
 
 }  // namespace qcore::detail::simulation

@@ -11,8 +11,9 @@ namespace qcore::detail::simulation {
 
 class HalfSamples {
  public:
-  /// For runs that have at least this many `groups`, a power of two.
-  explicit HalfSamples(std::size_t groups) : groups_(groups) {}
+  /// For runs that have at least this many `groups`, a power of two. A log's intervals promise
+  /// less, and do not warn of their skewness.
+  HalfSamples(std::size_t groups, bool is_log) : groups_(groups), is_log_(is_log) {}
 
   [[nodiscard]] std::size_t size() const { return 2 * (groups_ - 1); }
   /// Halves 2 r and 2 r + 1 are the two signs of row r + 1 of Sylvester's Hadamard matrix.
@@ -28,6 +29,7 @@ class HalfSamples {
 
  private:
   std::size_t groups_;
+  bool is_log_;
   std::shared_ptr<Doubts> doubts_ = std::make_shared<Doubts>();
 };
 

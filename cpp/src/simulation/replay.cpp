@@ -1,4 +1,4 @@
-#include "qcore/replay.hpp"
+#include "simulation/replay.hpp"
 
 #include <numeric>
 
@@ -31,6 +31,12 @@ Replay replay(const Vector& timestamps, const Vector& durations, Whole servers,
 
 StationReplay replay(const Vector& timestamps, const Vector& durations, const Station& station,
                      const ReplayOptions& options) {
+  return replay_in_ticks(timestamps, durations, station, options, 1);
+}
+
+StationReplay detail::replay_in_ticks(const Vector& timestamps, const Vector& durations,
+                                      const Station& station, const ReplayOptions& options,
+                                      double ticks_per_unit) {
   StationParameters parameters = station.parameters();
   if (options.capacity.value() != infinity) {
     if (parameters.capacity.schedule() || parameters.capacity.at(0) < infinity) {
@@ -48,8 +54,7 @@ StationReplay replay(const Vector& timestamps, const Vector& durations, const St
       std::reduce(log->durations.begin(), log->durations.end()) / static_cast<double>(size);
   if (epsilon * std::abs(log->times[0]) > coarsest_clock * mean) log->move_origin(log->times[0]);
 
-  const auto system = simulation::System::of(
-      log, parameters, check_positive("ticks_per_unit", options.ticks_per_unit));
+  const auto system = simulation::System::of(log, parameters, ticks_per_unit);
   const std::vector<bool> flags(size);
   StationReplay result{{Vector(size), Vector(size), flags, flags}, flags};
   const simulation::Seed seed = simulation::Seed(options.random_state)[0];

@@ -344,7 +344,7 @@ std::vector<Summary> Simulation::summary_by_period(std::optional<double> within)
 
 std::pair<double, double> Simulation::confidence_interval(
     const std::function<double(const Simulation&)>& statistic, double confidence) const {
-  return simulation::HalfSamples(Results::of(*this).run().groups)
+  return simulation::HalfSamples(Results::of(*this).run().groups, system_of(*this).log != nullptr)
       .interval(*this, statistic, confidence);
 }
 

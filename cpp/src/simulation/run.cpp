@@ -15,12 +15,13 @@ namespace {
 /// A section's counts of times have 32 bits.
 constexpr std::size_t max_customers = 100'000'000'000;
 /// The warm-up lasts at least this many times as long as a customer stays at best, or as an
-/// autoscaler takes to answer.
+/// autoscaler takes to answer. An exponential approach then has exp(-20) of its way left.
 constexpr double least_warm_up = 20;
 /// A run must come this often to each state of a MAP that has this share of the time or of the
 /// arrivals. It then misses one with a chance of exp(-10), and its sections show the rest.
 constexpr double least_visits = 10;
 constexpr double least_share = 1e-4;
+/// Each group of an interval needs a day. With fewer, Student's quantile grows quickly.
 constexpr double least_days = 8;
 /// Periods in all the days, which bounds a run whose days are nearly empty to a few seconds.
 constexpr double most_periods_run = 1e7;

@@ -3,6 +3,7 @@
 
 #include "sizing/simulated.hpp"
 
+#include "models/common/stability.hpp"
 #include "models/common/staffing.hpp"
 #include "models/common/station_rules.hpp"
 #include "numerics/linalg/matrix.hpp"
@@ -14,6 +15,7 @@ namespace qcore {
 
 using namespace detail;
 using simulation::Results;
+using simulation::Run;
 using simulation::System;
 
 namespace {
@@ -26,12 +28,44 @@ constexpr double most_growth = 1e5;
 /// A thinned log keeps at least this many requests.
 constexpr double least_requests = 100;
 
+/// A run must have room for this many misses of a target. Fewer are known to no better than a
+/// third.
+constexpr double least_misses = 10;
+/// A shorter log may be one burst, whose load says nothing.
+constexpr std::size_t least_lasting_log = 1000;
+
+/// Warns of a target on a share that is too small for the run to show.
+void check_resolution(const Run& run, const Staffing& targets) {
+  const double share = std::min({1 - targets.service_level.value_or(0),
+                                 targets.blocking.value_or(1), targets.abandonment.value_or(1)});
+  // A log's own results are exact. A confidence c takes -log(1 - c) misses, even if none is seen.
+  const double misses =
+      !run.system.log ? least_misses : -std::log1p(-targets.confidence.value_or(0));
+  const double customers =
+      run.system.log ? static_cast<double>(run.system.log->size()) : run.options.customers.value();
+  report_relative_error(misses / (share * customers), 1,
+                        "the run has too few customers to show a share as small as the target "
+                        "allows; use more customers or a longer log, or an exact model");
+}
+
+/// Warns of servers that meet the targets only because the log ends.
+void check_load(const System& system) {
+  const StationParameters& station = system.stations[0];
+  if (!system.log || system.log->size() < least_lasting_log || can_lose(station)) return;
+  report_relative_error(system.load() / best_speed(station) / most_servers_of(station),
+                        1 + rounding_margin,
+                        "the log's load is more than these servers can carry, so they meet the "
+                        "targets only because it ends; add a target of utilization");
+}
+
 /// With a confidence, each result counts at the unfavourable end of its interval.
 Shortfall shortfall_of(System system, const Staffing& targets, SimulationOptions options) {
   options.on_unstable = OnUnstable::nan;
   try {
     const Simulation run = simulation::simulate(std::move(system), options);
     if (!run.is_stable()) return {};
+    check_resolution(Results::of(run).run(), targets);
+    check_load(Results::of(run).run().system);
     return Shortfall::of(targets, [&](Measure measure) {
       const auto result = [&](const Simulation& part) { return result_of(part, measure, targets); };
       const Target plain{measure, "", 0};
@@ -56,6 +90,10 @@ StationParameters described(const Station& given, const Staffing& staffing) {
   StationParameters station = given.parameters();
   if (staffing.patience && station.patience) {
     throw std::invalid_argument("patience must be given once: as a keyword, or to the station");
+  }
+  if (staffing.waiting_room.value() < infinity &&
+      (station.capacity.schedule() || station.capacity.at(0) < infinity)) {
+    throw std::invalid_argument("give either a waiting_room, or a capacity to the station");
   }
   if (staffing.patience) station.patience = *staffing.patience;
   station.servers = 1;

@@ -7,6 +7,8 @@ from .sizing import Staffings
 from .stations import Stations
 from .variables import Times
 
+max_classes: int
+
 class Simulations(Models):
     def abandonment_probability(self) -> Any: ...
     def failure_probability(self) -> Any: ...
@@ -34,7 +36,13 @@ def simulate(
     /,
 ) -> Simulations: ...
 def min_servers(
-    targets: Staffings, arrivals: Any, stations: Stations, advance: Callable[[float], object], /
+    targets: Staffings,
+    arrivals: Any,
+    stations: Stations,
+    customers: float,
+    seed: int,
+    advance: Callable[[float], object],
+    /,
 ) -> Any: ...
 def replay(
     timestamps: Array,

@@ -209,7 +209,7 @@ class Network(Value, HasParts):
 
     def summary(self) -> Summary:
         """Return the results of the stations by name, with the station as the last axis."""
-        return summary_from(self._native.summary(_KEYS, len(self._stations)))
+        return summary_from(self._native.summary(_KEYS, len(self._stations)), self._stations)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the throughput and the response time against the users or the rate.

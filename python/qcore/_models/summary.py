@@ -1,7 +1,7 @@
 """A model's usual means and probabilities, by name."""
 
 import functools
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import make_dataclass
 from typing import Any
 
@@ -34,6 +34,7 @@ class Summary(Mapping[str, Result]):
 
     # For a simulation. They take many times as long as the results, so they wait to be printed.
     _half_widths: Callable[[], Mapping[str, Result]] = dict
+    _stations: Sequence[Hashable] = ()  # of a network, along the last axis
 
     def __init__(self, results: Mapping[str, Result]) -> None:
         self._results = dict(results)
@@ -61,9 +62,12 @@ class Summary(Mapping[str, Result]):
     def __repr__(self) -> str:
         width = max(map(len, self), default=0)
         margins = self._half_widths()
-        return "\n".join(
-            f"{name:{width}}  {_text(value, margins.get(name))}" for name, value in self.items()
-        )
+        lines = [f"{name:{width}}  {_text(own, margins.get(name))}" for name, own in self.items()]
+        if self._stations and np.ndim(self["load"]) == 1:
+            names = np.array([str(key) for key in self._stations], object)
+            heads = _text(names, np.zeros(len(names)) if margins else None)
+            lines.insert(0, f"{'station':{width}}  {heads}")
+        return "\n".join(lines)
 
     def __array__(self, dtype: object = None, copy: object = None) -> NDArray[np.object_]:
         # pandas makes rows of dataclasses. It would refuse a dict of scalars or of matrices.
@@ -77,10 +81,13 @@ class Summary(Mapping[str, Result]):
     def to_frame(self) -> Any:
         """Return a `pandas.DataFrame` with a row for each model, indexed by its position.
 
-        With several axes of models, the index has a level for each.
+        With several axes of models, the index has a level for each. Stations have their names.
         """
         pandas, shape = require("pandas"), np.shape(self["load"])
-        index = pandas.MultiIndex.from_product(map(range, shape)) if len(shape) > 1 else None
+        axes: list[Any] = [range(size) for size in shape]
+        if self._stations:
+            axes[-1] = pandas.Index(self._stations, tupleize_cols=False)
+        index = pandas.MultiIndex.from_product(axes) if len(axes) > 1 else next(iter(axes), None)
         return pandas.DataFrame({name: np.ravel(value) for name, value in self.items()}, index)
 
 
@@ -90,9 +97,11 @@ class _Columns(dict[str, Result], Summary):
     __repr__ = Summary.__repr__
 
 
-def summary_from(results: dict[str, Result]) -> Summary:
+def summary_from(results: dict[str, Result], stations: Iterable[Hashable] = ()) -> Summary:
     """From scalars, or from arrays of one shape."""
-    return _Columns(results) if np.ndim(results["load"]) == 1 else Summary(results)
+    summary = _Columns(results) if np.ndim(results["load"]) == 1 else Summary(results)
+    summary._stations = list(stations)
+    return summary
 
 
 def _text(value: Result, margin: Result | None) -> str:

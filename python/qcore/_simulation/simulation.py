@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrivals.log import Log
 from .._arrivals.schedule import Schedule, period_columns
 from .._base.arguments import Result, choice, one_number, optional, real
 from .._base.draws import RandomState, one_seed
@@ -223,12 +222,16 @@ class Simulation(Model, HasParts):
             If false, a day has its totals.
         """
         within = optional("within", within)
-        summary = summary_from(self._columns(within, by_period))
+        summary = summary_from(self._columns(within, by_period), self._rows())
         summary._half_widths = lambda: self._half_widths(within, by_period)
         return summary
 
+    def _rows(self) -> list[Hashable]:
+        """The stations that a summary has a row for."""
+        return [] if any(step == "stations" for step, _ in self._path) else list(self._stations)
+
     def _columns(self, within: Any, by_period: bool) -> dict[str, Any]:
-        if self._stations and all(step != "stations" for step, _ in self._path):
+        if self._rows():
             rows = [one._columns(within, by_period) for one in self.stations.values()]
             return {key: np.stack([row[key] for row in rows], -1) for key in rows[0]}
         stations = self._stations.values() or [self._arguments[1]]
@@ -276,9 +279,8 @@ class Simulation(Model, HasParts):
         >>> [round(x) for x in run.confidence_interval(lambda r: r.sojourn_time().ppf(0.99))]
         [9, 9]
         """
-        warns = not isinstance(self._arguments[0], Log)
         if callable(statistic):
-            return self._interval(statistic, confidence, warns)
+            return self._interval(statistic, confidence, warns=True)
         keys = tuple(key for key in self._columns(None, True) if key not in ("start", "end"))
         if statistic == "service_level":
             raise ValueError(
@@ -292,7 +294,7 @@ class Simulation(Model, HasParts):
             if alone or statistic not in keys
             else lambda run: run._columns(None, True)[statistic],
             confidence,
-            warns,
+            warns=True,
         )
         most = 1 if statistic.endswith(("probability", "utilization")) else np.inf
         return _plain(np.clip(low, 0, most)), _plain(np.clip(high, 0, most))

@@ -11,6 +11,7 @@ from .._arrivals.log import Log
 from .._arrivals.schedule import Schedule, first_schedule
 from .._base.arguments import Array
 from .._base.values import snapshot
+from .._core.simulation import max_classes
 from .._core.stations import Stations
 from .._models.station import Station
 
@@ -50,7 +51,7 @@ def traffic_at(arrivals: Any, station: Any) -> Traffic:
 
 def numbered_classes(column: Array | None) -> tuple[int | None, ...]:
     """The classes of a log. The core refuses numbers that are no classes."""
-    used = set() if column is None else {int(k) for k in np.unique(column) if 0 <= k < 1000}
+    used = set() if column is None else {int(k) for k in np.unique(column) if 0 <= k < max_classes}
     return tuple(k if k in used else None for k in range(max(used, default=-1) + 1))
 
 

@@ -17,7 +17,8 @@ from .._arrivals.schedule import (
     real_or_schedule,
     warn_if_by_period,
 )
-from .._base.arguments import Result, bound, optional, real
+from .._base.arguments import Result, bound, one_number, optional, real
+from .._base.draws import RandomState, one_seed
 from .._base.progress import share_bar
 from .._core import mg1 as _mg1
 from .._core import simulation as _simulation
@@ -98,6 +99,8 @@ def min_servers(
     waiting_room: ArrayLike | None = None,
     initial: ArrayLike = 0,
     busyness: Any = None,
+    customers: float = 2_000_000,
+    random_state: RandomState = 0,
 ) -> Result:
     """Return the fewest servers that meet every target named. Equality meets a target.
 
@@ -124,6 +127,8 @@ def min_servers(
         The customers present at a schedule's first edge.
     busyness : distribution, optional
         The law of a factor that is drawn once a day, and multiplies every rate of a schedule.
+    customers, random_state
+        For each run of a simulation, as for `simulate`.
 
     Returns
     -------
@@ -157,8 +162,9 @@ def min_servers(
     )
     if isinstance(arrivals, Log) or isinstance(service, Station):
         traffic = traffic_at(arrivals, Station() if service is None else service)
+        run = one_number("customers", customers), one_seed(random_state)
         with share_bar() as advance:
-            return _simulation.min_servers(targets, traffic.native, traffic.stations, advance)
+            return _simulation.min_servers(targets, traffic.native, traffic.stations, *run, advance)
     if service is None:
         raise TypeError("service is needed, unless the arrivals are a Log")
     if isinstance(service, Schedule) and not isinstance(arrivals, Schedule):
@@ -226,7 +232,10 @@ def max_arrival_rate(
         confidence,
     )
     if not isinstance(queue, Model):
-        raise TypeError(f"queue must be a model such as MMc, got {reprlib.repr(queue)}")
+        raise TypeError(
+            "queue must be a model such as MMc, or a run such as simulate(log, station), got "
+            f"{reprlib.repr(queue)}. For a Network, give it an array of rates"
+        )
     return targets.rate_for_models(queue._native)
 
 

@@ -24,7 +24,7 @@ void check_share(const char* name, std::optional<double> share, double unreachab
   }
   if (*share == unreachable) {
     const std::string side = unreachable == 0 ? "above 0" : "below 1";
-    refuse(name, side + ", which no number of servers reaches", *share);
+    refuse(name, side + ", which no number of servers reaches for certain", *share);
   }
 }
 
@@ -60,6 +60,8 @@ void check_targets(const Staffing& staffing) {
   if (const auto sure = staffing.confidence; sure && !(*sure > 0.5 && *sure < 1)) {
     refuse("confidence", "between 0.5 and 1, such as 0.95", *sure);
   }
+  need(!staffing.done_within || staffing.service_level,
+       "done_within needs a service_level: the share of arrivals who are to be gone by that time");
   need(staffing.service_level.has_value() == (staffing.within || staffing.done_within),
        "service_level and within go together: the share of arrivals, and the time in which their "
        "service is to start. For the time by which they are to be gone, give done_within");

@@ -33,7 +33,8 @@ Timeline::Timeline(const MMcParameters& parameters)
   if (!patience.is_markovian()) {
     throw std::invalid_argument(
         "patience must be an Exponential for results over time, or with a Schedule; any law will "
-        "do in the steady state");
+        "do in the steady state, or in simulate. From call records, its mean is the sum of all "
+        "the waits over the number who hung up");
   }
   if (edges.empty()) edges = {0, infinity};
   if (const auto& staff = parameters.servers.schedule()) {
