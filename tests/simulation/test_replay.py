@@ -60,7 +60,8 @@ def test_thousands_of_servers_take_constant_services_in_turn():
 
 
 SECONDS = np.array([5, 0, 1, 1])
-NAIVE = np.datetime64("2024-03-31T00:59:58") + SECONDS  # clocks in London change among these
+# The clocks in London change among these.
+NAIVE = np.datetime64("2024-03-31T00:59:58") + SECONDS.astype("m8[s]")
 ZONED = pd.Series(NAIVE).dt.tz_localize("UTC").dt.tz_convert("Europe/London")
 
 
@@ -143,7 +144,7 @@ def test_a_shuffled_log_is_served_in_stable_order(spread):
 
 def test_decimal_durations_tie_with_datetimes():
     steps = np.arange(1, 2000)
-    times = np.datetime64("2024-01-01", "ms") + np.r_[0, steps.cumsum()[:-1]]
+    times = np.datetime64("2024-01-01", "ms") + np.r_[0, steps.cumsum()[:-1]].astype("m8[ms]")
     for durations in steps / 1000, pd.to_timedelta(steps, unit="ms"):
         assert not qc.replay(times, durations, capacity=1)["blocked"].any()
     result = qc.replay(times[[0, 0, 0]], 0.1, patience=dt.timedelta(milliseconds=100))

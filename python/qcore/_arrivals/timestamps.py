@@ -216,9 +216,14 @@ def _without_zone(column: Any) -> tuple[Any, dt.tzinfo | None]:
 def _refined(name: str, times: NDArray[Any]) -> NDArray[Any]:
     """In microseconds or less, since departures fall between the ticks of a coarse clock."""
     unit, _ = np.datetime_data(np.promote_types(times.dtype, f"{times.dtype.kind}8[us]"))
-    refined = times.astype(f"{times.dtype.kind}8[{unit}]", copy=False)  # a tick may be 100 ns
+    finer = np.dtype(f"{times.dtype.kind}8[{unit}]")  # a tick may be 100 ns
+    try:
+        refined = times.astype(finer, copy=False)
+    except OverflowError:
+        _refuse_range(name, finer)
+    # Older NumPy wraps round in silence.
     if refined is not times and (refined.astype(times.dtype) != times).any():
-        _refuse_range(name, refined.dtype)
+        _refuse_range(name, finer)
     return refined
 
 
