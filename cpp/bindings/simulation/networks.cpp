@@ -14,11 +14,11 @@ using NetworkStations = Grid<NetworkStation>;
 ByClass<Whole> greatest(py::handle population) {
   const auto most_of = [](py::handle value) {
     const Numbers users = numbers(value);
+    check_each(users, [](double count) {
+      detail::check_whole("population", count, 0, detail::max_capacity);
+    });
     double most = 0;
-    for (std::size_t i = 0, size = users.size(); i < size; ++i) {
-      if (!(users[i] >= 0)) return Grid<Whole>(users[i]);  // the core refuses it
-      most = std::max(most, std::ceil(users[i]));
-    }
+    for (std::size_t i = 0, size = users.size(); i < size; ++i) most = std::max(most, users[i]);
     return Grid<Whole>(most);
   };
   return by_class<Whole>("population", population, most_of)[0];
@@ -49,12 +49,10 @@ Networks make_networks(const std::vector<Stations>& stations, py::handle arrival
     return network.with_population(users);
   };
   const Named<Network> rest{"the rest of the network", largest};
-  const Networks all =
-      py::isinstance<py::tuple>(population)
-          ? map(smaller, rest,
-                Named{"population", by_class<Whole>("population", population, numbers)})
-          : map(smaller, rest, Named{"population", numbers(population)});
-  return compute([&] { return settle(all, 0); });
+  return py::isinstance<py::tuple>(population)
+             ? map(smaller, rest,
+                   Named{"population", by_class<Whole>("population", population, numbers)})
+             : map(smaller, rest, Named{"population", numbers(population)});
 }
 
 template <class Element, class Result>
