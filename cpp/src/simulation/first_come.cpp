@@ -1,5 +1,7 @@
 #include "simulation/first_come.hpp"
 
+#include "models/common/station_rules.hpp"
+
 namespace qcore::detail::simulation {
 namespace {
 
@@ -10,7 +12,7 @@ bool is_first_come(const StationParameters& station) {
   // Naming every parameter makes a new one an error here, until it is considered.
   const auto& [service, servers, capacity, patience, discipline, balancer, speeds, max_batch,
                min_batch, batch_timeout, retries] = station;
-  const bool loses = capacity.schedule() || capacity.at(0) < infinity || patience;
+  const bool loses = is_bounded(capacity) || patience;
   return servers.count() != nullptr && *servers.count() <= most_made_servers && !loses &&
          discipline == Discipline::fcfs && balancer != Balancer::least_loaded && speeds.empty() &&
          max_batch.value() == 1 && !retries;
@@ -44,7 +46,8 @@ FirstCome::FirstCome(const System& system, Seed seed, StationReplay* outcomes)
     const auto servers = static_cast<std::size_t>(*station.servers.count());
     stages_.push_back({station, servers, {}, Dispatcher(own)});
     if (station.balancer) stages_.back().last.assign(servers, -infinity);
-    if (station.balancer == Balancer::power_of_two) stages_.back().leaving.resize(servers);
+    if (station.balancer == Balancer::power_of_two && servers > 1)
+      stages_.back().leaving.resize(servers);
     if (station.service)
       stages_.back().service.emplace(station.service[0].laws()[0], own.of_service(0),
                                      system.clock.ticks_per_unit);
@@ -127,7 +130,6 @@ void FirstCome::serve_in_one_line(Stage& stage, std::size_t count) {
 }
 
 void FirstCome::serve_in_own_lines(Stage& stage, std::size_t count) {
-  const bool counts = stage.servers > 1 && !stage.leaving.empty();
   for (std::size_t i = 0; i < count; ++i) {
     const auto present = [&, now = arrivals_[i]](std::uint32_t server) {
       std::deque<double>& own = stage.leaving[server];
@@ -138,7 +140,7 @@ void FirstCome::serve_in_own_lines(Stage& stage, std::size_t count) {
         stage.dispatcher.choose(*stage.station.balancer, stage.servers, present);
     starts_[i] = std::max(arrivals_[i], stage.last[server]);
     stage.last[server] = starts_[i] + sizes_[i];
-    if (counts) stage.leaving[server].push_back(stage.last[server]);
+    if (!stage.leaving.empty()) stage.leaving[server].push_back(stage.last[server]);
   }
 }
 

@@ -53,7 +53,7 @@ Simulation simulate(const Network& network, const SimulationOptions& options) {
   simulation::System system{{}, flows.size()};
   for (std::size_t i = 0; i < given.stations.size(); ++i) {
     const StationParameters& station = system.stations.emplace_back(given.stations[i].parameters());
-    if (station.servers.schedule() != nullptr || station.capacity.schedule()) {
+    if (has_schedule(station)) {
       throw std::invalid_argument("a network is run in its steady state, so " +
                                   network::name_of(given, i) + " cannot have a Schedule");
     }

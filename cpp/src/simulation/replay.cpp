@@ -39,7 +39,7 @@ StationReplay detail::replay_in_ticks(const Vector& timestamps, const Vector& du
                                       double ticks_per_unit) {
   StationParameters parameters = station.parameters();
   if (options.capacity.value() != infinity) {
-    if (parameters.capacity.schedule() || parameters.capacity.at(0) < infinity) {
+    if (is_bounded(parameters.capacity)) {
       refuse("capacity", "given once, to the station", options.capacity.value());
     }
     parameters.capacity = options.capacity;

@@ -163,9 +163,7 @@ bool Results::any_station(bool (*has)(const StationParameters&)) const {
 }
 
 double Results::blocking_probability() const {
-  const auto can_block = [](const StationParameters& one) {
-    return one.capacity.schedule() || one.capacity.at(0) < infinity;
-  };
+  const auto can_block = [](const StationParameters& one) { return is_bounded(one.capacity); };
   return share(total(&Tally::blocked), arrivals(), any_station(can_block));
 }
 
@@ -239,8 +237,8 @@ Count Results::count(StateWindow Occupancy::* part) const {
   const Support seen{static_cast<double>(times.first), static_cast<double>(times.end() - 1)};
   Count law = tailed_count([times] { return TailedWindow{times}; }, seen);
   if (selection_.sections.empty() || !can_be_positive) return law;
-  const bool is_bounded = station() != nullptr && !station()->capacity.schedule();
-  return make<Count, ResampledCount>(law, is_bounded ? station()->capacity.at(0) : infinity,
+  const bool is_fixed = station() != nullptr && !station()->capacity.schedule();
+  return make<Count, ResampledCount>(law, is_fixed ? station()->capacity.at(0) : infinity,
                                      selection_.doubts);
 }
 

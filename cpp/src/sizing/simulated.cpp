@@ -91,8 +91,7 @@ StationParameters described(const Station& given, const Staffing& staffing) {
   if (staffing.patience && station.patience) {
     throw std::invalid_argument("patience must be given once: as a keyword, or to the station");
   }
-  if (staffing.waiting_room.value() < infinity &&
-      (station.capacity.schedule() || station.capacity.at(0) < infinity)) {
+  if (staffing.waiting_room.value() < infinity && is_bounded(station.capacity)) {
     throw std::invalid_argument("give either a waiting_room, or a capacity to the station");
   }
   if (staffing.patience) station.patience = *staffing.patience;
@@ -124,8 +123,7 @@ Traffic scaled(const Traffic& traffic, double factor) {
 /// With a server for everybody, a greater rate changes nothing.
 double greatest_growth(const System& system) {
   const StationParameters& station = system.stations[0];
-  if (most_servers_of(station) < infinity || station.capacity.schedule() ||
-      station.capacity.at(0) < infinity) {
+  if (most_servers_of(station) < infinity || is_bounded(station.capacity)) {
     return most_growth;
   }
   if (station.servers.autoscaler() != nullptr) {

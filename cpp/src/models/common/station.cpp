@@ -49,10 +49,6 @@ void check_room_for_batches(const StationParameters& station) {
   }
 }
 
-bool is_bounded(const Scheduled& capacity) {
-  return capacity.schedule() || capacity.at(0) < infinity;
-}
-
 }  // namespace
 
 Distribution constant_or_law(const char* name, const Delay& delay) {

@@ -37,6 +37,14 @@ void check_classes(const char* name, const ByClass<T>& given, std::size_t classe
   return discipline == Discipline::preemptive || discipline == Discipline::srpt;
 }
 
+[[nodiscard]] inline bool is_bounded(const Scheduled& capacity) {
+  return capacity.schedule() || capacity.at(0) < infinity;
+}
+
+[[nodiscard]] inline bool has_schedule(const StationParameters& station) {
+  return station.servers.schedule() != nullptr || station.capacity.schedule();
+}
+
 /// Whether a customer can be blocked or give up, and then not come back.
 [[nodiscard]] bool can_lose(const StationParameters& station);
 /// The most work that one server does per unit time.

@@ -26,7 +26,7 @@ const char* obstacle(const StationParameters& station, const std::vector<Flow>& 
   const auto& [service, servers, capacity, patience, discipline, balancer, speeds, max_batch,
                min_batch, batch_timeout, retries] = station;
   if (servers.count() == nullptr) return "servers that change";
-  if (capacity.schedule() || capacity.at(0) < infinity) return "a capacity";
+  if (is_bounded(capacity)) return "a capacity";
   if (patience) return "a patience";
   if (balancer) return "a balancer";
   if (!speeds.empty()) return "speeds";
@@ -73,11 +73,10 @@ class Solution {
       for (std::size_t i = 0; i < parameters.stations.size(); ++i) {
         const StationParameters& station = parameters.stations[i].parameters();
         if (const char* reason = obstacle(station, flows, i)) {
-          throw NotImplementedError("the network has no exact solution, as " +
-                                    name_of(parameters, i) + " has " + reason +
-                                    (station.servers.schedule() || station.capacity.schedule()
-                                         ? ". Nor is a network simulated with a Schedule"
-                                         : ". Use simulate(network)"));
+          throw NotImplementedError(
+              "the network has no exact solution, as " + name_of(parameters, i) + " has " + reason +
+              (has_schedule(station) ? ". Nor is a network simulated with a Schedule"
+                                     : ". Use simulate(network)"));
         }
         all.push_back({{}, as_size(*station.servers.count())});
         for (std::size_t kind = 0; kind < flows.size(); ++kind) {

@@ -3,7 +3,6 @@
 #include <bit>
 
 #include "numerics/numbers/sum.hpp"
-#include "numerics/special/poisson.hpp"
 
 namespace qcore::detail::bulk {
 namespace {
