@@ -170,5 +170,6 @@ def test_a_summary_names_its_stations():
     for summary in network.summary(), qc.simulate(network, customers=100_000).summary():
         assert repr(summary).split()[:3] == ["station", "web", "db"]
         assert summary.to_frame().loc["db", "utilization"] == pytest.approx(0.25, rel=0.05)
+        assert list(pickle.loads(pickle.dumps(summary)).to_frame().index) == ["web", "db"]
     swept = qc.Network({"web": station(1), "db": station(0.5)}, arrival_rate=[0.2, 0.4])
     assert swept.summary().to_frame().loc[(1, "db"), "utilization"] == pytest.approx(0.2)

@@ -57,7 +57,8 @@ class Summary(Mapping[str, Result]):
         return [*super().__dir__(), *self]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return pickled(Summary(self), dict(self))
+        state = {"_stations": self._stations} if self._stations else None
+        return *pickled(Summary(self), dict(self)), state
 
     def __repr__(self) -> str:
         width = max(map(len, self), default=0)
